@@ -1,0 +1,41 @@
+// OpenSSL's "traditional" private keys, plain or with a DEK-Info header.
+import { randomBytes } from 'node:crypto';
+import { parseDer } from '../../asn1/der.ts';
+import { digest } from '../../digest.ts';
+import type { PrivateKey } from '../../keys/algorithm.ts';
+import { readArmor, writeArmor } from '../../text/armor.ts';
+import { type KeyFileContent, unprotected, type WriteOptions } from '../format.ts';
+import { AES_128, cbcCipherFor, decryptDer, encryptCbc } from './cbc.ts';
+import { readTraditional, writeTraditional } from './private-keys.ts';
+
+/** EVP_BytesToKey(3) with one round of MD5, salted by the start of the IV. Guessing against it is very cheap. */
+function legacyKey(passphrase: Uint8Array, iv: Buffer, length: number): Buffer {
+  const salted = Buffer.concat([passphrase, iv.subarray(0, 8)]);
+  const first = digest('md5', salted);
+  return Buffer.concat([first, digest('md5', Buffer.concat([first, salted]))], length);
+}
+
+export function readPem(text: string, label: string): KeyFileContent {
+  const { headers, body } = readArmor(text, label);
+  const dekInfo = headers.get('DEK-Info');
+  if (dekInfo === undefined) return unprotected({ key: readTraditional(label, parseDer(body)) });
+
+  const [name = '', ivHex = ''] = dekInfo.split(',');
+  const iv = Buffer.from(ivHex.trim(), 'hex');
+  const cipher = cbcCipherFor(name, iv, body);
+  return {
+    protection: { cipher: cipher.name, kdf: 'md5' },
+    unlock: async (passphrase) => ({
+      key: readTraditional(label, decryptDer(cipher, legacyKey(passphrase, iv, cipher.keyBytes), iv, body)),
+    }),
+  };
+}
+
+export function writePem(key: PrivateKey, { passphrase }: WriteOptions): Buffer {
+  const { label, body } = writeTraditional(key);
+  if (passphrase.length === 0) return writeArmor(label, body);
+  const iv = randomBytes(AES_128.blockBytes);
+  const sealed = encryptCbc(AES_128, legacyKey(passphrase, iv, AES_128.keyBytes), iv, body);
+  const dekInfo = `${AES_128.name},${iv.toString('hex')}`.toUpperCase();
+  return writeArmor(label, sealed, 64, ['Proc-Type: 4,ENCRYPTED', `DEK-Info: ${dekInfo}`]);
+}

@@ -1,0 +1,92 @@
+import { damaged } from '../damaged.ts';
+import { stripZeros } from './integers.ts';
+
+/** Reads the types of RFC 4251, section 5, and can't see past its own bytes. Results are views, not copies. */
+export class Reader {
+  readonly #bytes: Buffer;
+  readonly #subject: string;
+  #offset = 0;
+
+  /** `subject` names the structure in errors, such as "the public key". */
+  constructor(bytes: Buffer, subject: string) {
+    this.#bytes = bytes;
+    this.#subject = subject;
+  }
+
+  get remaining(): number {
+    return this.#bytes.length - this.#offset;
+  }
+
+  #advance(length: number): number {
+    if (length > this.remaining) throw damaged(`${this.#subject} ends too early`);
+    this.#offset += length;
+    return this.#offset - length;
+  }
+
+  bytes(length: number): Buffer {
+    return this.#bytes.subarray(this.#advance(length), this.#offset);
+  }
+
+  uint8(): number {
+    return this.#bytes.readUInt8(this.#advance(1));
+  }
+
+  uint16(): number {
+    return this.#bytes.readUInt16BE(this.#advance(2));
+  }
+
+  uint32(): number {
+    return this.#bytes.readUInt32BE(this.#advance(4));
+  }
+
+  uint64(): bigint {
+    return this.#bytes.readBigUInt64BE(this.#advance(8));
+  }
+
+  string(): Buffer {
+    return this.bytes(this.uint32());
+  }
+
+  /** A string of exactly `length` bytes. */
+  fixed(length: number): Buffer {
+    const bytes = this.string();
+    if (bytes.length !== length) throw damaged(`a field of ${this.#subject} has the wrong length`);
+    return bytes;
+  }
+
+  /** A string that OpenSSH handles as a C string, and so refuses when it holds a NUL. */
+  cstring(): Buffer {
+    const bytes = this.string();
+    if (bytes.includes(0)) throw damaged(`a name in ${this.#subject} holds a NUL byte`);
+    return bytes;
+  }
+
+  text(): string {
+    return this.cstring().toString('utf8');
+  }
+
+  /** A non-negative integer, as its magnitude without leading zeros. */
+  mpint(): Buffer {
+    const bytes = this.string();
+    if ((bytes[0] ?? 0) >= 0x80) throw damaged(`${this.#subject} holds a negative number`);
+    return stripZeros(bytes);
+  }
+
+  /** A reader confined to the next string. */
+  nested(subject = this.#subject): Reader {
+    return new Reader(this.string(), subject);
+  }
+
+  /** Everything that has been read so far: the part that a trailing signature covers. */
+  consumed(): Buffer {
+    return this.#bytes.subarray(0, this.#offset);
+  }
+
+  rest(): Buffer {
+    return this.bytes(this.remaining);
+  }
+
+  finish(): void {
+    if (this.remaining > 0) throw damaged(`${this.#subject} has bytes left over`);
+  }
+}

@@ -1,0 +1,142 @@
+import { z } from 'zod';
+import type { Failure } from '../errors.ts';
+import { commentProblem, keyNameProblem, MAX_ROUNDS, RSA_BITS } from '../key-rules.ts';
+import type { FileRef } from './files.ts';
+import type { PlanView, Undoable } from './plans.ts';
+import { checkedText, id, type Page, paging, passphrase, request } from './request.ts';
+
+export interface PublicKeyView {
+  /** Such as "Ed25519" or "RSA 3072". */
+  type: string;
+  /** The wire name, such as "ssh-ed25519". */
+  algorithm: string;
+  /** The whole line of a `.pub` file. */
+  line: string;
+  sha256: string;
+  md5: string;
+  bubbleBabble: string;
+  randomart: string;
+}
+
+export type KeyState = 'protected' | 'unprotected' | 'on-token' | 'public-only' | 'unreadable';
+
+export interface KeyRow {
+  id: string;
+  name: string;
+  folder: string;
+  state: KeyState;
+  /** Absent, like the fingerprint, when the file hides its public half and has no `.pub`. */
+  type?: string;
+  fingerprint?: string;
+  comment: string;
+  certificates: number;
+}
+
+export interface KeyFileView extends FileRef {
+  role: 'private' | 'public' | 'certificate';
+  format: string;
+  mode: number;
+  modified: bigint;
+  /** Where it points, if it is a symbolic link. */
+  link?: string;
+}
+
+export interface KeyDetail extends KeyRow {
+  publicKey?: PublicKeyView;
+  files: KeyFileView[];
+  /** How the passphrase guards the file, such as "aes256-ctr, bcrypt with 24 rounds". */
+  protection?: string;
+  /** Whether `NAME.pub` lies beside the private key and holds the same key. */
+  publicFile: 'matches' | 'missing' | 'other-key';
+  problem?: Failure;
+}
+
+export interface KeyFolder extends FileRef {
+  /** False for `~/.ssh`, which is always searched. */
+  removable: boolean;
+  problem?: Failure;
+}
+
+export interface KeyTypeChoice {
+  /** The name that `-t` takes. */
+  type: string;
+  title: string;
+  summary: string;
+  sizes: number[];
+  defaultBits: number;
+  /** Whether sizes between the listed ones work too. */
+  anySize: boolean;
+  /** The file name that `ssh` tries by itself. */
+  defaultName: string;
+  formats: PrivateFormat[];
+  /** The wire name that both ends must list, for a type that is off by default. */
+  optIn?: string;
+}
+
+export interface NewKeyChoices {
+  types: KeyTypeChoice[];
+  ciphers: string[];
+  comment: string;
+  folders: FileRef[];
+}
+
+export interface NameCheck {
+  taken: boolean;
+  /** Whether `ssh` tries a key of this name and place without being told. */
+  triedByDefault: boolean;
+}
+
+export interface NewKeyResult {
+  id: string;
+  path: string;
+  publicKey: PublicKeyView;
+  triedByDefault: boolean;
+  /** To paste into a shell on the server. */
+  installCommand: string;
+}
+
+export interface PassphraseStrength {
+  /** From 0, guessed at once, to 4. */
+  score: number;
+  advice: string;
+}
+
+const privateFormat = z.enum(['openssh', 'pem', 'pkcs8']);
+export type PrivateFormat = z.infer<typeof privateFormat>;
+
+const name = checkedText(keyNameProblem);
+const comment = checkedText(commentProblem);
+const type = z.string().max(40);
+const protection = { passphrase, rounds: z.int().min(1).max(MAX_ROUNDS), cipher: z.string().max(40) };
+
+export const keyRequests = {
+  'keys.list': request({ search: z.string().max(20_000), ...paging }).returns<Page<KeyRow>>(),
+  'keys.detail': request({ key: id }).returns<KeyDetail | undefined>(),
+  'keys.folders': request({}).returns<KeyFolder[]>(),
+  'keys.addFolder': request({}).returns(),
+  'keys.removeFolder': request({ folder: id }).returns(),
+
+  'keys.newChoices': request({}).returns<NewKeyChoices>(),
+  'keys.proposeName': request({ folder: id, type }).returns<string>(),
+  'keys.checkName': request({ folder: id, name }).returns<NameCheck>(),
+  'keys.planNew': request({
+    folder: id,
+    name,
+    type,
+    bits: z.int().min(1).max(RSA_BITS.max),
+    comment,
+    format: privateFormat,
+    ...protection,
+  }).returns<PlanView<NewKeyResult>>(),
+
+  'keys.planPassphrase': request({ key: id, ...protection }).returns<PlanView<Undoable>>(),
+  'keys.planComment': request({ key: id, comment }).returns<PlanView<Undoable>>(),
+  'keys.planPublicFile': request({ key: id }).returns<PlanView<Undoable>>(),
+  'keys.planRename': request({ key: id, name }).returns<PlanView<Undoable & { id: string }>>(),
+  'keys.planDelete': request({ key: id, forGood: z.boolean() }).returns<PlanView<Undoable>>(),
+
+  'passphrase.strength': request({ passphrase }).returns<PassphraseStrength>(),
+  'passphrase.generate': request({}).returns<string>(),
+  /** What one round of bcrypt costs on this computer, in milliseconds. */
+  'passphrase.roundTime': request({}).returns<number>(),
+};

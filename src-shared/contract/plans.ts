@@ -1,0 +1,44 @@
+import { id, request } from './request.ts';
+
+export interface DiffLine {
+  /** A gap stands for lines that are left out; its text says how many. */
+  kind: 'added' | 'removed' | 'same' | 'gap';
+  text: string;
+}
+
+export interface PlannedFile {
+  action: 'create' | 'replace' | 'edit' | 'rename' | 'chmod' | 'trash' | 'delete';
+  path: string;
+  detail?: string;
+  diff?: DiffLine[];
+}
+
+/** What the review step shows. */
+export interface Review {
+  /** What will be done, such as "Rename id_rsa". */
+  title: string;
+  facts?: [label: string, value: string][];
+  files: PlannedFile[];
+  warnings?: string[];
+  /** The equivalent command, quoted, without secrets. */
+  command?: string;
+}
+
+/** A plan that waits in main. `result` exists only as a type: what applying it gives. */
+export interface PlanView<Result> extends Review {
+  id: string;
+  /** Main will ask in a native dialog, which stands in for the review step's last click. */
+  asksNatively: boolean;
+  result?: Result;
+}
+
+export interface Undoable {
+  /** For `history.undo`. Absent when the change can't be taken back. */
+  undo?: string;
+}
+
+export const planRequests = {
+  'plans.apply': request({ plan: id }).returns<unknown>(),
+  'plans.discard': request({ plan: id }).returns(),
+  'history.undo': request({ entry: id }).returns(),
+};

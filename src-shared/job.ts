@@ -1,0 +1,37 @@
+export interface Progress {
+  label: string;
+  /** From 0 to 1; absent when the end can't be foreseen. */
+  fraction?: number;
+}
+
+export type SecretQuestion =
+  | { kind: 'passphrase'; file: string; retry: boolean }
+  | { kind: 'pin'; token: string; purpose: string; triesLeft?: number; retry: boolean };
+
+export interface ConfirmQuestion {
+  kind: 'confirm';
+  title: string;
+  detail: string;
+  /** The label of the button that says yes. */
+  action: string;
+}
+
+export type Question = SecretQuestion | ConfirmQuestion;
+
+export interface TouchRequest {
+  token: string;
+  purpose: string;
+  /** How long the token will wait. */
+  seconds: number;
+}
+
+/** What a service is handed to reach its user. The window answers with dialogs, the command line with a terminal. */
+export interface Job {
+  readonly signal: AbortSignal;
+  progress(progress: Progress): void;
+  /** Resolves to undefined when no further answer will come, so that the caller reports its last failure. */
+  ask(question: SecretQuestion): Promise<Uint8Array | undefined>;
+  confirm(question: Omit<ConfirmQuestion, 'kind'>): Promise<boolean>;
+  /** Shows that a token is waiting, until the returned function is called. */
+  waitFor(what: 'touch', request: TouchRequest): () => void;
+}

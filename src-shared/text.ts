@@ -1,0 +1,18 @@
+/** Controls, line separators, and the marks that reorder text: each can make text look like other text. */
+const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+export function hasControls(text: string): boolean {
+  return text.search(UNSAFE) >= 0;
+}
+
+/** Users' text with every control character spelled out, fit for one line of the page or a dialog. */
+export function visibleText(text: string): string {
+  return text.replace(UNSAFE, (char) => {
+    const code = char.charCodeAt(0);
+    return code < 0x100 ? `\\x${code.toString(16).padStart(2, '0')}` : `\\u${code.toString(16)}`;
+  });
+}
+
+export function plural(count: number | bigint, one: string, many = `${one}s`): string {
+  return `${count.toLocaleString('en')} ${Number(count) === 1 ? one : many}`;
+}
