@@ -1,0 +1,128 @@
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
+import { type Failure, KeywrightError } from '../../../src-shared/errors.ts';
+import type { KeyFileFacts } from '../../storage/key-scan.ts';
+import { FolderWatcher } from '../../storage/watch.ts';
+import type * as KeyScan from '../../workers/key-scan.worker.ts';
+import type { WorkerSpec, Workers } from '../../workers/workers.ts';
+import { groupKeyFiles, type KeyEntry } from './key-entry.ts';
+
+const keyScan: WorkerSpec<typeof KeyScan> = { name: 'key-scan', isolation: 'thread' };
+
+/** Small enough that unpacking one answer holds main up for a few milliseconds only. */
+const BATCH = 400;
+
+export interface InventoryState {
+  entries: KeyEntry[];
+  /** Why a folder couldn't be searched, by path. */
+  problems: Record<string, Failure>;
+}
+
+interface InventoryOptions {
+  workers: Workers;
+  folders(): Promise<string[]>;
+  onChange(): void;
+}
+
+/** Private keys first, then by name, with numbers in their natural order. */
+function sortEntries(entries: KeyEntry[]): KeyEntry[] {
+  const sortKey = ({ privateFile, name, path }: KeyEntry): string =>
+    `${privateFile ? 0 : 1}${name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(10, '0'))}\0${path}`;
+  return entries
+    .map((entry) => ({ entry, key: sortKey(entry) }))
+    .sort((a, b) => (a.key < b.key ? -1 : 1))
+    .map(({ entry }) => entry);
+}
+
+/** Every key in the user's folders, kept up to date with the disk. It holds nothing private. */
+export class Inventory {
+  readonly #options: InventoryOptions;
+  readonly #watcher = new FolderWatcher(() => this.refresh());
+  /** Files that are no keys are remembered too, so that only what has changed is read again. */
+  #known = new Map<string, { stamp: string; facts: KeyFileFacts | undefined }>();
+  #state: InventoryState = { entries: [], problems: {} };
+  #lastScan: Promise<void> = Promise.resolve();
+  #scanIsQueued = false;
+
+  constructor(options: InventoryOptions) {
+    this.#options = options;
+  }
+
+  /** Scans again. Whoever asks for the state from now on waits for that scan. */
+  refresh(): void {
+    if (this.#scanIsQueued) return;
+    this.#scanIsQueued = true;
+    const scan = (): Promise<void> => {
+      this.#scanIsQueued = false;
+      return this.#scan();
+    };
+    this.#lastScan = this.#lastScan.then(scan, scan);
+    // A failure reaches whoever awaits the state; until then it must not count as unhandled.
+    this.#lastScan.catch(() => undefined);
+  }
+
+  async state(): Promise<InventoryState> {
+    await this.#lastScan;
+    return this.#state;
+  }
+
+  async entries(): Promise<KeyEntry[]> {
+    return (await this.state()).entries;
+  }
+
+  async find(path: string): Promise<KeyEntry | undefined> {
+    return (await this.entries()).find((entry) => entry.path === path);
+  }
+
+  async require(path: string): Promise<KeyEntry> {
+    const entry = await this.find(path);
+    if (!entry) throw new KeywrightError('file-missing', `${path}: That key is no longer there.`);
+    return entry;
+  }
+
+  close(): void {
+    this.#watcher.close();
+  }
+
+  async #scan(): Promise<void> {
+    const worker = this.#options.workers.open(keyScan);
+    try {
+      const { paths, stamps, watched, problems } = await worker.call(
+        'listCandidates',
+        await this.#options.folders(),
+      );
+      this.#watcher.watch(watched);
+      await yieldToEvents();
+
+      const previous = this.#known;
+      const known = new Map(
+        paths.map((path, index) => [path, { stamp: stamps[index] ?? '', facts: previous.get(path)?.facts }]),
+      );
+      const stale = paths.filter((path, index) => previous.get(path)?.stamp !== stamps[index]);
+      let changed = [...previous].some(([path, { facts }]) => facts && !known.has(path));
+      for (let start = 0; start < stale.length; start += BATCH) {
+        const batch = stale.slice(start, start + BATCH);
+        const described = await worker.call('describeKeyFiles', batch);
+        batch.forEach((path, index) => {
+          const file = known.get(path);
+          changed ||= Boolean(file?.facts ?? described[index]);
+          if (file) file.facts = described[index];
+        });
+      }
+      this.#known = known;
+      if (changed || JSON.stringify(problems) !== JSON.stringify(this.#state.problems))
+        await this.#publish(problems);
+    } finally {
+      worker.close();
+    }
+  }
+
+  async #publish(problems: InventoryState['problems']): Promise<void> {
+    await yieldToEvents();
+    const entries = groupKeyFiles(
+      [...this.#known.values()].map(({ facts }) => facts).filter((facts) => facts !== undefined),
+    );
+    await yieldToEvents();
+    this.#state = { entries: sortEntries(entries), problems };
+    this.#options.onChange();
+  }
+}

@@ -1,0 +1,86 @@
+import { basename } from 'node:path';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import { parsePublicKey } from '../../core/keys/public-key.ts';
+import type { KeyFacts, KeyFileFacts } from '../../storage/key-scan.ts';
+import { publicPathOf } from './save-key.ts';
+
+/** A private key with its `.pub` and its certificates; or, with no private key, the public files of one key. */
+export interface KeyEntry {
+  /** The file that the entry is known by. */
+  path: string;
+  /** That file's name, less `.pub` or `-cert.pub`. */
+  name: string;
+  key?: KeyFacts;
+  comment: string;
+  privateFile?: KeyFileFacts;
+  publicFiles: KeyFileFacts[];
+  certificates: KeyFileFacts[];
+  /** A `NAME.pub` that holds some other key, or can't be read. It has an entry of its own. */
+  strayPublicFile?: KeyFileFacts;
+  unreadableFile?: KeyFileFacts;
+}
+
+export function filesOf(entry: KeyEntry): KeyFileFacts[] {
+  const first = entry.privateFile ?? entry.unreadableFile;
+  return [...(first ? [first] : []), ...entry.publicFiles, ...entry.certificates];
+}
+
+export function publicKeyOf({ key }: KeyEntry): PublicKey | undefined {
+  return key && parsePublicKey(Buffer.from(key.blob, 'base64'));
+}
+
+export function requirePrivateFile(entry: KeyEntry): KeyFileFacts {
+  if (entry.privateFile) return entry.privateFile;
+  throw new KeywrightError(
+    'not-found',
+    `The private key of ${entry.name} is not in any of your key folders.`,
+  );
+}
+
+const PUBLIC_SUFFIX = /(?<=[^/\\])(-cert)?\.pub$/;
+
+function newEntry(file: KeyFileFacts): KeyEntry {
+  const name = basename(file.role === 'private' ? file.path : file.path.replace(PUBLIC_SUFFIX, ''));
+  return { path: file.path, name, key: file.key, comment: '', publicFiles: [], certificates: [] };
+}
+
+/** Sorts files into entries by the key that they hold. Names only settle what content can't. */
+export function groupKeyFiles(files: KeyFileFacts[]): KeyEntry[] {
+  const byPath = new Map(files.map((file) => [file.path, file]));
+  const byOwnPath = new Map<string, KeyEntry>();
+  const byKey = new Map<string, KeyEntry>();
+  const add = (entry: KeyEntry): KeyEntry => {
+    byOwnPath.set(entry.path, entry);
+    if (entry.key && !byKey.has(entry.key.sha256)) byKey.set(entry.key.sha256, entry);
+    return entry;
+  };
+
+  for (const file of files) {
+    if (file.role !== 'private' && file.role !== 'unreadable') continue;
+    const beside = byPath.get(publicPathOf(file.path));
+    const entry = newEntry(file);
+    entry[file.role === 'private' ? 'privateFile' : 'unreadableFile'] = file;
+    // An encrypted PEM file hides its public half, so its .pub has to be taken at its word.
+    if (beside?.role === 'public') entry.key ??= beside.key;
+    if (beside && (!beside.key || beside.key.sha256 !== entry.key?.sha256)) entry.strayPublicFile = beside;
+    add(entry);
+  }
+
+  for (const role of ['public', 'certificate'] as const) {
+    for (const file of files) {
+      if (file.role !== role || !file.key) continue;
+      // The same key may be stored twice. Each copy keeps the files that bear its name.
+      const namesake = byOwnPath.get(file.path.replace(PUBLIC_SUFFIX, ''));
+      const entry =
+        namesake?.key?.sha256 === file.key.sha256
+          ? namesake
+          : (byKey.get(file.key.sha256) ?? add(newEntry(file)));
+      (role === 'public' ? entry.publicFiles : entry.certificates).push(file);
+    }
+  }
+
+  const entries = [...byOwnPath.values()];
+  for (const entry of entries) entry.comment = filesOf(entry).find((file) => file.comment)?.comment ?? '';
+  return entries;
+}

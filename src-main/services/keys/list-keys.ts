@@ -1,0 +1,77 @@
+// The inventory as the window sees it.
+import { dirname } from 'node:path';
+import type { KeyDetail, KeyFileView, KeyRow, KeyState } from '../../../src-shared/contract/keys.ts';
+import type { Page } from '../../../src-shared/contract/request.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import type { KeyFileFacts } from '../../storage/key-scan.ts';
+import { displayPath } from '../../storage/paths.ts';
+import type { AppContext } from '../app-context.ts';
+import { filesOf, type KeyEntry, publicKeyOf } from './key-entry.ts';
+import { describeProtection } from './protection.ts';
+import { publicKeyView } from './public-key-view.ts';
+import { publicPathOf } from './save-key.ts';
+import { keyMatcher } from './search-keys.ts';
+
+/** The entry behind an id from `keyRow`. */
+export function entryOf(context: AppContext, id: string): Promise<KeyEntry> {
+  return context.inventory.require(context.files.pathOf(id, 'key'));
+}
+
+function stateOf({ privateFile, unreadableFile, key }: KeyEntry): KeyState {
+  if (!privateFile) return unreadableFile ? 'unreadable' : 'public-only';
+  if (key?.onToken) return 'on-token';
+  return privateFile.protection ? 'protected' : 'unprotected';
+}
+
+export function keyRow(context: AppContext, entry: KeyEntry): KeyRow {
+  return {
+    id: context.files.grant(entry.path, 'key').id,
+    name: visibleText(entry.name),
+    folder: displayPath(context, dirname(entry.path)),
+    state: stateOf(entry),
+    type: entry.key?.type,
+    fingerprint: entry.key?.sha256,
+    comment: visibleText(entry.comment.slice(0, 1000)),
+    certificates: entry.certificates.length,
+  };
+}
+
+export async function listKeys(
+  context: AppContext,
+  search: string,
+  offset: number,
+  limit: number,
+): Promise<Page<KeyRow>> {
+  const found = (await context.inventory.entries()).filter(keyMatcher(search));
+  return {
+    total: found.length,
+    rows: found.slice(offset, offset + limit).map((entry) => keyRow(context, entry)),
+  };
+}
+
+function fileView(context: AppContext, file: KeyFileFacts): KeyFileView {
+  return {
+    ...context.files.grant(file.path, 'key'),
+    role: file.role === 'unreadable' ? 'private' : file.role,
+    format: file.format?.title ?? 'Unreadable',
+    mode: file.mode,
+    modified: BigInt(Math.floor(file.modifiedMs / 1000)),
+    link: file.link && displayPath(context, file.link),
+  };
+}
+
+export async function keyDetail(context: AppContext, id: string): Promise<KeyDetail | undefined> {
+  const entry = await context.inventory.find(context.files.pathOf(id, 'key'));
+  if (!entry) return undefined;
+  const publicKey = publicKeyOf(entry);
+  const protection = entry.privateFile?.protection;
+  const hasPublicFile = entry.publicFiles.some(({ path }) => path === publicPathOf(entry.path));
+  return {
+    ...keyRow(context, entry),
+    publicKey: publicKey && publicKeyView(publicKey, entry.comment),
+    files: filesOf(entry).map((file) => fileView(context, file)),
+    protection: protection && describeProtection(protection),
+    publicFile: hasPublicFile ? 'matches' : entry.strayPublicFile ? 'other-key' : 'missing',
+    problem: entry.unreadableFile?.problem,
+  };
+}

@@ -1,0 +1,34 @@
+import type { PassphraseStrength } from '../../../src-shared/contract/keys.ts';
+import type * as Passphrase from '../../workers/passphrase.worker.ts';
+import type { WorkerHandle, WorkerSpec, Workers } from '../../workers/workers.ts';
+
+const passphraseWorker: WorkerSpec<typeof Passphrase> = { name: 'passphrase', isolation: 'process' };
+
+/** The worker stays while someone types, then goes, and takes its dictionaries and what was typed with it. */
+const IDLE_MS = 20_000;
+
+export class PassphraseAdviser {
+  readonly #workers: Workers;
+  #worker: WorkerHandle<typeof Passphrase> | undefined;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(workers: Workers) {
+    this.#workers = workers;
+  }
+
+  strength(passphrase: string): Promise<PassphraseStrength> {
+    return this.#awake().call('strength', passphrase);
+  }
+
+  generate(): Promise<string> {
+    return this.#awake().call('generate', undefined);
+  }
+
+  #awake(): WorkerHandle<typeof Passphrase> {
+    const worker = this.#worker && !this.#worker.ended ? this.#worker : this.#workers.open(passphraseWorker);
+    this.#worker = worker;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => worker.close(), IDLE_MS).unref();
+    return worker;
+  }
+}

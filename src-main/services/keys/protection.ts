@@ -1,0 +1,47 @@
+// How a review and a detail speak of the way in which a private key is stored.
+import { DEFAULT_CIPHER, DEFAULT_ROUNDS } from '../../../src-shared/key-rules.ts';
+import type { CommandPart } from '../../../src-shared/shell-quote.ts';
+import { plural } from '../../../src-shared/text.ts';
+import type { KeyFileFormat, Protection } from '../../core/key-files/format.ts';
+import { opensshPrivate } from '../../core/key-files/openssh-private.ts';
+
+export interface ProtectionChoice {
+  /** Empty for none. */
+  passphrase: string;
+  rounds: number;
+  cipher: string;
+}
+
+export function describeProtection({ cipher, kdf, rounds }: Protection): string {
+  return rounds === undefined ? `${cipher}, ${kdf}` : `${cipher}, ${kdf} with ${plural(rounds, 'round')}`;
+}
+
+export function describeChoice(
+  format: KeyFileFormat,
+  { passphrase, cipher, rounds }: ProtectionChoice,
+): string {
+  if (passphrase === '') return 'None';
+  return format === opensshPrivate ? `Yes (${describeProtection({ cipher, kdf: 'bcrypt', rounds })})` : 'Yes';
+}
+
+export function protectionWarnings(format: KeyFileFormat, { passphrase }: ProtectionChoice): string[] {
+  if (passphrase === '')
+    return ['Without a passphrase, anyone who gets a copy of the file can use this key.'];
+  return format.id === 'pem'
+    ? ['PEM’s encryption is old: guesses at the passphrase cost almost nothing.']
+    : [];
+}
+
+/** The flags that make `ssh-keygen` store a key this way. It then asks for the passphrase itself. */
+export function protectionFlags(
+  format: KeyFileFormat,
+  { passphrase, rounds, cipher }: ProtectionChoice,
+): CommandPart[] {
+  const tuned = format === opensshPrivate && passphrase !== '';
+  return [
+    format === opensshPrivate ? [] : ['-m', format.id.toUpperCase()],
+    tuned && rounds !== DEFAULT_ROUNDS ? ['-a', String(rounds)] : [],
+    tuned && cipher !== DEFAULT_CIPHER ? ['-Z', cipher] : [],
+    passphrase === '' ? ['-N', ''] : [],
+  ].flat();
+}

@@ -1,0 +1,109 @@
+import { mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import type { Undoable } from '../../src-shared/contract/plans.ts';
+import { hasCode } from '../../src-shared/errors.ts';
+import type { FileChange } from './changes.ts';
+import type { History } from './history.ts';
+import { atPath } from './io-errors.ts';
+import type { Journal } from './journal.ts';
+import { lockFile } from './lock.ts';
+import { type PreparedChange, prepareChange } from './prepare-change.ts';
+import { flushFolder, followLinks, sweepSiblings } from './sibling.ts';
+import { discardSiblings, performStep, type Step, type Trash } from './steps.ts';
+
+/** How often edits are replayed when another program keeps writing to their file. */
+const MAX_REPLAYS = 5;
+
+/** What only the app has. The command line gives none of it. */
+export interface WriterExtras {
+  journal?: Journal;
+  history?: History;
+  trash?: Trash;
+  onWritten?(): void;
+}
+
+/** The one way in which users' files change. */
+export class FileWriter {
+  readonly #extras: WriterExtras;
+
+  constructor(extras: WriterExtras = {}) {
+    this.#extras = extras;
+  }
+
+  /** Creates a folder that only its owner may enter, as `~/.ssh` must be, unless it exists. */
+  async ensureFolder(path: string): Promise<void> {
+    await atPath(path, () => mkdir(path, { recursive: true, mode: 0o700 }));
+  }
+
+  /**
+   * Makes the changes, in order. All are checked, and all new content is on disk, before the first file is
+   * touched, so a full disk or a changed file leaves everything as it was.
+   */
+  async commit(title: string, changes: FileChange[], { backUp = true } = {}): Promise<Undoable> {
+    const edited = changes.filter((change) => change.action === 'edit');
+    const targets = await Promise.all(edited.map(({ path }) => atPath(path, () => followLinks(path))));
+    const releases: (() => Promise<void>)[] = [];
+    try {
+      // Always in the same order, so that two writers can't wait for each other.
+      for (const path of [...new Set(targets)].sort()) releases.push(await lockFile(path));
+      for (let replays = edited.length > 0 ? MAX_REPLAYS : 0; ; replays--) {
+        const result = await this.#attempt(
+          title,
+          changes,
+          backUp ? this.#extras.history : undefined,
+          replays > 0,
+        );
+        if (result) return result;
+      }
+    } finally {
+      for (const release of releases) await release();
+      this.#extras.onWritten?.();
+    }
+  }
+
+  /** Undefined when another program got in the way of an edit, and it is safe to start again. */
+  async #attempt(
+    title: string,
+    changes: FileChange[],
+    history: History | undefined,
+    mayReplay: boolean,
+  ): Promise<Undoable | undefined> {
+    const prepared: PreparedChange[] = [];
+    for (const change of changes) prepared.push(...(await prepareChange(change, history !== undefined)));
+    const steps = prepared.map(({ step }) => step);
+    const effects = prepared.flatMap(({ effect }) => effect ?? []);
+    const secret = changes.some((change) => change.action === 'write' && change.secret);
+    const folders = new Set(prepared.filter(({ flush }) => flush).map(({ step }) => dirname(step.path)));
+
+    const entry = steps.length > 1 || secret ? await this.#extras.journal?.begin(steps) : undefined;
+    let undo: string | undefined;
+    let taken = 0;
+    try {
+      for (const { stage } of prepared) await stage?.();
+      if (effects.length > 0 && effects.length === steps.length) undo = await history?.record(title, effects);
+      await entry?.markReady();
+      for (const step of steps) {
+        await performStep(step, this.#extras.trash);
+        taken++;
+      }
+    } catch (error) {
+      await discardSiblings(steps.slice(taken));
+      if (undo && taken === 0) await history?.forget(undo);
+      const clashed = prepared[taken]?.replayable && hasCode(error, 'file-changed', 'file-exists');
+      if (mayReplay && clashed && steps.slice(0, taken).every(isRepeatable)) return undefined;
+      throw error;
+    } finally {
+      await entry?.close();
+    }
+    for (const folder of folders) {
+      await flushFolder(folder);
+      // With a journal, a killed process's siblings are the next start's to finish or drop.
+      if (secret && !this.#extras.journal) await sweepSiblings(folder);
+    }
+    return { undo };
+  }
+}
+
+function isRepeatable(step: Step): boolean {
+  return step.op === 'put' && step.over === 'anything';
+}

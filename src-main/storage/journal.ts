@@ -1,0 +1,66 @@
+import { readdir, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { readOwnFile, writeOwnFile } from './own-files.ts';
+import { isAbandoned, newOwnerTag } from './owners.ts';
+import { discardSiblings, performStep, type Step, type Trash } from './steps.ts';
+
+const VERSION = 1;
+const path = z.string();
+const stamp = z.string();
+
+const entrySchema = z.object({
+  version: z.literal(VERSION),
+  /** Whether every sibling was complete. If so the plan is finished, and if not it is dropped. */
+  ready: z.boolean(),
+  steps: z.array(
+    z.discriminatedUnion('op', [
+      z.object({
+        op: z.literal('put'),
+        sibling: path,
+        path,
+        over: z.union([z.enum(['nothing', 'anything']), z.object({ stamp })]),
+      }),
+      z.object({ op: z.literal('rename'), path, to: path }),
+      z.object({ op: z.literal('chmod'), path, mode: z.int() }),
+      z.object({ op: z.enum(['trash', 'delete']), path, stamp }),
+    ]),
+  ),
+});
+
+export interface JournalEntry {
+  markReady(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Notes the steps of a change before they are taken, so that the next start can finish one that was cut off. */
+export class Journal {
+  readonly #folder: string;
+
+  constructor(folder: string) {
+    this.#folder = folder;
+  }
+
+  async begin(steps: Step[]): Promise<JournalEntry> {
+    const file = join(this.#folder, `${newOwnerTag()}.json`);
+    const write = (ready: boolean): Promise<void> => {
+      const entry: z.infer<typeof entrySchema> = { version: VERSION, ready, steps };
+      return writeOwnFile(file, entry);
+    };
+    await write(false);
+    return { markReady: () => write(true), close: () => rm(file, { force: true }) };
+  }
+
+  async recover(trash: Trash): Promise<void> {
+    for (const name of (await readdir(this.#folder).catch(() => [])).filter(isAbandoned)) {
+      const file = join(this.#folder, name);
+      const entry = await readOwnFile(file, VERSION, entrySchema.parse).catch(() => undefined);
+      if (!entry) continue;
+      // A step fails here if it was already taken, or if its file has changed since. Both are left as they are.
+      for (const step of entry.ready ? entry.steps : [])
+        await performStep(step, trash).catch(() => undefined);
+      await discardSiblings(entry.steps);
+      await rm(file, { force: true });
+    }
+  }
+}

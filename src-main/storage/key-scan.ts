@@ -1,0 +1,176 @@
+// Finds key files by their content. It blocks, and so runs in a worker, from which only public facts come back.
+import {
+  closeSync,
+  constants,
+  fstatSync,
+  lstatSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  statSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
+import { type Failure, hasCode, locatedAt, toFailure } from '../../src-shared/errors.ts';
+import { isReservedName } from '../../src-shared/key-rules.ts';
+import type { Protection } from '../core/key-files/format.ts';
+import { identify, MAX_KEY_FILE_BYTES } from '../core/key-files/formats.ts';
+import { fingerprint } from '../core/keys/fingerprint.ts';
+import { keyTitle } from '../core/keys/public-key.ts';
+import { errnoOf, explainIo } from './io-errors.ts';
+import { stampOf } from './read-file.ts';
+import { isSiblingName } from './sibling.ts';
+
+// Someone will add their whole home folder. These keep that from taking minutes.
+const MAX_DEPTH = 3;
+const MAX_FILES = 50_000;
+const SKIPPED_FOLDERS = /^(\..*|node_modules)$/;
+
+export interface KeyFacts {
+  /** The wire form, in base64. */
+  blob: string;
+  type: string;
+  sha256: string;
+  md5: string;
+  onToken: boolean;
+}
+
+export interface KeyFileFacts {
+  path: string;
+  stamp: string;
+  role: 'private' | 'public' | 'certificate' | 'unreadable';
+  mode: number;
+  uid: number;
+  modifiedMs: number;
+  link?: string;
+  format?: { id: string; title: string };
+  key?: KeyFacts;
+  /** A certificate's wire form, in base64. */
+  certificate?: string;
+  comment?: string;
+  protection?: Protection;
+  mended?: string[];
+  problem?: Failure;
+}
+
+export interface Candidates {
+  paths: string[];
+  stamps: string[];
+  /** Every folder in which a change matters. */
+  watched: string[];
+  problems: Record<string, Failure>;
+}
+
+/** Lists the regular files that could be keys. Sockets, pipes, devices, dead links and link loops are passed over. */
+export function listCandidates(roots: string[]): Candidates {
+  const found: Candidates = { paths: [], stamps: [], watched: [...roots], problems: {} };
+  const visited = new Set<string>();
+
+  const consider = (path: string, name: string, isLink: boolean, subfolders: string[]): void => {
+    const stats = statSync(path);
+    if (stats.isDirectory() && !SKIPPED_FOLDERS.test(name)) subfolders.push(path);
+    // A one-line authorized_keys can't be told from a .pub by its content.
+    if (!stats.isFile() || stats.size === 0 || stats.size > MAX_KEY_FILE_BYTES || isReservedName(name))
+      return;
+    found.paths.push(path);
+    found.stamps.push(stampOf(stats));
+    if (isLink) found.watched.push(dirname(realpathSync(path)));
+  };
+
+  const visit = (folder: string, subfolders: string[]): void => {
+    const real = realpathSync(folder);
+    if (visited.has(real)) return;
+    visited.add(real);
+    found.watched.push(folder);
+    for (const entry of readdirSync(folder, { withFileTypes: true })) {
+      if (found.paths.length >= MAX_FILES) {
+        found.problems[folder] = {
+          code: 'limit-exceeded',
+          message: `The search stopped after ${MAX_FILES.toLocaleString('en')} files.`,
+          hint: 'Add a smaller folder in its place.',
+        };
+        return;
+      }
+      try {
+        if (!isSiblingName(entry.name))
+          consider(join(folder, entry.name), entry.name, entry.isSymbolicLink(), subfolders);
+      } catch {
+        // A dead link, a loop, or a file that has just gone.
+      }
+    }
+  };
+
+  for (let depth = 0, level = roots; depth <= MAX_DEPTH; depth++) {
+    const subfolders: string[] = [];
+    for (const folder of level) {
+      try {
+        visit(folder, subfolders);
+      } catch (error) {
+        found.problems[folder] = toFailure(explainIo(folder, error));
+      }
+    }
+    level = subfolders;
+  }
+  return found;
+}
+
+function readRegularFile(path: string): Buffer {
+  // Non-blocking, in case a pipe has taken the file's place since it was listed.
+  const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  try {
+    const stats = fstatSync(descriptor);
+    return stats.isFile() && stats.size <= MAX_KEY_FILE_BYTES ? readFileSync(descriptor) : Buffer.alloc(0);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+async function describeContent(path: string): Promise<Partial<KeyFileFacts> | undefined> {
+  const file = await identify(readRegularFile(path));
+  if (!file) return undefined;
+  const { publicKey, certificate, format, protection, mended } = file;
+  return {
+    role: file.unlock ? 'private' : certificate ? 'certificate' : 'public',
+    format: { id: format.id, title: format.title },
+    key: publicKey && {
+      blob: publicKey.blob.toString('base64'),
+      type: keyTitle(publicKey),
+      sha256: fingerprint(publicKey),
+      md5: fingerprint(publicKey, 'md5'),
+      onToken: publicKey.algorithm.onToken === true,
+    },
+    certificate: certificate?.blob.toString('base64'),
+    comment: file.comment?.toString('utf8'),
+    protection,
+    mended,
+  };
+}
+
+async function describeKeyFile(path: string): Promise<KeyFileFacts | undefined> {
+  const content = await describeContent(path).catch((error: unknown) => {
+    const explained = errnoOf(error) ? explainIo(path, error) : locatedAt(path, error);
+    return hasCode(explained, 'file-missing') ? undefined : { problem: toFailure(explained) };
+  });
+  if (!content) return undefined;
+  const own = lstatSync(path);
+  const link = own.isSymbolicLink() ? realpathSync(path) : undefined;
+  const stats = link ? statSync(link) : own;
+  const { mode, uid, mtimeMs } = stats;
+  return {
+    path,
+    stamp: stampOf(stats),
+    role: 'unreadable',
+    mode: mode & 0o777,
+    uid,
+    modifiedMs: mtimeMs,
+    link,
+    ...content,
+  };
+}
+
+/** The facts of each file, or undefined for one that is no key, or has gone. A bad file never fails the rest. */
+export async function describeKeyFiles(paths: string[]): Promise<(KeyFileFacts | undefined)[]> {
+  const facts: (KeyFileFacts | undefined)[] = [];
+  for (const path of paths) facts.push(await describeKeyFile(path).catch(() => undefined));
+  return facts;
+}

@@ -1,0 +1,47 @@
+// Keywright's own JSON files, in its data folder. Each has a `version`.
+import { mkdir, readFile, rename, rm } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { KeywrightError } from '../../src-shared/errors.ts';
+import { PRIVATE_MODE } from './changes.ts';
+import { atPath, ignoreMissing } from './io-errors.ts';
+import { newSiblingPath, writeSibling } from './sibling.ts';
+
+export function writeOwnFile(path: string, content: Uint8Array | { version: number }): Promise<void> {
+  const bytes =
+    content instanceof Uint8Array ? content : Buffer.from(`${JSON.stringify(content, null, 2)}\n`);
+  const sibling = newSiblingPath(path);
+  return atPath(path, async () => {
+    await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+    try {
+      await writeSibling(sibling, bytes, { mode: PRIVATE_MODE, flush: true });
+      await rename(sibling, path);
+    } catch (error) {
+      await rm(sibling, { force: true });
+      throw error;
+    }
+  });
+}
+
+/**
+ * Undefined when the file is missing. One that is damaged, or from a newer Keywright, throws, so that the caller
+ * leaves it alone. `parse` checks the shape, and migrates earlier versions.
+ */
+export async function readOwnFile<T>(
+  path: string,
+  version: number,
+  parse: (data: unknown) => T,
+): Promise<T | undefined> {
+  const text = await atPath(path, () => readFile(path, 'utf8')).catch(ignoreMissing);
+  if (text === undefined) return undefined;
+  try {
+    const data: { version: number } = JSON.parse(text);
+    if (!(data.version > version)) return parse(data);
+  } catch {
+    throw new KeywrightError(
+      'file-damaged',
+      `${path}: It is damaged.`,
+      'Mend it, or move it away to start afresh.',
+    );
+  }
+  throw new KeywrightError('newer-version', `${path}: A newer Keywright wrote it.`, 'Update Keywright.');
+}

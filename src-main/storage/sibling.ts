@@ -1,0 +1,67 @@
+// The first half of an atomic write: the new content, complete, in a file beside its target.
+import type { Stats } from 'node:fs';
+import { open, readdir, readlink, realpath, rm } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { ignoreMissing } from './io-errors.ts';
+import { isAbandoned, newOwnerTag } from './owners.ts';
+
+const SIBLING = /^\.keywright-(\d+-[\w-]+)\.tmp$/;
+
+export function isSiblingName(name: string): boolean {
+  return SIBLING.test(name);
+}
+
+export function newSiblingPath(target: string): string {
+  return join(dirname(target), `.keywright-${newOwnerTag()}.tmp`);
+}
+
+/** The file that a write to `path` must replace, so that a symbolic link stays a link, even a dangling one. */
+export async function followLinks(path: string): Promise<string> {
+  const real = await realpath(path).catch(ignoreMissing);
+  if (real !== undefined) return real;
+  const link = await readlink(path).catch(() => undefined);
+  return link === undefined ? resolve(path) : followLinks(resolve(await realpath(dirname(path)), link));
+}
+
+export interface SiblingOptions {
+  /** For a new file, before the umask. */
+  mode: number;
+  /** The file being replaced, whose mode and owner are kept. */
+  like?: Pick<Stats, 'mode' | 'uid' | 'gid'>;
+  flush: boolean;
+}
+
+export async function writeSibling(
+  path: string,
+  content: Uint8Array,
+  { mode, like, flush }: SiblingOptions,
+): Promise<void> {
+  // Exclusive, and never more open than its final mode, from the first byte.
+  const handle = await open(path, 'wx', like ? 0o600 : mode);
+  try {
+    if (like) {
+      const { uid, gid } = await handle.stat();
+      if (uid !== like.uid || gid !== like.gid) await handle.chown(like.uid, like.gid);
+      await handle.chmod(like.mode & 0o7777);
+    }
+    await handle.writeFile(content);
+    if (flush) await handle.sync();
+  } finally {
+    await handle.close();
+  }
+}
+
+/** Makes renames in a folder last. Some systems can't, and the rename is atomic all the same. */
+export async function flushFolder(folder: string): Promise<void> {
+  const handle = await open(folder, 'r').catch(() => undefined);
+  await handle?.sync().catch(() => undefined);
+  await handle?.close();
+}
+
+/** Removes the siblings that killed processes left, since they may hold key material. */
+export async function sweepSiblings(folder: string): Promise<void> {
+  for (const name of await readdir(folder).catch(() => [])) {
+    const tag = SIBLING.exec(name)?.[1];
+    if (tag && isAbandoned(tag)) await rm(join(folder, name), { recursive: true }).catch(() => undefined);
+  }
+}

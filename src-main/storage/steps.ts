@@ -1,0 +1,67 @@
+// The second half of a write: single system calls, each of which happens wholly or not at all.
+import { chmod, link, lstat, rename, rm, stat, unlink } from 'node:fs/promises';
+import { KeywrightError } from '../../src-shared/errors.ts';
+import { atPath, errnoOf, fileChanged, ignoreMissing } from './io-errors.ts';
+import { pathExists, stampOf } from './read-file.ts';
+
+/** Plain data without secrets, so that a journal can hold it. */
+export type Step =
+  | { op: 'put'; sibling: string; path: string; over: 'nothing' | 'anything' | { stamp: string } }
+  | { op: 'rename'; path: string; to: string }
+  | { op: 'chmod'; path: string; mode: number }
+  | { op: 'trash' | 'delete'; path: string; stamp: string };
+
+export type Trash = (path: string) => Promise<void>;
+
+export function alreadyExists(path: string): KeywrightError {
+  return new KeywrightError('file-exists', `${path}: It already exists.`, 'Choose another name.');
+}
+
+/** A rename that never replaces anything. `rename` can't promise that, but `link` can. */
+async function moveToFreeName(from: string, to: string): Promise<void> {
+  const source = await lstat(from);
+  // On some systems a hard link to a symbolic link follows it, and some file systems have no hard links.
+  const linked =
+    !source.isSymbolicLink() &&
+    (await link(from, to).then(
+      () => true,
+      // The names are already one file when a journal is finishing a move that was cut off halfway.
+      async (error) =>
+        errnoOf(error) === 'EEXIST' && source.nlink > 1 && (await lstat(to)).ino === source.ino,
+    ));
+  if (linked) return unlink(from);
+  if (await pathExists(to)) throw alreadyExists(to);
+  return rename(from, to);
+}
+
+export async function requireUnchanged(path: string, stamp: string): Promise<void> {
+  const stats = await stat(path).catch(ignoreMissing);
+  if (!stats || stampOf(stats) !== stamp) throw fileChanged(path);
+}
+
+export function performStep(step: Step, trash: Trash | undefined): Promise<void> {
+  return atPath(step.path, async () => {
+    switch (step.op) {
+      case 'put':
+        if (step.over === 'nothing') return moveToFreeName(step.sibling, step.path);
+        if (step.over !== 'anything') await requireUnchanged(step.path, step.over.stamp);
+        return rename(step.sibling, step.path);
+      case 'rename':
+        return moveToFreeName(step.path, step.to);
+      case 'chmod':
+        return chmod(step.path, step.mode);
+      case 'delete':
+        await requireUnchanged(step.path, step.stamp);
+        return unlink(step.path);
+      case 'trash':
+        if (!trash) throw new KeywrightError('not-allowed', 'There is no trash here.');
+        await requireUnchanged(step.path, step.stamp);
+        return trash(step.path);
+    }
+  });
+}
+
+export async function discardSiblings(steps: Step[]): Promise<void> {
+  for (const step of steps)
+    if (step.op === 'put') await rm(step.sibling, { force: true }).catch(() => undefined);
+}

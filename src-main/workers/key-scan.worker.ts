@@ -1,0 +1,1 @@
+export { describeKeyFiles, listCandidates } from '../storage/key-scan.ts';

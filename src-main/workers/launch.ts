@@ -1,0 +1,46 @@
+// The ways to start a worker that need no Electron.
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { settle } from '../../src-shared/errors.ts';
+import { invoke, loadWorkerModule, siblingUrl } from './protocol.ts';
+import type { Launch } from './workers.ts';
+
+/** Most commands start neither a thread nor a child, and shouldn't pay for loading either module. */
+const load = createRequire(import.meta.url);
+
+export function hostPath(): string {
+  return fileURLToPath(siblingUrl('host'));
+}
+
+export const launchThread: Launch = ({ name }, listener) => {
+  const { Worker } = load('node:worker_threads') as typeof import('node:worker_threads');
+  const worker = new Worker(hostPath(), { argv: [name] });
+  worker.on('message', listener.message).on('error', listener.exit).on('exit', listener.exit);
+  return { send: (message) => worker.postMessage(message), kill: () => void worker.terminate() };
+};
+
+const launchChild: Launch = ({ name }, listener) => {
+  const { fork } = load('node:child_process') as typeof import('node:child_process');
+  const child = fork(hostPath(), [name], {
+    execArgv: [],
+    serialization: 'advanced',
+    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+  });
+  child.on('message', listener.message).on('error', listener.exit).on('exit', listener.exit);
+  return { send: (message) => child.send(message), kill: () => child.kill('SIGKILL') };
+};
+
+const launchInline: Launch = ({ name }, listener) => ({
+  async send(message) {
+    const { id } = message;
+    const outcome = await settle(async () =>
+      invoke(await loadWorkerModule(name), message, (progress) => listener.message({ id, progress })),
+    );
+    listener.message({ id, outcome });
+  },
+  kill() {},
+});
+
+/** A command has no window to keep alive and Ctrl-C stops it anywhere, so only foreign code leaves its thread. */
+export const launchForCommand: Launch = (spec, listener) =>
+  (spec.isolation === 'foreign' ? launchChild : launchInline)(spec, listener);

@@ -1,0 +1,131 @@
+import { cancelled, KeywrightError, unwrap } from '../../src-shared/errors.ts';
+import type { Job } from '../../src-shared/job.ts';
+import { type CallMessage, type ReplyMessage, reviveBuffers } from './protocol.ts';
+
+/**
+ * Names a `*.worker.ts` module, and says what it needs:
+ * - `thread`: JavaScript or short native calls, which a thread can be stopped in;
+ * - `process`: long native calls, which only a kill stops;
+ * - `foreign`: someone else's library, which may crash, and so gets a process even on the command line.
+ */
+export interface WorkerSpec<Module = unknown> {
+  name: string;
+  isolation: 'thread' | 'process' | 'foreign';
+  /** Exists only as a type. */
+  module?: Module;
+}
+
+export interface Channel {
+  send(message: CallMessage): void;
+  kill(): void;
+}
+
+export interface ChannelListener {
+  message(message: ReplyMessage): void;
+  exit(): void;
+}
+
+/** How a front end starts a worker. */
+export type Launch = (spec: WorkerSpec, listener: ChannelListener) => Channel;
+
+type Watcher = Pick<Job, 'signal' | 'progress'>;
+type InputOf<Method> = Method extends (input: infer Input, ...rest: never[]) => unknown ? Input : never;
+type OutputOf<Method> = Method extends (...input: never[]) => infer Output ? Awaited<Output> : never;
+
+interface PendingCall {
+  watcher: Watcher | undefined;
+  resolve(value: unknown): void;
+  reject(error: unknown): void;
+}
+
+/** A running worker. It keeps its state between calls, until it is closed, cancelled or crashes. */
+export class WorkerHandle<Module> {
+  readonly #channel: Channel;
+  readonly #pending = new Map<number, PendingCall>();
+  #nextId = 0;
+  #ended: Error | undefined;
+
+  constructor(launch: Launch, spec: WorkerSpec<Module>) {
+    this.#channel = launch(spec, {
+      message: (message) => this.#receive(message),
+      exit: () =>
+        this.#end(
+          new KeywrightError('worker-crashed', `The ${spec.name} worker stopped unexpectedly.`, 'Try again.'),
+        ),
+    });
+  }
+
+  get ended(): boolean {
+    return this.#ended !== undefined;
+  }
+
+  /** Cancelling `watcher` kills the worker, so pass none for a quick call to a shared one. */
+  async call<Name extends keyof Module & string>(
+    method: Name,
+    input: InputOf<Module[Name]>,
+    watcher?: Watcher,
+  ): Promise<OutputOf<Module[Name]>> {
+    if (this.#ended) throw this.#ended;
+    if (watcher?.signal.aborted) throw cancelled();
+    const id = this.#nextId++;
+    const abort = (): void => this.close();
+    watcher?.signal.addEventListener('abort', abort);
+    try {
+      return (await new Promise((resolve, reject) => {
+        this.#pending.set(id, { watcher, resolve, reject });
+        this.#channel.send({ id, method, input });
+      })) as OutputOf<Module[Name]>;
+    } finally {
+      this.#pending.delete(id);
+      watcher?.signal.removeEventListener('abort', abort);
+    }
+  }
+
+  close(): void {
+    this.#end(cancelled());
+  }
+
+  #receive(message: ReplyMessage): void {
+    const call = this.#pending.get(message.id);
+    try {
+      if ('progress' in message) call?.watcher?.progress(message.progress);
+      else call?.resolve(reviveBuffers(unwrap(message.outcome)));
+    } catch (error) {
+      call?.reject(error);
+    }
+  }
+
+  #end(reason: Error): void {
+    if (this.#ended) return;
+    this.#ended = reason;
+    this.#channel.kill();
+    for (const call of this.#pending.values()) call.reject(reason);
+  }
+}
+
+export class Workers {
+  readonly #launch: Launch;
+
+  constructor(launch: Launch) {
+    this.#launch = launch;
+  }
+
+  open<Module>(spec: WorkerSpec<Module>): WorkerHandle<Module> {
+    return new WorkerHandle(this.#launch, spec);
+  }
+
+  /** One call in a worker of its own, which ends with it and takes any secret along. */
+  async run<Module, Name extends keyof Module & string>(
+    spec: WorkerSpec<Module>,
+    method: Name,
+    input: InputOf<Module[Name]>,
+    watcher?: Watcher,
+  ): Promise<OutputOf<Module[Name]>> {
+    const worker = this.open(spec);
+    try {
+      return await worker.call(method, input, watcher);
+    } finally {
+      worker.close();
+    }
+  }
+}
