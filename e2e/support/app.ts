@@ -1,0 +1,134 @@
+// The real app in a real Electron window, on throwaway folders. The system's dialogs are answered from here.
+import { mkdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { _electron } from '@playwright/test';
+import { ensureElectron } from '../../scripts/setup/electron.ts';
+import { isRoot, ROOT } from '../../scripts/setup/run.ts';
+import { type Scratch, scratch } from './scratch.ts';
+
+export interface LaunchOptions {
+  /** Holds `.ssh` and `data`. Pass the same one again to restart the app. */
+  home?: Scratch;
+  env?: NodeJS.ProcessEnv;
+  /** A packaged app, in place of the build in out/. */
+  executable?: string;
+}
+
+export async function launchApp({ home = scratch(), env = {}, executable }: LaunchOptions = {}) {
+  const ssh = scratch(home.at('.ssh'));
+  const electron = await _electron.launch({
+    executablePath: executable ?? ensureElectron(() => {}).binary,
+    args: [...(executable ? [] : [ROOT]), '--disable-gpu'],
+    chromiumSandbox: !isRoot,
+    env: {
+      ...process.env,
+      HOME: home.dir,
+      XDG_DATA_HOME: home.at('share'),
+      GIT_CONFIG_GLOBAL: home.at('.gitconfig'),
+      KEYWRIGHT_SSH_DIR: ssh.dir,
+      KEYWRIGHT_DATA_DIR: home.at('data'),
+      ...env,
+    },
+  });
+  const page = await electron.firstWindow();
+  const errors: string[] = [];
+  page.on('pageerror', (error) => errors.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+
+  await electron.evaluate(({ dialog, clipboard, shell }) => {
+    const native = { asked: [], agree: true, picks: [], clipboard: '', revealed: [] };
+    globalThis.native = native;
+    dialog.showMessageBox = async (_window, { message, detail }) => {
+      native.asked.push(`${message}\n${detail}`);
+      return { response: native.agree ? 1 : 0 };
+    };
+    dialog.showOpenDialog = async () => ({ filePaths: native.picks.shift() ?? [] });
+    dialog.showSaveDialog = async () => ({ filePath: native.picks.shift()?.[0] ?? '' });
+    shell.showItemInFolder = (path) => native.revealed.push(path);
+    // Tests run side by side on one display, which has one clipboard.
+    clipboard.readText = () => native.clipboard;
+    clipboard.writeText = (text) => Object.assign(native, { clipboard: text });
+    clipboard.clear = () => Object.assign(native, { clipboard: '' });
+  });
+  const setNative = (change: object) =>
+    electron.evaluate((_, fields) => void Object.assign(globalThis.native, fields), change);
+
+  return {
+    electron,
+    page,
+    home,
+    ssh,
+    /** Uncaught errors and console errors of the page, CSP violations among them. */
+    errors,
+    /** The dialog on top. */
+    dialog: () => page.getByRole('dialog').last(),
+    goTo: (title: string) =>
+      page.getByRole('navigation').getByRole('button', { name: title, exact: true }).click(),
+
+    /** The text of each native confirmation so far. */
+    confirmations: (): Promise<string[]> => electron.evaluate(() => globalThis.native.asked),
+    answerConfirmations: (agree: boolean) => setNative({ agree }),
+    /** What the user chooses in the next open or save dialog. */
+    willPick: (...paths: string[]) =>
+      electron.evaluate((_, picked) => void globalThis.native.picks.push(picked), paths),
+    revealed: (): Promise<string[]> => electron.evaluate(() => globalThis.native.revealed),
+    clipboard: (): Promise<string> => electron.evaluate(() => globalThis.native.clipboard),
+    setClipboard: (clipboard: string) => setNative({ clipboard }),
+
+    /** Drops real files on the middle of an element, as the system would. */
+    async drop(paths: string[], target = page.locator('main')) {
+      const box = await target.boundingBox();
+      const session = await page.context().newCDPSession(page);
+      const drag = {
+        x: box.x + box.width / 2,
+        y: box.y + box.height / 2,
+        data: { items: [], files: paths, dragOperationsMask: 1 },
+      };
+      for (const type of ['dragEnter', 'dragOver', 'drop'])
+        await session.send('Input.dispatchDragEvent', { type, ...drag });
+      await session.detach();
+    },
+
+    /** Calls main as the page does, and returns the raw outcome. */
+    request: (name: string, input: unknown) =>
+      page.evaluate(
+        ([name, input]) => window.keywright.requests[name](input, crypto.randomUUID()),
+        [name, input],
+      ),
+
+    resize: (width: number, height: number) =>
+      electron.evaluate(
+        ({ BrowserWindow }, size) => BrowserWindow.getAllWindows()[0].setContentSize(...size),
+        [width, height],
+      ),
+
+    /** What axe finds wrong with the screen as it stands. */
+    async violations(): Promise<string[]> {
+      if (!(await page.evaluate('window.axe !== undefined'))) {
+        await page.evaluate(
+          readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8'),
+        );
+      }
+      const tags = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa'];
+      const { violations } = await page.evaluate(
+        (runOnly) => window.axe.run({ runOnly, preload: false }),
+        tags,
+      );
+      return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 200)}`));
+    },
+
+    /** With KEYWRIGHT_SCREENSHOTS naming a folder, saves the screen there in light and in dark. */
+    async screenshot(name: string) {
+      const folder = process.env.KEYWRIGHT_SCREENSHOTS;
+      if (!folder) return;
+      mkdirSync(folder, { recursive: true });
+      for (const colorScheme of ['dark', 'light'] as const) {
+        await page.emulateMedia({ colorScheme });
+        await page.screenshot({ path: join(folder, `${name}-${colorScheme}.png`) });
+      }
+    },
+  };
+}
+
+export type App = Awaited<ReturnType<typeof launchApp>>;

@@ -1,0 +1,25 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+/** Gives the run one scratch folder, and keeps every test away from the real ~/.ssh, agent and git settings. */
+export default function setup() {
+  const root = mkdtempSync(join(tmpdir(), 'kw-'));
+  Object.assign(process.env, {
+    KEYWRIGHT_TEST_ROOT: root,
+    KEYWRIGHT_SSH_DIR: join(root, 'ssh'),
+    KEYWRIGHT_DATA_DIR: join(root, 'data'),
+    GIT_CONFIG_GLOBAL: join(root, 'gitconfig'),
+    GIT_CONFIG_NOSYSTEM: '1',
+  });
+  for (const name of [
+    'SSH_AUTH_SOCK',
+    'SSH_ASKPASS',
+    'SSH_ASKPASS_REQUIRE',
+    'SSH_SK_PROVIDER',
+    'NODE_EXTRA_CA_CERTS',
+  ]) {
+    delete process.env[name];
+  }
+  return () => rmSync(root, { recursive: true, force: true });
+}

@@ -1,0 +1,98 @@
+import { app, clipboard, dialog, type OpenDialogOptions, shell } from 'electron';
+import { cancelled, KeywrightError } from '../../src-shared/errors.ts';
+import { visibleText } from '../../src-shared/text.ts';
+import type { Confirmation } from '../services/context.ts';
+import type { MainWindow } from './window.ts';
+
+const SECRET_CLIPBOARD_MS = 60_000;
+const MAX_DETAIL_LINES = 24;
+
+/** What the operating system does for us: dialogs, the trash, the clipboard. */
+export class Desktop {
+  readonly #window: MainWindow;
+  #copiedSecret: string | undefined;
+
+  constructor(window: MainWindow) {
+    this.#window = window;
+    app.on('will-quit', (event) => {
+      if (this.#copiedSecret === undefined) return;
+      event.preventDefault();
+      void this.#clearSecret().finally(() => app.exit());
+    });
+  }
+
+  /** Throws unless the user says yes. Enter and Escape both say no. */
+  async confirm({ title, detail, action }: Confirmation): Promise<void> {
+    const lines = detail.slice(0, MAX_DETAIL_LINES).map((line) => visibleText(line.slice(0, 400)));
+    if (detail.length > lines.length) lines.push(`… and ${detail.length - lines.length} more lines`);
+    const { response } = await dialog.showMessageBox(this.#window.native, {
+      type: 'warning',
+      title: 'Keywright',
+      message: visibleText(title),
+      detail: lines.join('\n'),
+      buttons: ['Cancel', action],
+      defaultId: 0,
+      cancelId: 0,
+      noLink: true,
+    });
+    if (response !== 1) throw cancelled();
+  }
+
+  async pick(
+    title: string,
+    defaultPath: string,
+    properties: OpenDialogOptions['properties'] = [],
+  ): Promise<string[]> {
+    const options: OpenDialogOptions = { title, defaultPath, properties: [...properties, 'showHiddenFiles'] };
+    return (await dialog.showOpenDialog(this.#window.native, options)).filePaths;
+  }
+
+  /** The system's dialog asks before it gives the name of an existing file. */
+  async pickDestination(title: string, defaultPath: string): Promise<string | undefined> {
+    const { filePath } = await dialog.showSaveDialog(this.#window.native, {
+      title,
+      defaultPath,
+      properties: ['showHiddenFiles', 'showOverwriteConfirmation', 'createDirectory'],
+    });
+    return filePath || undefined;
+  }
+
+  async trash(path: string): Promise<void> {
+    await shell.trashItem(path).catch(() => {
+      throw new KeywrightError(
+        'io-failed',
+        `${path}: The system’s trash didn’t take it.`,
+        'You can delete it for good instead.',
+      );
+    });
+  }
+
+  reveal(path: string): void {
+    shell.showItemInFolder(path);
+  }
+
+  // The clipboard's calls are awaited because later Electrons make them asynchronous.
+  async readClipboard(): Promise<string> {
+    return await clipboard.readText();
+  }
+
+  /** A secret is taken off the clipboard again after a minute, or at quit, unless something has replaced it. */
+  async copy(text: string, secret = false): Promise<void> {
+    await clipboard.writeText(text);
+    this.#copiedSecret = secret ? text : undefined;
+    if (secret)
+      setTimeout(() => this.#copiedSecret === text && this.#clearSecret(), SECRET_CLIPBOARD_MS).unref();
+  }
+
+  /** Keeps other programs from reading the keyboard or capturing the window, where the system offers that. */
+  setSecureInput(on: boolean): void {
+    if (process.platform === 'darwin') app.setSecureKeyboardEntryEnabled(on);
+    this.#window.native.setContentProtection(on);
+  }
+
+  async #clearSecret(): Promise<void> {
+    const secret = this.#copiedSecret;
+    this.#copiedSecret = undefined;
+    if ((await this.readClipboard()) === secret) await clipboard.clear();
+  }
+}

@@ -1,0 +1,21 @@
+import type { OutputOf, ParsedInputOf, RequestSpec } from '../../../src-shared/contract/request.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import type { AppContext } from '../../services/app-context.ts';
+import type { Desktop } from '../desktop.ts';
+import type { WindowJobs } from '../jobs.ts';
+import type { MainWindow } from '../window.ts';
+
+/** One function for each request of a contract. A handler turns ids into paths, and calls a service. */
+export type Handlers<Requests extends Record<string, RequestSpec>> = {
+  [Name in keyof Requests]: (
+    input: ParsedInputOf<Requests[Name]>,
+    job: Job,
+  ) => OutputOf<Requests[Name]> | Promise<OutputOf<Requests[Name]>>;
+};
+
+export interface App {
+  context: AppContext;
+  desktop: Desktop;
+  jobs: WindowJobs;
+  window: MainWindow;
+}

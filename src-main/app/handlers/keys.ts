@@ -1,0 +1,63 @@
+import { join } from 'node:path';
+import type { keyRequests } from '../../../src-shared/contract/keys.ts';
+import { KEY_CIPHERS } from '../../core/key-files/ciphers.ts';
+import { chooseAlgorithm } from '../../core/keys/algorithms.ts';
+import { planComment, planPassphrase, planPublicFile } from '../../services/keys/change-key.ts';
+import { listKeyFolders, setKeyFolder } from '../../services/keys/key-folders.ts';
+import {
+  defaultComment,
+  freeKeyName,
+  isKeyNameTaken,
+  isTriedByDefault,
+} from '../../services/keys/key-names.ts';
+import { timeBcryptRound } from '../../services/keys/key-work.ts';
+import { entryOf, keyDetail, listKeys } from '../../services/keys/list-keys.ts';
+import { planDelete, planRename } from '../../services/keys/move-key.ts';
+import { keyTypeChoices, planNewKey } from '../../services/keys/new-key.ts';
+import { PassphraseAdviser } from '../../services/keys/passphrase-advice.ts';
+import type { App, Handlers } from './handlers.ts';
+
+export function keyHandlers({ context, desktop }: App): Handlers<typeof keyRequests> {
+  const { files, plans } = context;
+  const adviser = new PassphraseAdviser(context.workers);
+  const folderOf = (id: string): string => files.pathOf(id, 'folder');
+  return {
+    'keys.list': ({ search, offset, limit }) => listKeys(context, search, offset, limit),
+    'keys.detail': ({ key }) => keyDetail(context, key),
+    'keys.folders': () => listKeyFolders(context),
+    'keys.addFolder': async () => {
+      const [path] = await desktop.pick('Add a folder of keys', context.home, ['openDirectory']);
+      if (path !== undefined) await setKeyFolder(context, path, true);
+    },
+    'keys.removeFolder': ({ folder }) => setKeyFolder(context, folderOf(folder), false),
+
+    'keys.newChoices': async () => ({
+      types: keyTypeChoices(),
+      ciphers: KEY_CIPHERS.map(({ name }) => name),
+      comment: defaultComment(context),
+      folders: await listKeyFolders(context),
+    }),
+    'keys.proposeName': ({ folder, type }) =>
+      freeKeyName(folderOf(folder), chooseAlgorithm(type).algorithm.defaultFileName),
+    'keys.checkName': async ({ folder, name }) => {
+      const path = join(folderOf(folder), name);
+      return { taken: await isKeyNameTaken(path), triedByDefault: isTriedByDefault(context, path) };
+    },
+    'keys.planNew': (key) => plans.offer(planNewKey(context, { ...key, folder: folderOf(key.folder) })),
+
+    'keys.planPassphrase': async ({ key, ...choice }) =>
+      plans.offer(planPassphrase(context, await entryOf(context, key), choice)),
+    'keys.planComment': async ({ key, comment }) =>
+      plans.offer(planComment(context, await entryOf(context, key), comment)),
+    'keys.planPublicFile': async ({ key }) =>
+      plans.offer(planPublicFile(context, await entryOf(context, key))),
+    'keys.planRename': async ({ key, name }) =>
+      plans.offer(planRename(context, await entryOf(context, key), name)),
+    'keys.planDelete': async ({ key, forGood }) =>
+      plans.offer(planDelete(context, await entryOf(context, key), forGood)),
+
+    'passphrase.strength': ({ passphrase }) => adviser.strength(passphrase),
+    'passphrase.generate': () => adviser.generate(),
+    'passphrase.roundTime': () => timeBcryptRound(context),
+  };
+}

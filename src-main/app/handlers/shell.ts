@@ -1,0 +1,55 @@
+// The requests that belong to no one area: files, plans, jobs and the menu.
+import { stat } from 'node:fs/promises';
+import { basename, isAbsolute, join } from 'node:path';
+import type { fileRequests } from '../../../src-shared/contract/files.ts';
+import type { jobRequests } from '../../../src-shared/contract/jobs.ts';
+import type { menuRequests } from '../../../src-shared/contract/menu.ts';
+import type { planRequests } from '../../../src-shared/contract/plans.ts';
+import { undo } from '../../services/plans/undo.ts';
+import { setMenu } from '../menu.ts';
+import type { App, Handlers } from './handlers.ts';
+
+type ShellRequests = typeof fileRequests & typeof jobRequests & typeof menuRequests & typeof planRequests;
+
+export function shellHandlers({ context, desktop, jobs, window }: App): Handlers<ShellRequests> {
+  const { files, plans, sshDir, home } = context;
+  return {
+    'files.pick': async ({ title, multiple }) => {
+      const paths = await desktop.pick(
+        title,
+        sshDir,
+        multiple ? ['openFile', 'multiSelections'] : ['openFile'],
+      );
+      return paths.map((path) => files.grant(path, 'chosen'));
+    },
+    'files.pickFolder': async ({ title }) => {
+      const [path] = await desktop.pick(title, home, ['openDirectory', 'createDirectory']);
+      return path === undefined ? undefined : files.grant(path, 'folder');
+    },
+    'files.pickDestination': async ({ title, name }) => {
+      const path = await desktop.pickDestination(title, join(home, basename(name)));
+      return path === undefined ? undefined : files.grant(path, 'destination');
+    },
+    'files.fromClipboard': async () => files.keepPasted(Buffer.from(await desktop.readClipboard())),
+    'files.fromText': ({ text }) => files.keepPasted(Buffer.from(text)),
+    'files.fromDrop': async ({ paths }) => {
+      // Reading a pipe or a device might never end.
+      const stats = await Promise.all(paths.map((path) => stat(path).catch(() => undefined)));
+      return paths
+        .filter((path, index) => isAbsolute(path) && stats[index]?.isFile())
+        .map((path) => files.grant(path, 'chosen'));
+    },
+    'files.reveal': ({ file }) => desktop.reveal(files.pathOf(file, 'any')),
+    'clipboard.copy': ({ text, secret }) => desktop.copy(text, secret),
+
+    'plans.apply': ({ plan }, job) => plans.apply(plan, job),
+    'plans.discard': ({ plan }) => plans.discard(plan),
+    'history.undo': ({ entry }) => undo(context, entry),
+
+    'jobs.cancel': ({ job }) => jobs.cancel(job),
+    'jobs.answer': ({ job, answer }) => jobs.answer(job, answer),
+    'jobs.secureInput': ({ on }) => desktop.setSecureInput(on),
+
+    'menu.set': ({ items }) => setMenu(items, (command) => window.send({ kind: 'command', command })),
+  };
+}

@@ -1,0 +1,41 @@
+// The one door into main. Each request is checked for its sender, its name and its shape, in that order.
+import { ipcMain } from 'electron';
+import { REQUEST_CHANNEL } from '../../src-shared/contract/channels.ts';
+import { requests } from '../../src-shared/contract/index.ts';
+import { id } from '../../src-shared/contract/request.ts';
+import { KeywrightError, settle } from '../../src-shared/errors.ts';
+import type { Job } from '../../src-shared/job.ts';
+import type { Handlers } from './handlers/handlers.ts';
+import type { WindowJobs } from './jobs.ts';
+import type { MainWindow } from './window.ts';
+
+function isRequestName(name: unknown): name is keyof typeof requests {
+  return typeof name === 'string' && Object.hasOwn(requests, name);
+}
+
+export function serveRequests(
+  window: MainWindow,
+  jobs: WindowJobs,
+  handlers: Handlers<typeof requests>,
+): void {
+  ipcMain.handle(REQUEST_CHANNEL, (event, name: unknown, input: unknown, jobId: unknown) => {
+    // Read at once: after an await, the frame may have navigated or gone.
+    const trusted = window.owns(event.senderFrame);
+    return settle(() => {
+      const job = id.safeParse(jobId);
+      if (!trusted || !isRequestName(name) || !job.success)
+        throw new KeywrightError('not-allowed', 'The request was refused.');
+      const parsed = requests[name].schema.safeParse(input);
+      if (!parsed.success) {
+        // Zod's messages describe the rule, and never quote the value, which may be a passphrase.
+        const [issue] = parsed.error.issues;
+        throw new KeywrightError(
+          'bad-input',
+          `${issue?.path.join('.') || name}: ${issue?.message.slice(0, 200)}`,
+        );
+      }
+      const handler = handlers[name] as (input: unknown, job: Job) => unknown;
+      return jobs.run(job.data, (running) => handler(parsed.data, running));
+    });
+  });
+}

@@ -1,0 +1,76 @@
+import { join } from 'node:path';
+import { app, BrowserWindow, nativeTheme, session, type WebFrameMain } from 'electron';
+import { EVENT_CHANNEL, REQUEST_NAMES_SWITCH } from '../../src-shared/contract/channels.ts';
+import type { AppEvent } from '../../src-shared/contract/events.ts';
+import { requests } from '../../src-shared/contract/index.ts';
+import { APP_ORIGIN, isAppUrl } from './bundle-files.ts';
+import { hardenSession, isRelease } from './hardening.ts';
+import { setMenu } from './menu.ts';
+import { serveBundle } from './protocol.ts';
+
+/** `--surface` of the design tokens, shown until the page has painted. */
+const BACKGROUND = { light: '#ffffff', dark: '#1b1d23' };
+
+export class MainWindow {
+  #window: BrowserWindow | undefined;
+
+  /** For native dialogs, which are modal to it. */
+  get native(): BrowserWindow {
+    if (!this.#window) throw new Error('The window is not open.');
+    return this.#window;
+  }
+
+  /** `onPageLost` is called when the page reloads or crashes, and can no longer answer what it was asked. */
+  open({ onPageLost }: { onPageLost(): void }): void {
+    // Without "persist:", nothing that the page does is kept on disk.
+    const pageSession = session.fromPartition('keywright');
+    hardenSession(pageSession, APP_ORIGIN);
+    serveBundle(pageSession, join(app.getAppPath(), 'out', 'page'));
+    setMenu([], () => {});
+
+    const window = new BrowserWindow({
+      title: 'Keywright',
+      icon: join(app.getAppPath(), 'assets', 'icon.png'),
+      width: 1180,
+      height: 780,
+      minWidth: 900,
+      minHeight: 600,
+      backgroundColor: nativeTheme.shouldUseDarkColors ? BACKGROUND.dark : BACKGROUND.light,
+      webPreferences: {
+        session: pageSession,
+        preload: join(app.getAppPath(), 'out', 'preload.cjs'),
+        additionalArguments: [`${REQUEST_NAMES_SWITCH}${Object.keys(requests).join(',')}`],
+        sandbox: true,
+        contextIsolation: true,
+        webSecurity: true,
+        nodeIntegration: false,
+        nodeIntegrationInWorker: false,
+        nodeIntegrationInSubFrames: false,
+        webviewTag: false,
+        experimentalFeatures: false,
+        spellcheck: false,
+        devTools: !isRelease(),
+      },
+    });
+    this.#window = window;
+    window.on('closed', () => {
+      this.#window = undefined;
+    });
+    window.webContents.on('did-start-loading', onPageLost);
+    window.webContents.on('render-process-gone', (_event, { reason }) => {
+      onPageLost();
+      if (reason === 'crashed' || reason === 'oom' || reason === 'killed') window.webContents.reload();
+    });
+    void window.loadURL(`${APP_ORIGIN}/index.html`);
+  }
+
+  send(event: AppEvent): void {
+    if (this.#window && !this.#window.webContents.isDestroyed())
+      this.#window.webContents.send(EVENT_CHANNEL, event);
+  }
+
+  /** Only our own page, in our own window's top frame, may make requests. */
+  owns(frame: WebFrameMain | null): boolean {
+    return frame !== null && frame === this.#window?.webContents.mainFrame && isAppUrl(frame.url);
+  }
+}

@@ -1,0 +1,115 @@
+import { FileBadge, FileKey, FileLock, FolderOpen, type LucideIcon } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { KeyDetail, KeyFileView } from '../../../src-shared/contract/keys.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { ActionMenu, Button, IconButton } from '../../ui/button.tsx';
+import { CopyBlock, CopyButton } from '../../ui/copy.tsx';
+import { Detail, DetailHeader, Facts, Item, Items, Section } from '../../ui/layout.tsx';
+import { Callout, FailureCallout } from '../../ui/status.tsx';
+import { Time } from '../../ui/time.tsx';
+import { useFeatures } from '../feature.ts';
+import { changeActions, hasPrivateKey, openRebuildPublic, removalActions } from './change-dialogs.tsx';
+import { Fingerprints } from './fingerprints.tsx';
+import { KEY_STATES } from './key-states.ts';
+
+const ROLES: Record<KeyFileView['role'], [title: string, icon: LucideIcon]> = {
+  private: ['Private key', FileLock],
+  public: ['Public key', FileKey],
+  certificate: ['Certificate', FileBadge],
+};
+
+function FileItem({ id, path = '', role, format, mode, modified, link }: KeyFileView): ReactNode {
+  const [title, icon] = ROLES[role];
+  const note = (
+    <>
+      {title} · {format} · mode {mode.toString(8)}
+      {link && ` · link to ${visibleText(link)}`} · <Time seconds={modified} />
+    </>
+  );
+  return (
+    <Item icon={icon} title={<code>{visibleText(path)}</code>} note={note}>
+      <IconButton
+        compact
+        icon={FolderOpen}
+        label="Show in folder"
+        onPress={() => call('files.reveal', { file: id })}
+      />
+    </Item>
+  );
+}
+
+function protectionText({ state, protection }: KeyDetail): string | undefined {
+  const passphrase = protection && `Passphrase (${protection})`;
+  return {
+    protected: passphrase,
+    unprotected: 'None: anyone who can read the file can use the key',
+    'on-token': `The key stays on a security key. ${passphrase ?? 'No passphrase'} on its file.`,
+    'public-only': undefined,
+    unreadable: undefined,
+  }[state];
+}
+
+export function KeyDetailView({ detail }: { detail: KeyDetail }): ReactNode {
+  const features = useFeatures();
+  const { publicKey } = detail;
+  const { icon, tone, title } = KEY_STATES[detail.state];
+  const menu = [
+    ...changeActions(detail),
+    ...features.flatMap(({ keyActions }) => keyActions?.(detail) ?? []),
+    ...removalActions(detail),
+  ];
+  const actions = (
+    <>
+      {publicKey && <CopyButton label="Public key" text={publicKey.line} />}
+      <ActionMenu label="Key actions" actions={menu} />
+    </>
+  );
+  return (
+    <Detail label="Key detail">
+      <DetailHeader
+        icon={icon}
+        tone={tone}
+        title={detail.name}
+        subtitle={[detail.type, title].filter(Boolean).join(' · ')}
+        actions={actions}
+      />
+      <FailureCallout failure={detail.problem} />
+      {hasPrivateKey(detail) && !publicKey && (
+        <Callout
+          title="This file locks its public half away too"
+          action={<Button onPress={() => openRebuildPublic(detail)}>Rebuild .pub</Button>}
+        >
+          With the passphrase, Keywright can write the public key beside it, and show its fingerprints.
+        </Callout>
+      )}
+      {features.map(({ id, KeyNotices }) => KeyNotices && <KeyNotices key={id} detail={detail} />)}
+      {!detail.problem && (
+        <Facts
+          facts={[
+            ['Comment', detail.comment || <span className="muted">None</span>],
+            ['Protection', protectionText(detail)],
+          ]}
+        />
+      )}
+      {publicKey && (
+        <>
+          <Section title="Public key">
+            <CopyBlock bare label="Public key line" text={publicKey.line} />
+          </Section>
+          <Section title="Fingerprints">
+            <Fingerprints {...publicKey} />
+          </Section>
+        </>
+      )}
+      {features.map(({ id, KeySections }) => KeySections && <KeySections key={id} detail={detail} />)}
+      <Section title="Files">
+        <Items>
+          {detail.files.map((file) => (
+            <FileItem key={file.id} {...file} />
+          ))}
+        </Items>
+      </Section>
+    </Detail>
+  );
+}

@@ -1,0 +1,11 @@
+import { FileKey, FileWarning, KeyRound, LockOpen, type LucideIcon, Usb } from 'lucide-react';
+import type { KeyState } from '../../../src-shared/contract/keys.ts';
+import type { Tone } from '../../ui/status.tsx';
+
+export const KEY_STATES: Record<KeyState, { title: string; icon: LucideIcon; tone: Tone }> = {
+  protected: { title: 'Passphrase', icon: KeyRound, tone: 'accent' },
+  unprotected: { title: 'No passphrase', icon: LockOpen, tone: 'warning' },
+  'on-token': { title: 'On a security key', icon: Usb, tone: 'good' },
+  'public-only': { title: 'Public key only', icon: FileKey, tone: 'neutral' },
+  unreadable: { title: 'Can’t be read', icon: FileWarning, tone: 'danger' },
+};

@@ -1,0 +1,108 @@
+import { FolderCog, KeyRound, Plus, SearchX } from 'lucide-react';
+import { type ReactNode, useEffect } from 'react';
+import type { KeyRow } from '../../../src-shared/contract/keys.ts';
+import { call } from '../../bridge/call.ts';
+import { usePages } from '../../bridge/use-pages.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button, IconButton } from '../../ui/button.tsx';
+import { SearchField } from '../../ui/field.tsx';
+import { Page, Split, Toolbar } from '../../ui/layout.tsx';
+import { EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { type Column, ListRow, Table } from '../../ui/table.tsx';
+import { useFeatures } from '../feature.ts';
+import { openFolders } from './folders-dialog.tsx';
+import { KeyDetailView } from './key-detail.tsx';
+import { KEY_STATES } from './key-states.ts';
+import { openNewKey } from './new-key/new-key-wizard.tsx';
+import { useKeys } from './store.ts';
+
+function KeyListRow({ name, state, type, comment }: KeyRow): ReactNode {
+  const { title, icon, tone } = KEY_STATES[state];
+  const note = [type, state === 'protected' && type ? '' : title, comment].filter(Boolean).join(' · ');
+  return <ListRow icon={icon} tone={tone} title={name} note={note} />;
+}
+
+const COLUMNS: Column<KeyRow>[] = [{ title: 'Key', cell: (row) => <KeyListRow {...row} /> }];
+
+function NoKeys(): ReactNode {
+  const actions = (
+    <>
+      <Button onPress={() => call('keys.addFolder', {})}>Add a folder…</Button>
+      <Button variant="primary" onPress={() => openNewKey()}>
+        Make your first key
+      </Button>
+    </>
+  );
+  return (
+    <EmptyState icon={KeyRound} title="No SSH keys yet" actions={actions}>
+      A key lets you log in to servers and push to git without a password. Its private half stays on this
+      computer, and its public half goes wherever you want to get in.
+    </EmptyState>
+  );
+}
+
+export function KeysPage(): ReactNode {
+  const { search, selected } = useKeys();
+  const rows = usePages((paging) => call('keys.list', { search, ...paging }), search, ['keys']);
+  const folders = useQuery('keys.folders', {}, ['keys']).value;
+  const first = rows.at(0)?.id;
+  const shown = selected ?? first;
+  const detail = useQuery('keys.detail', shown === undefined ? undefined : { key: shown }, ['keys']);
+
+  // When the selected key goes from the disk, the selection falls back to the first.
+  const selectedIsGone = detail.fresh && !detail.value;
+  useEffect(() => {
+    if (selectedIsGone) useKeys.setState({ selected: undefined });
+  }, [selectedIsGone]);
+
+  const actions = (
+    <>
+      <IconButton icon={FolderCog} label="Key folders" onPress={openFolders} />
+      {useFeatures().map(({ id, KeysPageActions }) => KeysPageActions && <KeysPageActions key={id} />)}
+      <Button variant="primary" icon={Plus} onPress={() => openNewKey()}>
+        New key
+      </Button>
+    </>
+  );
+  const list = (
+    <>
+      <Toolbar>
+        <SearchField
+          label="Search keys"
+          placeholder="Name, comment or fingerprint"
+          value={search}
+          onChange={(text) => useKeys.setState({ search: text, selected: undefined })}
+        />
+      </Toolbar>
+      <Table
+        label="Keys"
+        rows={rows}
+        columns={COLUMNS}
+        isSelected={({ id }) => id === shown}
+        onSelect={({ id }) => useKeys.setState({ selected: id })}
+        empty={
+          <EmptyState icon={SearchX} title="No key matches">
+            None of the keys in your key folders has that name, comment or fingerprint.
+          </EmptyState>
+        }
+      />
+    </>
+  );
+  const failure = rows.failure ?? folders?.find(({ problem }) => problem)?.problem;
+  return (
+    <Page title="Keys" actions={actions}>
+      {failure && (
+        <div className="toolbar">
+          <FailureCallout failure={failure} />
+        </div>
+      )}
+      {rows.total === 0 && search === '' ? (
+        <NoKeys />
+      ) : (
+        <Split list={list}>
+          {detail.value && <KeyDetailView key={detail.value.id} detail={detail.value} />}
+        </Split>
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,17 @@
+import type { KeyTypeChoice, PrivateFormat } from '../../../../src-shared/contract/keys.ts';
+import type { ProtectionDraft } from '../protection-fields.tsx';
+
+export interface NewKeyDraft extends ProtectionDraft {
+  type: KeyTypeChoice;
+  bits: number;
+  folder: string;
+  /** Undefined until the user types one, and the proposal follows the type. */
+  name: string | undefined;
+  comment: string;
+  format: PrivateFormat;
+}
+
+export interface StepProps {
+  draft: NewKeyDraft;
+  update(change: Partial<NewKeyDraft>): void;
+}

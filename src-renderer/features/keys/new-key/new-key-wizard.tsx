@@ -1,0 +1,101 @@
+import type { ReactNode } from 'react';
+import type {
+  KeyTypeChoice,
+  NewKeyChoices,
+  NewKeyResult,
+  PrivateFormat,
+} from '../../../../src-shared/contract/keys.ts';
+import { call } from '../../../bridge/call.ts';
+import { type Closable, openDialog } from '../../../ui/dialog.tsx';
+import { Advanced, SelectField } from '../../../ui/field.tsx';
+import { NewPassphrase } from '../../../ui/new-passphrase.tsx';
+import { useDraft } from '../../../ui/use-draft.ts';
+import { Wizard, type WizardStep } from '../../../ui/wizard.tsx';
+import { DEFAULT_PROTECTION, isProtectionValid, KdfFields, protectionInput } from '../protection-fields.tsx';
+import { showKey } from '../store.ts';
+import type { NewKeyDraft, StepProps } from './draft.ts';
+import { useKeyStep } from './key-step.tsx';
+import { NextSteps } from './next-steps.tsx';
+
+const FORMAT_TITLES: Record<PrivateFormat, string> = { openssh: 'OpenSSH', pem: 'PEM', pkcs8: 'PKCS#8' };
+
+function passphraseStep({ draft, update }: StepProps): WizardStep {
+  const content = (
+    <>
+      <p className="muted">
+        A passphrase keeps the key useless to anyone who copies its file. With an agent, you type it once a
+        day.
+      </p>
+      <NewPassphrase
+        value={draft.secret}
+        onChange={(secret) => update({ secret })}
+        emptyNote="Leave it empty only for a key that a script must use."
+      />
+      <Advanced>
+        <KdfFields draft={draft} update={update} disabled={draft.format !== 'openssh'} />
+        <SelectField
+          label="File format"
+          value={draft.format}
+          onChange={(format) => update({ format })}
+          options={draft.type.formats.map((value) => ({ value, title: FORMAT_TITLES[value] }))}
+          note="OpenSSH’s own guards the key best. Choose another only for a program that needs it."
+        />
+      </Advanced>
+    </>
+  );
+  return { title: 'Passphrase', content, valid: isProtectionValid(draft) };
+}
+
+export interface NewKeyOptions {
+  /** For a wizard that needs a key made: it gets the result, in place of the usual last step. */
+  onCreated?(result: NewKeyResult): void;
+}
+
+interface NewKeyWizardProps extends Closable, NewKeyOptions {
+  choices: NewKeyChoices;
+  start: { type: KeyTypeChoice; folder: string; name: string };
+}
+
+function NewKeyWizard({ choices, start, onCreated, onClose }: NewKeyWizardProps): ReactNode {
+  const [draft, update] = useDraft<NewKeyDraft>({
+    ...DEFAULT_PROTECTION,
+    ...start,
+    name: undefined,
+    bits: start.type.defaultBits,
+    comment: choices.comment,
+    format: 'openssh',
+  });
+  const [keyStep, name] = useKeyStep(choices, { draft, update }, start.name);
+  const { folder, type, bits, comment, format } = draft;
+  return (
+    <Wizard
+      title="New key"
+      steps={[keyStep, passphraseStep({ draft, update })]}
+      plan={() =>
+        call('keys.planNew', {
+          folder,
+          name,
+          type: type.type,
+          bits,
+          comment,
+          format,
+          ...protectionInput(draft),
+        })
+      }
+      action="Create key"
+      onApplied={onCreated ?? (({ id }) => showKey(id))}
+      done={onCreated ? undefined : (result) => <NextSteps {...result} optIn={type.optIn} />}
+      onClose={onClose}
+    />
+  );
+}
+
+export async function openNewKey(options: NewKeyOptions = {}): Promise<void> {
+  const choices = await call('keys.newChoices', {});
+  const [type, folder] = [choices.types[0], choices.folders[0]?.id];
+  if (!type || folder === undefined) return;
+  const name = await call('keys.proposeName', { folder, type: type.type });
+  openDialog((close) => (
+    <NewKeyWizard choices={choices} start={{ type, folder, name }} {...options} onClose={close} />
+  ));
+}

@@ -1,0 +1,57 @@
+import { type ReactNode, useState } from 'react';
+import type { NewKeyResult } from '../../../../src-shared/contract/keys.ts';
+import { shellCommand } from '../../../../src-shared/shell-quote.ts';
+import { CopyBlock } from '../../../ui/copy.tsx';
+import { Advanced, TextField } from '../../../ui/field.tsx';
+import { Callout } from '../../../ui/status.tsx';
+import { OptInLines } from './opt-in-lines.tsx';
+
+/** Gets a new key to where it is needed. */
+export function NextSteps({
+  path,
+  publicKey,
+  triedByDefault,
+  installCommand,
+  optIn,
+}: NewKeyResult & { optIn?: string }): ReactNode {
+  const [typed, setTyped] = useState('');
+  const problem = /^-|\s/.test(typed.trim()) ? 'Enter it as user@host.' : undefined;
+  const server = (!problem && typed.trim()) || 'user@host';
+  return (
+    <>
+      <Callout tone="good" title="Your key is ready">
+        Now give its public half to wherever you want to get in.
+      </Callout>
+      <CopyBlock
+        label="Public key"
+        text={publicKey.line}
+        note="For GitHub, GitLab or a cloud console: paste it into their SSH key settings."
+      />
+      <CopyBlock
+        label="Command to install it from here"
+        text={shellCommand('ssh-copy-id', '-i', { path: `${path}.pub` }, server)}
+        note={
+          <>
+            For a server that takes your password. Then log in with{' '}
+            <code>{shellCommand('ssh', triedByDefault ? [] : ['-i', { path }], server)}</code>
+          </>
+        }
+      />
+      <CopyBlock
+        label="Command to paste on the server"
+        text={installCommand}
+        note="For when you already have a shell or a web console there."
+      />
+      {optIn && <OptInLines algorithm={optIn} />}
+      <Advanced title="Fill in the server’s name">
+        <TextField
+          label="Server"
+          placeholder="user@host"
+          value={typed}
+          onChange={setTyped}
+          problem={problem}
+        />
+      </Advanced>
+    </>
+  );
+}

@@ -1,0 +1,73 @@
+import type { ReactNode } from 'react';
+import { DEFAULT_CIPHER, DEFAULT_ROUNDS, MAX_ROUNDS } from '../../../src-shared/key-rules.ts';
+import { plural } from '../../../src-shared/text.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { integerProblem, NumberField, SelectField } from '../../ui/field.tsx';
+import { isPassphraseSettled, NO_PASSPHRASE, type PassphraseDraft } from '../../ui/new-passphrase.tsx';
+
+export interface ProtectionDraft {
+  secret: PassphraseDraft;
+  rounds: number;
+  cipher: string;
+}
+
+export const DEFAULT_PROTECTION: ProtectionDraft = {
+  secret: NO_PASSPHRASE,
+  rounds: DEFAULT_ROUNDS,
+  cipher: DEFAULT_CIPHER,
+};
+
+export function isProtectionValid({ secret, rounds }: ProtectionDraft): boolean {
+  return isPassphraseSettled(secret) && !integerProblem(rounds, 1, MAX_ROUNDS);
+}
+
+export function protectionInput({ secret, rounds, cipher }: ProtectionDraft): {
+  passphrase: string;
+  rounds: number;
+  cipher: string;
+} {
+  return { passphrase: secret.passphrase, rounds, cipher };
+}
+
+function duration(milliseconds: number): string {
+  const seconds = milliseconds / 1000;
+  if (seconds < 90) return `${seconds.toPrecision(seconds < 1 ? 1 : 2)} seconds`;
+  return seconds < 5400
+    ? plural(Math.round(seconds / 60), 'minute')
+    : plural(Math.round(seconds / 3600), 'hour');
+}
+
+interface KdfFieldsProps {
+  draft: ProtectionDraft;
+  update(change: Partial<ProtectionDraft>): void;
+  disabled?: boolean;
+}
+
+/** The rounds, with what they cost on this computer, and the cipher. */
+export function KdfFields({ draft: { rounds, cipher }, update, disabled }: KdfFieldsProps): ReactNode {
+  const ciphers = useQuery('keys.newChoices', {}).value?.ciphers ?? [cipher];
+  const roundTime = useQuery('passphrase.roundTime', {}).value;
+  return (
+    <div className="columns">
+      <NumberField
+        label="Rounds"
+        value={rounds}
+        onChange={(value) => update({ rounds: value })}
+        disabled={disabled}
+        problem={integerProblem(rounds, 1, MAX_ROUNDS)}
+        note={
+          roundTime === undefined
+            ? 'Timing this computer…'
+            : `Each unlock, and each guess, takes about ${duration(rounds * roundTime)} here.`
+        }
+      />
+      <SelectField
+        label="Cipher"
+        value={cipher}
+        onChange={(value) => update({ cipher: value })}
+        disabled={disabled}
+        options={ciphers.map((name) => ({ value: name, title: name }))}
+      />
+    </div>
+  );
+}

@@ -1,0 +1,61 @@
+import { useEffect } from 'react';
+import type { MenuItem } from '../../src-shared/contract/menu.ts';
+import { call } from '../bridge/call.ts';
+import { onEvent } from '../bridge/events.ts';
+import { type Command, type Feature, goTo } from '../features/feature.ts';
+import { isDialogOpen } from '../ui/dialog.tsx';
+import { reportingFailure } from '../ui/toast.tsx';
+
+export interface MenuCommand extends Command {
+  menu: MenuItem['menu'];
+}
+
+export function commandsOf(features: readonly Feature[]): MenuCommand[] {
+  const pages = features.flatMap(({ id, page }) => (page ? { id, ...page } : []));
+  return [
+    ...features.flatMap(({ commands = [] }) =>
+      commands.map((command): MenuCommand => ({ ...command, menu: 'file' })),
+    ),
+    ...pages.map(({ id, title, icon }, index): MenuCommand => {
+      const shortcut = index < 9 ? String(index + 1) : undefined;
+      return { title: `Go to ${title}`, icon, shortcut, menu: 'go', run: () => goTo(id) };
+    }),
+  ];
+}
+
+export function shortcutLabel(shortcut: string): string {
+  return navigator.platform.startsWith('Mac') ? `⌘${shortcut.replace('Shift+', '⇧')}` : `Ctrl+${shortcut}`;
+}
+
+/** Puts commands into the native menu and on their shortcuts. They rest while a dialog is open. */
+export function useCommands(commands: MenuCommand[]): void {
+  useEffect(() => {
+    const items = commands.map(({ title, menu, shortcut }, index) => ({
+      command: String(index),
+      title,
+      menu,
+      shortcut,
+    }));
+    void call('menu.set', { items });
+    const run = (command: MenuCommand | undefined): void => {
+      if (!isDialogOpen()) void reportingFailure(command?.run);
+    };
+    // A key that the page handles never reaches the menu, so nothing runs twice.
+    const onKeyDown = (event: KeyboardEvent): void => {
+      if (!(event.ctrlKey || event.metaKey) || event.altKey) return;
+      const pressed = `${event.shiftKey ? 'Shift+' : ''}${event.key.toUpperCase()}`;
+      const command = commands.find(({ shortcut }) => shortcut === pressed);
+      if (!command) return;
+      event.preventDefault();
+      run(command);
+    };
+    window.addEventListener('keydown', onKeyDown);
+    const stopListening = onEvent(
+      (event) => event.kind === 'command' && run(commands[Number(event.command)]),
+    );
+    return () => {
+      window.removeEventListener('keydown', onKeyDown);
+      stopListening();
+    };
+  }, [commands]);
+}

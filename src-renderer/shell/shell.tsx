@@ -1,0 +1,80 @@
+import './shell.css';
+import { Command as CommandIcon, Search } from 'lucide-react';
+import { type ReactNode, useMemo } from 'react';
+import { Button } from 'react-aria-components';
+import icon from '../../assets/icon.svg';
+import { type Feature, FeaturesContext, goTo, useCurrentPage } from '../features/feature.ts';
+import { DialogHost, openDialog } from '../ui/dialog.tsx';
+import { PromptHost } from '../ui/prompt.tsx';
+import { ToastHost } from '../ui/toast.tsx';
+import { commandsOf, type MenuCommand, shortcutLabel, useCommands } from './commands.ts';
+import { CrashGuard } from './crash-guard.tsx';
+import { Palette } from './palette.tsx';
+
+function openPalette(features: readonly Feature[]): void {
+  openDialog((close) => <Palette commands={commandsOf(features)} onClose={close} />);
+}
+
+function focusSearch(): void {
+  document.querySelector<HTMLElement>('main [type="search"]')?.focus();
+}
+
+export function Shell({ features }: { features: readonly Feature[] }): ReactNode {
+  const current = useCurrentPage().id;
+  const View = features.find(({ id }) => id === current)?.page?.View;
+  useCommands(
+    useMemo(
+      (): MenuCommand[] => [
+        ...commandsOf(features),
+        { title: 'Search this page', icon: Search, shortcut: 'F', menu: 'go', run: focusSearch },
+        {
+          title: 'Commands…',
+          icon: CommandIcon,
+          shortcut: 'K',
+          menu: 'go',
+          run: () => openPalette(features),
+        },
+      ],
+      [features],
+    ),
+  );
+
+  return (
+    <FeaturesContext value={features}>
+      <div className="shell">
+        <nav className="sidebar" aria-label="Sections">
+          <div className="brand row">
+            <img src={icon} alt="" width={26} height={26} />
+            Keywright
+          </div>
+          {features.map(
+            ({ id, page }) =>
+              page && (
+                <Button
+                  key={id}
+                  className="sidebar-entry"
+                  aria-current={id === current ? 'page' : undefined}
+                  onPress={() => goTo(id)}
+                >
+                  <page.icon aria-hidden />
+                  {page.title}
+                </Button>
+              ),
+          )}
+          <span className="grow" />
+          <Button className="sidebar-entry" onPress={() => openPalette(features)}>
+            <span className="grow">Commands</span>
+            <kbd>{shortcutLabel('K')}</kbd>
+          </Button>
+        </nav>
+        <main>
+          <CrashGuard key={current}>{View && <View />}</CrashGuard>
+        </main>
+      </div>
+      {features.map(({ id, Overlay }) => Overlay && <Overlay key={id} />)}
+      <DialogHost />
+      <PromptHost />
+      <ToastHost />
+    </FeaturesContext>
+  );
+}

@@ -1,0 +1,95 @@
+import './dialog.css';
+import { Fragment, type ReactNode, useEffect, useRef } from 'react';
+import { Dialog as AriaDialog, Heading, Modal, ModalOverlay } from 'react-aria-components';
+import { create } from 'zustand';
+
+export interface Closable {
+  onClose(): void;
+}
+
+interface DialogProps extends Closable {
+  title: string;
+  size?: 'small' | 'medium' | 'large';
+  /** Goes under the title. */
+  header?: ReactNode;
+  /** Buttons, the main one last. */
+  footer?: ReactNode;
+  /** Called on Enter, and by a `submit` button. */
+  onSubmit?(): void;
+  /** When this changes, the body counts as new: it scrolls to its top, and its first field gets the focus. */
+  page?: unknown;
+  children: ReactNode;
+}
+
+const FIELDS = 'input:enabled:not([type="radio"]), input:enabled:checked, textarea:enabled, select:enabled';
+
+export function Dialog({
+  title,
+  size = 'medium',
+  header,
+  footer,
+  onSubmit,
+  onClose,
+  page,
+  children,
+}: DialogProps): ReactNode {
+  const form = useRef<HTMLFormElement>(null);
+  // biome-ignore lint/correctness/useExhaustiveDependencies: a new page is what moves the focus.
+  useEffect(() => {
+    const field = [...(form.current?.querySelectorAll<HTMLElement>(FIELDS) ?? [])].find((element) =>
+      element.checkVisibility(),
+    );
+    (
+      field ??
+      form.current?.querySelector<HTMLElement>('[type="submit"]:enabled') ??
+      form.current?.parentElement
+    )?.focus({ preventScroll: true });
+    form.current?.querySelector('.dialog-body')?.scrollTo(0, 0);
+  }, [page]);
+
+  return (
+    <ModalOverlay className="scrim" isOpen onOpenChange={onClose}>
+      <Modal className="dialog" data-size={size}>
+        <AriaDialog>
+          <form
+            ref={form}
+            noValidate
+            onSubmit={(event) => {
+              event.preventDefault();
+              // React passes events up through portals, to the form of the dialog underneath.
+              event.stopPropagation();
+              onSubmit?.();
+            }}
+          >
+            <div className="dialog-header stack">
+              <Heading slot="title" className="wrap">
+                {title}
+              </Heading>
+              {header}
+            </div>
+            <div className="dialog-body stack">{children}</div>
+            {footer && <div className="dialog-footer row">{footer}</div>}
+          </form>
+        </AriaDialog>
+      </Modal>
+    </ModalOverlay>
+  );
+}
+
+const useDialogs = create<{ dialogs: { id: string; content: ReactNode }[] }>(() => ({ dialogs: [] }));
+
+/** Opens a dialog over whatever is shown: `openDialog((close) => <Rename onClose={close} />)`. */
+export function openDialog(render: (close: () => void) => ReactNode): void {
+  const id = crypto.randomUUID();
+  const close = (): void =>
+    useDialogs.setState(({ dialogs }) => ({ dialogs: dialogs.filter((dialog) => dialog.id !== id) }));
+  useDialogs.setState(({ dialogs }) => ({ dialogs: [...dialogs, { id, content: render(close) }] }));
+}
+
+export function isDialogOpen(): boolean {
+  return document.querySelector('.scrim') !== null;
+}
+
+export function DialogHost(): ReactNode {
+  return useDialogs().dialogs.map(({ id, content }) => <Fragment key={id}>{content}</Fragment>);
+}

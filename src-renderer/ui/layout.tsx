@@ -1,0 +1,168 @@
+import './layout.css';
+import type { LucideIcon } from 'lucide-react';
+import { Fragment, type ReactNode } from 'react';
+import { Tabs as AriaTabs, Tab, TabList, TabPanel } from 'react-aria-components';
+import { Tile, type Tone } from './status.tsx';
+
+/** What a sidebar entry shows. Of its actions, the one primary button comes last. */
+export function Page({
+  title,
+  actions,
+  children,
+}: {
+  title: string;
+  actions?: ReactNode;
+  children: ReactNode;
+}): ReactNode {
+  return (
+    <div className="page">
+      <header className="page-header row">
+        <h1 className="grow truncate">{title}</h1>
+        {actions}
+      </header>
+      {children}
+    </div>
+  );
+}
+
+/** The search field and filters above a table. */
+export function Toolbar({ children }: { children: ReactNode }): ReactNode {
+  return <div className="toolbar row">{children}</div>;
+}
+
+/** A list beside the detail of its selected row. `wide` favours the list, for one with columns. */
+export function Split({
+  list,
+  wide,
+  children,
+}: {
+  list: ReactNode;
+  wide?: boolean;
+  children: ReactNode;
+}): ReactNode {
+  return (
+    <div className={`split${wide ? ' wide' : ''}`}>
+      <div>{list}</div>
+      <div>{children}</div>
+    </div>
+  );
+}
+
+/** A pane that scrolls, and holds a `DetailHeader` and `Section`s. */
+export function Detail({ label, children }: { label: string; children: ReactNode }): ReactNode {
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a pane that scrolls must be within the keyboard's reach.
+    <section className="detail" aria-label={label} tabIndex={0}>
+      <div className="stack">{children}</div>
+    </section>
+  );
+}
+
+interface DetailHeaderProps {
+  icon: LucideIcon;
+  tone?: Tone;
+  title: string;
+  subtitle?: ReactNode;
+  actions?: ReactNode;
+}
+
+export function DetailHeader({ icon, tone, title, subtitle, actions }: DetailHeaderProps): ReactNode {
+  return (
+    <div className="detail-header row">
+      <Tile icon={icon} tone={tone} large />
+      <div className="grow wrap">
+        <h2>{title}</h2>
+        <div className="muted">{subtitle}</div>
+      </div>
+      {actions && <div className="row">{actions}</div>}
+    </div>
+  );
+}
+
+export function Section({
+  title,
+  action,
+  children,
+}: {
+  title: string;
+  action?: ReactNode;
+  children: ReactNode;
+}): ReactNode {
+  return (
+    <section className="stack tight" aria-label={title}>
+      <div className="section-header row">
+        <h3 className="grow">{title}</h3>
+        {action}
+      </div>
+      {children}
+    </section>
+  );
+}
+
+/** Labels and values. A pair whose value is `false` or undefined is left out. */
+export function Facts({ facts }: { facts: [label: string, value: ReactNode][] }): ReactNode {
+  return (
+    <dl className="facts">
+      {facts
+        .filter(([, value]) => value !== false && value !== undefined)
+        .map(([label, value]) => (
+          <Fragment key={label}>
+            <dt>{label}</dt>
+            <dd>{value}</dd>
+          </Fragment>
+        ))}
+    </dl>
+  );
+}
+
+/** A short list of `Item`s in a box. A long one belongs in a `Table`. */
+export function Items({ children }: { children: ReactNode }): ReactNode {
+  return <ul className="items">{children}</ul>;
+}
+
+interface ItemProps {
+  icon?: LucideIcon;
+  title: ReactNode;
+  note?: ReactNode;
+  /** Badges and buttons, at the end of the row. */
+  children?: ReactNode;
+}
+
+export function Item({ icon: Icon, title, note, children }: ItemProps): ReactNode {
+  return (
+    <li className="item row">
+      {Icon && <Icon aria-hidden />}
+      <div className="grow wrap">
+        <div>{title}</div>
+        {note && <div className="muted small">{note}</div>}
+      </div>
+      {children}
+    </li>
+  );
+}
+
+interface TabsProps<Id extends string> {
+  label: string;
+  selected: Id;
+  onSelect(id: Id): void;
+  tabs: { id: Id; title: string; content: ReactNode }[];
+}
+
+export function Tabs<Id extends string>({ label, selected, onSelect, tabs }: TabsProps<Id>): ReactNode {
+  return (
+    <AriaTabs className="tabs" selectedKey={selected} onSelectionChange={(id) => onSelect(id as Id)}>
+      <TabList aria-label={label}>
+        {tabs.map(({ id, title }) => (
+          <Tab key={id} id={id}>
+            {title}
+          </Tab>
+        ))}
+      </TabList>
+      {tabs.map(({ id, content }) => (
+        <TabPanel key={id} id={id}>
+          {content}
+        </TabPanel>
+      ))}
+    </AriaTabs>
+  );
+}

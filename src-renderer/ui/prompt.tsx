@@ -1,0 +1,154 @@
+// What a running request needs from the user: a passphrase, a PIN, a yes, a touch, or patience.
+import { Fingerprint } from 'lucide-react';
+import { type ReactNode, useEffect, useState } from 'react';
+import type { ConfirmQuestion, Progress, SecretQuestion, TouchRequest } from '../../src-shared/job.ts';
+import { plural, visibleText } from '../../src-shared/text.ts';
+import { call } from '../bridge/call.ts';
+import { type JobState, updateJob, useJobs } from '../bridge/jobs.ts';
+import { Button } from './button.tsx';
+import { type Closable, Dialog } from './dialog.tsx';
+import { SecretField } from './secret-field.tsx';
+import { Callout, ProgressBar, Tile } from './status.tsx';
+
+/** Anything quicker than this is over before a progress dialog could be read. */
+const PROGRESS_DELAY_MS = 300;
+
+interface QuestionProps<Asked> extends Closable {
+  question: Asked;
+  onAnswer(answer: string | boolean): void;
+}
+
+function Buttons({
+  action,
+  disabled,
+  onClose,
+}: Closable & { action?: string; disabled?: boolean }): ReactNode {
+  return (
+    <>
+      <Button onPress={onClose}>Cancel</Button>
+      {action && (
+        <Button submit variant="primary" disabled={disabled}>
+          {action}
+        </Button>
+      )}
+    </>
+  );
+}
+
+function SecretPrompt({ question, onAnswer, onClose }: QuestionProps<SecretQuestion>): ReactNode {
+  const [secret, setSecret] = useState('');
+  const isPin = question.kind === 'pin';
+  const triesLeft = isPin ? question.triesLeft : undefined;
+  const tries = triesLeft === undefined ? '' : `${plural(triesLeft, 'try', 'tries')} left.`;
+  return (
+    <Dialog
+      title={isPin ? 'Enter the PIN' : 'Enter the passphrase'}
+      size="small"
+      footer={<Buttons action="Unlock" disabled={secret === ''} onClose={onClose} />}
+      onSubmit={() => secret !== '' && onAnswer(secret)}
+      onClose={onClose}
+    >
+      <p className="wrap">
+        {isPin ? (
+          <>
+            <strong>{visibleText(question.token)}</strong> needs its PIN to {visibleText(question.purpose)}.
+          </>
+        ) : (
+          <>
+            <code>{visibleText(question.file)}</code> is protected by a passphrase.
+          </>
+        )}
+      </p>
+      <SecretField
+        label={isPin ? 'PIN' : 'Passphrase'}
+        value={secret}
+        onChange={setSecret}
+        note={tries}
+        problem={
+          question.retry && secret === ''
+            ? `Wrong ${isPin ? 'PIN' : 'passphrase'}. ${tries || 'Try again.'}`
+            : undefined
+        }
+      />
+      {triesLeft === 1 && (
+        <Callout tone="danger">This is the last try. One more wrong PIN locks the token.</Callout>
+      )}
+    </Dialog>
+  );
+}
+
+function ConfirmPrompt({ question, onAnswer }: QuestionProps<ConfirmQuestion>): ReactNode {
+  const decline = (): void => onAnswer(false);
+  return (
+    <Dialog
+      title={visibleText(question.title)}
+      size="small"
+      footer={<Buttons action={question.action} onClose={decline} />}
+      onSubmit={() => onAnswer(true)}
+      onClose={decline}
+    >
+      <p className="wrap">{visibleText(question.detail)}</p>
+    </Dialog>
+  );
+}
+
+function TouchPrompt({ request, onClose }: Closable & { request: TouchRequest }): ReactNode {
+  const [elapsed, setElapsed] = useState(0);
+  useEffect(() => {
+    const timer = setInterval(() => setElapsed((seconds) => seconds + 1), 1000);
+    return () => clearInterval(timer);
+  }, []);
+  return (
+    <Dialog
+      title="Touch your security key"
+      size="small"
+      footer={<Buttons onClose={onClose} />}
+      onClose={onClose}
+    >
+      <div className="touch stack">
+        <Tile icon={Fingerprint} large />
+        <p className="wrap">
+          Touch <strong>{visibleText(request.token)}</strong> to {visibleText(request.purpose)}.
+        </p>
+        <p className="muted" role="timer">
+          {plural(Math.max(request.seconds - elapsed, 0), 'second')} left
+        </p>
+      </div>
+    </Dialog>
+  );
+}
+
+function ProgressPrompt({ progress, onClose }: Closable & { progress: Progress }): ReactNode {
+  const [due, setDue] = useState(false);
+  useEffect(() => {
+    const timer = setTimeout(() => setDue(true), PROGRESS_DELAY_MS);
+    return () => clearTimeout(timer);
+  }, []);
+  if (!due) return null;
+  return (
+    <Dialog title="Working…" size="small" footer={<Buttons onClose={onClose} />} onClose={onClose}>
+      <p className="wrap">{visibleText(progress.label)}</p>
+      <ProgressBar {...progress} />
+    </Dialog>
+  );
+}
+
+function Prompt({ job, state: { question, touch, progress } }: { job: string; state: JobState }): ReactNode {
+  const onClose = (): void => void call('jobs.cancel', { job });
+  const onAnswer = (answer: string | boolean): void => {
+    updateJob(job, { question: undefined });
+    void call('jobs.answer', { job, answer });
+  };
+  if (question?.kind === 'confirm')
+    return <ConfirmPrompt question={question} onAnswer={onAnswer} onClose={onClose} />;
+  if (question) return <SecretPrompt question={question} onAnswer={onAnswer} onClose={onClose} />;
+  if (touch) return <TouchPrompt request={touch} onClose={onClose} />;
+  return progress && <ProgressPrompt progress={progress} onClose={onClose} />;
+}
+
+/** One prompt at a time. A job that waits for the user goes before one that only works. */
+export function PromptHost(): ReactNode {
+  const jobs = Object.entries(useJobs().jobs);
+  const [job, state] = jobs.find(([, { question, touch }]) => question ?? touch) ?? jobs[0] ?? [];
+  return job && state && <Prompt key={job} job={job} state={state} />;
+}

@@ -1,0 +1,84 @@
+// biome-ignore-all lint/suspicious/noArrayIndexKey: a review never changes, and its lines may repeat.
+import type { ReactNode } from 'react';
+import type { DiffLine, PlannedFile, Review } from '../../src-shared/contract/plans.ts';
+import { plural, visibleText } from '../../src-shared/text.ts';
+import { CopyBlock } from './copy.tsx';
+import { Facts, Items } from './layout.tsx';
+import { Badge, Callout, type Tone } from './status.tsx';
+
+const MAX_FILES = 50;
+
+const ACTIONS: Record<PlannedFile['action'], [title: string, tone: Tone]> = {
+  create: ['Create', 'good'],
+  replace: ['Replace', 'warning'],
+  edit: ['Edit', 'accent'],
+  rename: ['Rename', 'accent'],
+  chmod: ['Set mode', 'accent'],
+  trash: ['To the trash', 'warning'],
+  delete: ['Delete', 'danger'],
+};
+
+const DIFF_STYLES: Record<DiffLine['kind'], [mark: string, tone?: Tone]> = {
+  added: ['+', 'good'],
+  removed: ['−', 'danger'],
+  same: [' '],
+  gap: ['⋯', 'neutral'],
+};
+
+function Diff({ lines }: { lines: DiffLine[] }): ReactNode {
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a box that scrolls must be within the keyboard's reach.
+    <div className="diff mono" tabIndex={0}>
+      {lines.map(({ kind, text }, index) => (
+        <div key={index} data-tone={DIFF_STYLES[kind][1]}>
+          {DIFF_STYLES[kind][0]} {text}
+        </div>
+      ))}
+    </div>
+  );
+}
+
+function FileItem({ action, path, detail, diff }: PlannedFile): ReactNode {
+  const [title, tone] = ACTIONS[action];
+  return (
+    <li>
+      <div className="row">
+        <div className="grow wrap">
+          <code>{visibleText(path)}</code>
+          {detail && <div className="muted small">{visibleText(detail)}</div>}
+        </div>
+        <Badge tone={tone}>{title}</Badge>
+      </div>
+      {diff && diff.length > 0 && <Diff lines={diff} />}
+    </li>
+  );
+}
+
+/** What a plan will do, for the last look before it is applied. */
+export function ReviewView({ facts, files, warnings, command }: Review): ReactNode {
+  return (
+    <>
+      {facts && <Facts facts={facts.map(([label, value]) => [label, visibleText(value)])} />}
+      {files.length > 0 && (
+        <Items>
+          {files.slice(0, MAX_FILES).map((file, index) => (
+            <FileItem key={index} {...file} />
+          ))}
+          {files.length > MAX_FILES && (
+            <li className="muted">And {plural(files.length - MAX_FILES, 'more file')}</li>
+          )}
+        </Items>
+      )}
+      {warnings && warnings.length > 0 && (
+        <div className="stack tight">
+          {warnings.map((warning, index) => (
+            <Callout key={index} tone="warning">
+              {visibleText(warning)}
+            </Callout>
+          ))}
+        </div>
+      )}
+      {command && <CopyBlock label="Equivalent command" text={command} />}
+    </>
+  );
+}

@@ -1,0 +1,111 @@
+import './status.css';
+import { CircleAlert, CircleCheck, Info, type LucideIcon, TriangleAlert } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { Failure } from '../../src-shared/errors.ts';
+import type { Progress } from '../../src-shared/job.ts';
+import { visibleText } from '../../src-shared/text.ts';
+
+export type Tone = 'neutral' | 'accent' | 'good' | 'warning' | 'danger';
+
+const ICONS: Record<Tone, LucideIcon> = {
+  neutral: Info,
+  accent: Info,
+  good: CircleCheck,
+  warning: TriangleAlert,
+  danger: CircleAlert,
+};
+
+export function Badge({ tone = 'neutral', children }: { tone?: Tone; children: ReactNode }): ReactNode {
+  return (
+    <span className="badge" data-tone={tone}>
+      {children}
+    </span>
+  );
+}
+
+/** An icon on a tinted square, to lead a row or a heading. */
+export function Tile({
+  icon: Icon,
+  tone = 'accent',
+  large,
+}: {
+  icon: LucideIcon;
+  tone?: Tone;
+  large?: boolean;
+}): ReactNode {
+  return (
+    <span className={`tile${large ? ' large' : ''}`} data-tone={tone}>
+      <Icon aria-hidden />
+    </span>
+  );
+}
+
+interface CalloutProps {
+  tone?: Tone;
+  title?: string;
+  /** A button that deals with it. */
+  action?: ReactNode;
+  children?: ReactNode;
+}
+
+export function Callout({ tone = 'neutral', title, action, children }: CalloutProps): ReactNode {
+  const Icon = ICONS[tone];
+  return (
+    <div className="callout" data-tone={tone} role={tone === 'danger' ? 'alert' : undefined}>
+      <Icon aria-hidden />
+      <div className="grow wrap">
+        {title && (
+          <p>
+            <strong>{title}</strong>
+          </p>
+        )}
+        {children}
+      </div>
+      {action}
+    </div>
+  );
+}
+
+/** What happened, and what to do. Shows nothing without a failure. */
+export function FailureCallout({
+  failure,
+  action,
+}: {
+  failure: Failure | undefined;
+  action?: ReactNode;
+}): ReactNode {
+  if (!failure) return null;
+  return (
+    <Callout tone="danger" title={visibleText(failure.message)} action={action}>
+      {failure.hint}
+    </Callout>
+  );
+}
+
+interface EmptyStateProps {
+  icon: LucideIcon;
+  title: string;
+  /** What this place is for. */
+  children: ReactNode;
+  actions?: ReactNode;
+}
+
+export function EmptyState({ icon, title, children, actions }: EmptyStateProps): ReactNode {
+  return (
+    <div className="empty">
+      <Tile icon={icon} large />
+      <h2>{title}</h2>
+      <p className="muted">{children}</p>
+      {actions && <div className="row">{actions}</div>}
+    </div>
+  );
+}
+
+export function ProgressBar({ label, fraction }: Progress): ReactNode {
+  const percent = fraction === undefined ? undefined : Math.floor(fraction * 100);
+  return (
+    <div className="progress" role="progressbar" aria-label={label} aria-valuenow={percent}>
+      {percent === undefined ? <div className="endless" /> : <div style={{ width: `${percent}%` }} />}
+    </div>
+  );
+}

@@ -1,0 +1,38 @@
+import type { ReactNode } from 'react';
+
+/** The last second that a `Date` can hold. A 64-bit time can be far beyond it. */
+const LAST_SECOND = 8_640_000_000_000n;
+
+const UNITS: [Intl.RelativeTimeFormatUnit, seconds: number][] = [
+  ['year', 365 * 86_400],
+  ['month', 30 * 86_400],
+  ['day', 86_400],
+  ['hour', 3600],
+  ['minute', 60],
+];
+
+export function absoluteTime(seconds: bigint, timeZone?: 'UTC'): string {
+  if (seconds > LAST_SECOND) return `${seconds} seconds after 1970`;
+  const text = new Date(Number(seconds) * 1000).toLocaleString(undefined, {
+    dateStyle: 'medium',
+    timeStyle: 'short',
+    timeZone,
+  });
+  return timeZone ? `${text} UTC` : text;
+}
+
+export function relativeTime(seconds: bigint): string {
+  const distance = Number(seconds) - Date.now() / 1000;
+  const unit = UNITS.find(([, length]) => Math.abs(distance) >= length);
+  if (!unit) return distance > 1 ? 'in under a minute' : 'just now';
+  return new Intl.RelativeTimeFormat('en').format(Math.round(distance / unit[1]), unit[0]);
+}
+
+/** A moment, given in seconds since 1970, both as a date and as a distance from now. */
+export function Time({ seconds }: { seconds: bigint }): ReactNode {
+  return (
+    <span title={absoluteTime(seconds, 'UTC')}>
+      {absoluteTime(seconds)} <span className="muted">({relativeTime(seconds)})</span>
+    </span>
+  );
+}

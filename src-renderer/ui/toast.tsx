@@ -1,0 +1,85 @@
+import './toast.css';
+import { CircleAlert, CircleCheck, X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Button } from 'react-aria-components';
+import { create } from 'zustand';
+import type { Undoable } from '../../src-shared/contract/plans.ts';
+import { toFailure } from '../../src-shared/errors.ts';
+import { visibleText } from '../../src-shared/text.ts';
+import { call } from '../bridge/call.ts';
+
+interface Toast {
+  tone: 'good' | 'danger';
+  message: string;
+  hint?: string;
+  action?: { title: string; run(): unknown };
+}
+
+const MAX_TOASTS = 3;
+const useToasts = create<{ toasts: (Toast & { id: string })[] }>(() => ({ toasts: [] }));
+
+function dismiss(id: string): void {
+  useToasts.setState(({ toasts }) => ({ toasts: toasts.filter((shown) => shown.id !== id) }));
+}
+
+/** A failure stays until it is dismissed. Anything else goes by itself, later if it offers an action. */
+export function toast(content: Toast): void {
+  const id = crypto.randomUUID();
+  useToasts.setState(({ toasts }) => ({ toasts: [...toasts, { ...content, id }].slice(-MAX_TOASTS) }));
+  if (content.tone === 'good') setTimeout(() => dismiss(id), content.action ? 15_000 : 4000);
+}
+
+/** Says that something was done, and offers to undo it where that can be. */
+export function toastDone(message: string, { undo }: Undoable = {}): void {
+  const run = async (entry: string): Promise<void> => {
+    await call('history.undo', { entry }, { busy: 'Undoing' });
+    toastDone('Undone.');
+  };
+  toast({
+    tone: 'good',
+    message,
+    action: undo === undefined ? undefined : { title: 'Undo', run: () => run(undo) },
+  });
+}
+
+/** Runs an action that has no better place to show its failure. Cancelling is no failure. */
+export async function reportingFailure(action: (() => unknown) | undefined): Promise<void> {
+  try {
+    await action?.();
+  } catch (error) {
+    const { code, message, hint } = toFailure(error);
+    if (code !== 'cancelled') toast({ tone: 'danger', message, hint });
+  }
+}
+
+export function ToastHost(): ReactNode {
+  const { toasts } = useToasts();
+  return (
+    // The data attribute keeps the toasts within reach while a dialog is open.
+    <section className="toasts" aria-label="Notifications" aria-live="polite" data-react-aria-top-layer>
+      {toasts.map(({ id, tone, message, hint, action }) => (
+        <div key={id} className="toast" data-tone={tone} role={tone === 'danger' ? 'alert' : 'status'}>
+          {tone === 'good' ? <CircleCheck aria-hidden /> : <CircleAlert aria-hidden />}
+          <div className="wrap">
+            <p>{visibleText(message)}</p>
+            {hint && <p className="muted">{hint}</p>}
+          </div>
+          {action && (
+            <Button
+              className="button compact"
+              onPress={() => {
+                dismiss(id);
+                void reportingFailure(action.run);
+              }}
+            >
+              {action.title}
+            </Button>
+          )}
+          <Button className="button compact quiet icon-only" aria-label="Dismiss" onPress={() => dismiss(id)}>
+            <X aria-hidden />
+          </Button>
+        </div>
+      ))}
+    </section>
+  );
+}

@@ -1,0 +1,173 @@
+import { Check } from 'lucide-react';
+import { type ReactNode, useEffect, useState } from 'react';
+import type { PlanView } from '../../src-shared/contract/plans.ts';
+import { type Failure, toFailure } from '../../src-shared/errors.ts';
+import { applyPlan, call } from '../bridge/call.ts';
+import { Button } from './button.tsx';
+import { type Closable, Dialog } from './dialog.tsx';
+import { ReviewView } from './review.tsx';
+import { FailureCallout } from './status.tsx';
+
+export interface WizardStep {
+  title: string;
+  content: ReactNode;
+  /** False keeps the user on this step. The fields say why. */
+  valid?: boolean;
+}
+
+interface WizardProps<Result> extends Closable {
+  title: string;
+  size?: 'medium' | 'large';
+  /** The questions. The review follows by itself; with no steps, the wizard opens on it. */
+  steps: WizardStep[];
+  plan(): Promise<PlanView<Result>>;
+  /** The label of the button that applies the plan. */
+  action: string;
+  danger?: boolean;
+  onApplied?(result: Result): void;
+  /** The last step, which says what to do next. Without one, the wizard closes once it has applied. */
+  done?(result: Result): ReactNode;
+}
+
+type Stage<Result> =
+  | { at: 'step'; index: number }
+  /** A plan is used once, so after an attempt it is `spent`, and the next one plans afresh. */
+  | { at: 'review'; plan?: PlanView<Result>; spent?: boolean }
+  | { at: 'done'; result: Result };
+
+function Steps({ titles, current }: { titles: string[]; current: number }): ReactNode {
+  return (
+    <ol className="steps" aria-label="Steps">
+      {titles.map((title, index) => (
+        <li key={title} className="row" aria-current={index === current ? 'step' : undefined}>
+          <span className="step-number" aria-hidden>
+            {index < current ? <Check /> : index + 1}
+          </span>
+          {title}
+        </li>
+      ))}
+    </ol>
+  );
+}
+
+/** Ask, review, apply. Its owner holds what was entered, so Back loses nothing. */
+export function Wizard<Result>({
+  title,
+  size,
+  steps,
+  plan,
+  action,
+  danger,
+  onApplied,
+  done,
+  onClose,
+}: WizardProps<Result>): ReactNode {
+  const [stage, setStage] = useState<Stage<Result>>(
+    steps.length > 0 ? { at: 'step', index: 0 } : { at: 'review' },
+  );
+  const [failure, setFailure] = useState<Failure>();
+  const [busy, setBusy] = useState(false);
+  const shownPlan = stage.at === 'review' ? stage.plan : undefined;
+
+  const attempt = async (work: () => Promise<void>): Promise<void> => {
+    setFailure(undefined);
+    setBusy(true);
+    try {
+      await work();
+    } catch (error) {
+      const failed = toFailure(error);
+      if (failed.code !== 'cancelled') setFailure(failed);
+    } finally {
+      setBusy(false);
+    }
+  };
+
+  const apply = async (view: PlanView<Result>): Promise<void> => {
+    setStage({ at: 'review', plan: view, spent: true });
+    const result = await applyPlan(view);
+    onApplied?.(result);
+    if (done) setStage({ at: 'done', result });
+    else onClose();
+  };
+
+  const review = async (): Promise<void> => {
+    const view = await plan();
+    // Main's own dialog is the confirmation, so nobody confirms twice.
+    if (view.asksNatively) await apply(view);
+    else setStage({ at: 'review', plan: view });
+  };
+
+  /** After a failed attempt. If the new plan is not the one that was reviewed, it is shown first. */
+  const retry = async (): Promise<void> => {
+    const view = await plan();
+    const unchanged = JSON.stringify({ ...view, id: '' }) === JSON.stringify({ ...shownPlan, id: '' });
+    if (unchanged || view.asksNatively) await apply(view);
+    else setStage({ at: 'review', plan: view });
+  };
+
+  // biome-ignore lint/correctness/useExhaustiveDependencies: only when it opens.
+  useEffect(() => {
+    if (steps.length === 0) void attempt(review);
+  }, []);
+
+  // A plan may hold a passphrase, so main drops one that is left behind.
+  const planId = shownPlan?.id;
+  useEffect(() => () => void (planId && call('plans.discard', { plan: planId })), [planId]);
+
+  const position = stage.at === 'step' ? stage.index : steps.length + (stage.at === 'done' ? 1 : 0);
+  const step = steps[position];
+  const goTo = (index: number): void => {
+    setFailure(undefined);
+    setStage({ at: 'step', index });
+  };
+  const next = (): void => {
+    if (busy || step?.valid === false) return;
+    if (stage.at === 'done') onClose();
+    else if (stage.at === 'review')
+      void attempt(() => (stage.plan && !stage.spent ? apply(stage.plan) : retry()));
+    else if (position + 1 < steps.length) goTo(position + 1);
+    else void attempt(review);
+  };
+
+  const titles = [...steps.map((each) => each.title), 'Review', ...(done ? ['Done'] : [])];
+  const footer = (
+    <>
+      {stage.at !== 'done' && (
+        <Button variant="quiet" onPress={onClose}>
+          Cancel
+        </Button>
+      )}
+      <span className="grow" />
+      {stage.at !== 'done' && position > 0 && (
+        <Button onPress={() => busy || goTo(position - 1)}>Back</Button>
+      )}
+      <Button
+        submit
+        variant={danger && stage.at === 'review' ? 'danger' : 'primary'}
+        disabled={step?.valid === false}
+      >
+        {{ step: 'Continue', review: action, done: 'Done' }[stage.at]}
+      </Button>
+    </>
+  );
+  return (
+    <Dialog
+      title={title}
+      size={size}
+      header={titles.length > 2 && <Steps titles={titles} current={position} />}
+      footer={footer}
+      page={`${position} ${failure?.message}`}
+      onSubmit={next}
+      onClose={onClose}
+    >
+      <FailureCallout failure={failure} />
+      {step && (
+        <div key={position} className="stack">
+          {step.content}
+        </div>
+      )}
+      {shownPlan && <ReviewView {...shownPlan} />}
+      {stage.at === 'done' && done?.(stage.result)}
+    </Dialog>
+  );
+}
