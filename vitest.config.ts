@@ -6,6 +6,7 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     globalSetup: 'e2e/support/global-setup.ts',
+    reporters: 'dot',
     maxWorkers: '100%',
     projects: [
       { extends: true, test: { name: 'unit', include: ['src-*/**/*.test.ts'] } },

@@ -1,0 +1,63 @@
+import type { Job, SecretQuestion } from '../../src-shared/job.ts';
+import type { Context } from '../services/context.ts';
+import { FileWriter } from '../storage/file-writer.ts';
+import { findPlaces } from '../storage/paths.ts';
+import { launchForCommand } from '../workers/launch.ts';
+import { Workers } from '../workers/workers.ts';
+import type { Flags } from './getopt.ts';
+import { askYesNo } from './input.ts';
+import { printable, warn } from './output.ts';
+
+/** What a mode is handed. It returns its exit status, or nothing for 0. */
+export interface Command {
+  flags: Flags;
+  context: Context;
+}
+
+export type Mode = (command: Command) => Promise<number | undefined> | Promise<void>;
+
+/** The command line has no ledger, backups, journal or trash. */
+export function commandContext(env: NodeJS.ProcessEnv): Context {
+  return {
+    ...findPlaces(env),
+    env,
+    now: () => new Date(),
+    writer: new FileWriter(),
+    workers: new Workers(launchForCommand),
+    vouch: async () => {},
+  };
+}
+
+export async function askSecret({ context }: Command, prompt: string): Promise<Buffer> {
+  return (await import('./secret-prompt.ts')).askSecret(prompt, context.env);
+}
+
+function usualPrompt(question: SecretQuestion): string {
+  return question.kind === 'pin'
+    ? `Enter PIN for ${question.token}: `
+    : `Enter passphrase for "${question.file}": `;
+}
+
+/**
+ * A job that talks through the terminal. A passphrase is `-P`, or is asked for once; `prompt` gives the words,
+ * which differ between the modes of `ssh-keygen`.
+ */
+export function terminalJob(
+  command: Command,
+  prompt: (question: SecretQuestion) => string = usualPrompt,
+): Job {
+  return {
+    signal: new AbortController().signal,
+    progress() {},
+    async ask(question) {
+      if (question.retry) return undefined;
+      const given = question.kind === 'passphrase' ? command.flags.bytes('P') : undefined;
+      return given ?? askSecret(command, prompt(question));
+    },
+    confirm: async ({ title, detail }) => askYesNo(printable(`${detail}\n${title} (y/n)? `)),
+    waitFor(_what, { purpose }) {
+      if (!command.flags.has('q')) warn(`Touch your security key to ${purpose}.`);
+      return () => {};
+    },
+  };
+}

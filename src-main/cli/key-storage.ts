@@ -1,0 +1,116 @@
+// How the flags say that a private key is to be stored, and the dialogue that goes with saving a new one.
+import { dirname, resolve } from 'node:path';
+import { KeywrightError } from '../../src-shared/errors.ts';
+import type { KeyFileFormat } from '../core/key-files/format.ts';
+import { formatNamed } from '../core/key-files/formats.ts';
+import { opensshPrivate, requireCipher } from '../core/key-files/openssh-private.ts';
+import type { KeyAlgorithm, PrivateKey } from '../core/keys/algorithm.ts';
+import { fingerprint, randomart } from '../core/keys/fingerprint.ts';
+import { defaultComment } from '../services/keys/key-names.ts';
+import { keyPairChanges, publicPathOf } from '../services/keys/save-key.ts';
+import { pathExists } from '../storage/read-file.ts';
+import { askSecret, type Command, terminalJob } from './command.ts';
+import { Exit, failingWith } from './exit.ts';
+import { fileFlag, hashFlag, roundsFlag } from './flag-values.ts';
+import type { Flags } from './getopt.ts';
+import { askYesNo } from './input.ts';
+import { print, printable } from './output.ts';
+
+/** For a private key, "RFC4716" means OpenSSH's own format. */
+const PRIVATE_FORMATS: Readonly<Record<string, string>> = {
+  rfc4716: 'openssh',
+  ssh2: 'openssh',
+  pem: 'pem',
+  pkcs8: 'pkcs8',
+};
+
+export interface KeyStorage {
+  format: KeyFileFormat;
+  rounds?: number;
+  cipher?: string;
+}
+
+/** `-m`, `-a` and `-Z`. What isn't given is left out. */
+export function storageFlags(flags: Flags): KeyStorage {
+  const [name = 'rfc4716', cipher, rounds] = [flags.value('m'), flags.value('Z'), roundsFlag(flags)];
+  const id = PRIVATE_FORMATS[name.toLowerCase()];
+  if (typeof id !== 'string') {
+    throw new KeywrightError(
+      'bad-input',
+      `Unsupported conversion format "${name}".`,
+      'Choose RFC4716, PKCS8 or PEM.',
+    );
+  }
+  return {
+    format: formatNamed(id),
+    ...(cipher !== undefined && { cipher: requireCipher(cipher).name }),
+    ...(rounds !== undefined && { rounds }),
+  };
+}
+
+/** The format that `ssh-keygen` would really write: it ignores `-m` for the types that only its own format holds. */
+export function formatFor(
+  algorithm: KeyAlgorithm,
+  wanted: KeyFileFormat,
+  passphrase: Uint8Array,
+): KeyFileFormat {
+  if (algorithm.onToken || algorithm.optIn) return opensshPrivate;
+  if (['pem', 'pkcs8'].includes(wanted.id) && passphrase.length > 0 && passphrase.length < 5) {
+    throw new Exit(1, `The passphrase is too short: ${wanted.title} needs at least five characters.`);
+  }
+  return wanted;
+}
+
+/** Exits with 1 unless the file is new, or the user agrees to lose it. */
+export async function confirmOverwrite(path: string): Promise<'nothing' | 'anything'> {
+  if (!(await pathExists(path))) return 'nothing';
+  if (!askYesNo(`${printable(path)} already exists.\nOverwrite (y/n)? `)) throw new Exit(1);
+  return 'anything';
+}
+
+/** `-N`, or `-P`, or else asked twice until both agree. */
+export async function newPassphrase(command: Command, path?: string): Promise<Buffer> {
+  const given = command.flags.bytes('P') ?? command.flags.bytes('N');
+  if (given) return given;
+  const subject = path === undefined ? '' : ` for "${path}"`;
+  for (;;) {
+    const first = await askSecret(command, `Enter passphrase${subject} (empty for no passphrase): `);
+    if (first.equals(await askSecret(command, 'Enter same passphrase again: '))) return first;
+    print('Passphrases do not match.  Try again.\n');
+  }
+}
+
+/** Asks where and how to save a key that has just been made, saves it, and reports. */
+export async function saveNewKey(command: Command, key: PrivateKey): Promise<void> {
+  const { flags, context } = command;
+  const say = (text: string): void => (flags.has('q') ? undefined : print(text));
+
+  const path = fileFlag(command, 'Enter file in which to save the key');
+  if (dirname(resolve(path)) === context.sshDir && !(await pathExists(context.sshDir))) {
+    await context.writer.ensureFolder(context.sshDir);
+    say(`Created directory '${printable(context.sshDir)}'.\n`);
+  }
+  const over = await confirmOverwrite(path);
+  const passphrase = await newPassphrase(command, path);
+  const comment = flags.bytes('C') ?? Buffer.from(defaultComment(context));
+  const storage = storageFlags(flags);
+  const format = formatFor(key.algorithm, storage.format, passphrase);
+
+  await failingWith(1, async () => {
+    const save = { ...storage, path, key, format, comment, passphrase, over };
+    // Like ssh-keygen, this takes a .pub without its private key for a leftover, and replaces it.
+    const changes = (await keyPairChanges(context, terminalJob(command), save)).map((change) =>
+      change.secret ? change : { ...change, over: 'anything' as const },
+    );
+    await context.writer.commit('Create a key', changes);
+  });
+
+  const hash = hashFlag(flags);
+  say(`Your identification has been saved in ${printable(path)}
+Your public key has been saved in ${printable(publicPathOf(path))}
+The key fingerprint is:
+${fingerprint(key.publicKey, hash)} ${printable(comment.toString())}
+The key's randomart image is:
+${randomart(key.publicKey, hash)}
+`);
+}

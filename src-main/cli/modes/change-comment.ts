@@ -1,0 +1,31 @@
+// -c
+import { rewriteKeyChange } from '../../services/keys/change-key.ts';
+import { publicFileChange, publicPathOf } from '../../services/keys/save-key.ts';
+import { type Command, terminalJob } from '../command.ts';
+import { Exit, failingWith } from '../exit.ts';
+import { fileFlag } from '../flag-values.ts';
+import { askLine } from '../input.ts';
+import { storageFlags } from '../key-storage.ts';
+import { openPrivateKey } from '../open-key.ts';
+import { print, printable } from '../output.ts';
+
+export async function run(command: Command): Promise<void> {
+  const { flags, context } = command;
+  const storage = storageFlags(flags);
+  const job = terminalJob(command, () => 'Enter passphrase: ');
+  const { loaded, open } = await openPrivateKey(command, job, fileFlag(command));
+  if (!storage.format.keepsComment)
+    throw new Exit(1, `${storage.format.title} has no place for a comment. Leave out -m.`);
+
+  print(open.comment ? `Old comment: ${printable(open.comment.toString())}\n` : 'No existing comment\n');
+  const comment = flags.bytes('C') ?? askLine('New comment: ');
+  if (open.comment?.equals(comment)) return print('No change to comment\n');
+
+  await failingWith(1, async () => {
+    await context.writer.commit('Change a comment', [
+      await rewriteKeyChange(context, job, loaded, open, { ...storage, comment }),
+      publicFileChange(publicPathOf(loaded.path), open.key.publicKey, comment, 'anything'),
+    ]);
+  });
+  print(comment.length > 0 ? `Comment '${printable(comment.toString())}' applied\n` : 'Comment removed\n');
+}

@@ -1,0 +1,40 @@
+// -p
+import { DEFAULT_CIPHER, DEFAULT_ROUNDS } from '../../../src-shared/key-rules.ts';
+import { rewriteKeyChange } from '../../services/keys/change-key.ts';
+import { askSecret, type Command, terminalJob } from '../command.ts';
+import { Exit, failingWith } from '../exit.ts';
+import { fileFlag } from '../flag-values.ts';
+import { formatFor, storageFlags } from '../key-storage.ts';
+import { openPrivateKey } from '../open-key.ts';
+import { print, printable } from '../output.ts';
+
+async function askNewPassphrase(command: Command): Promise<Buffer> {
+  const first = await askSecret(command, 'Enter new passphrase (empty for no passphrase): ');
+  if (first.equals(await askSecret(command, 'Enter same passphrase again: '))) return first;
+  print('Pass phrases do not match.  Try again.\n');
+  throw new Exit(1);
+}
+
+export async function run(command: Command): Promise<void> {
+  const { flags, context } = command;
+  const storage = { cipher: DEFAULT_CIPHER, rounds: DEFAULT_ROUNDS, ...storageFlags(flags) };
+  const job = terminalJob(command, () => 'Enter old passphrase: ');
+  const { loaded, open } = await openPrivateKey(command, job, fileFlag(command));
+  if (open.comment) print(`Key has comment '${printable(open.comment)}'\n`);
+
+  const key = flags.has('O')
+    ? (await import('./token-flags.ts')).withTokenFlags(command, loaded.path, open.key)
+    : open.key;
+  const passphrase = flags.bytes('N') ?? (await askNewPassphrase(command));
+  const format = formatFor(key.algorithm, storage.format, passphrase);
+  await failingWith(1, async () => {
+    const change = await rewriteKeyChange(context, job, loaded, open, {
+      ...storage,
+      key,
+      format,
+      passphrase,
+    });
+    await context.writer.commit('Change a passphrase', [change]);
+  });
+  print('Your identification has been saved with the new passphrase.\n');
+}

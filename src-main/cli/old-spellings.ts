@@ -1,0 +1,3 @@
+export function translateOldSpellings(args: string[]): string[] {
+  return args;
+}
