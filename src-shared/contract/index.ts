@@ -1,11 +1,24 @@
 import type { Outcome } from '../errors.ts';
+import { accessRequests } from './access.ts';
+import { agentRequests } from './agent.ts';
+import { certificateRequests } from './certificates.ts';
 import type { AppEvent } from './events.ts';
 import { type FileRef, fileRequests } from './files.ts';
+import { healthRequests } from './health.ts';
+import { inspectorRequests } from './inspector.ts';
 import { jobRequests } from './jobs.ts';
 import { keyRequests } from './keys.ts';
+import { knownHostsRequests } from './known-hosts.ts';
 import { menuRequests } from './menu.ts';
+import { pkcs11Requests } from './pkcs11.ts';
 import { planRequests } from './plans.ts';
 import type { InputOf, OutputOf } from './request.ts';
+import { revocationRequests } from './revocation.ts';
+import { serverRequests } from './server.ts';
+import { signatureRequests } from './signatures.ts';
+import { signerRequests } from './signers.ts';
+import { sshConfigRequests } from './ssh-config.ts';
+import { tokenRequests } from './tokens.ts';
 
 /** Everything that the window may ask of main. */
 export const requests = {
@@ -14,6 +27,19 @@ export const requests = {
   ...keyRequests,
   ...menuRequests,
   ...planRequests,
+  ...signerRequests,
+  ...pkcs11Requests,
+  ...serverRequests,
+  ...signatureRequests,
+  ...knownHostsRequests,
+  ...revocationRequests,
+  ...certificateRequests,
+  ...accessRequests,
+  ...tokenRequests,
+  ...agentRequests,
+  ...sshConfigRequests,
+  ...healthRequests,
+  ...inspectorRequests,
 };
 
 type Requests = typeof requests;

@@ -1,0 +1,68 @@
+import { randomUUID } from 'node:crypto';
+import { basename } from 'node:path';
+import type { SignerView } from '../../../src-shared/contract/signers.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { keyTitle } from '../../core/keys/public-key.ts';
+import { Agent } from '../../devices/agent/agent.ts';
+import { type AppContext, perApp } from '../app-context.ts';
+import type { KeyEntry } from '../keys/key-entry.ts';
+import { keyMatcher } from '../keys/search-keys.ts';
+import type { SignerSource } from './open-signer.ts';
+
+const MAX_LISTED = 200;
+
+/** Keys without a file get ids of their own. A key file's id is the one that it has in the key list. */
+const grantsOf = perApp(() => ({ ids: new Map<string, string>(), sources: new Map<string, SignerSource>() }));
+
+export function grantSigner(
+  context: AppContext,
+  source: Exclude<SignerSource, { kind: 'file' }>,
+  name: string,
+): SignerView {
+  const { ids, sources } = grantsOf(context);
+  const print = fingerprint(source.publicKey);
+  const grant = `${source.kind === 'pkcs11' ? source.library : ''}\0${print}`;
+  const id = ids.get(grant) ?? randomUUID();
+  ids.set(grant, id);
+  sources.set(id, source);
+  return {
+    id,
+    kind: source.kind,
+    name: visibleText(name),
+    type: keyTitle(source.publicKey),
+    fingerprint: print,
+  };
+}
+
+export function fileSignerView(context: AppContext, { path, key }: KeyEntry): SignerView {
+  const { id } = context.files.grant(path, 'key');
+  const kind = key?.onToken ? 'fido' : 'file';
+  return { id, kind, name: visibleText(basename(path)), type: key?.type, fingerprint: key?.sha256, key: id };
+}
+
+/** The source behind a `SignerView`'s id, or a `KeyRow`'s. */
+export function signerSourceOf(context: AppContext, id: string): SignerSource {
+  return grantsOf(context).sources.get(id) ?? { kind: 'file', path: context.files.pathOf(id, 'key') };
+}
+
+export async function listSigners(context: AppContext, search: string): Promise<SignerView[]> {
+  const matches = keyMatcher(search);
+  const files = (await context.inventory.entries()).filter((entry) => entry.privateFile && matches(entry));
+  const identities = await new Agent(context.env).list().catch((error: unknown) => {
+    if (error instanceof KeywrightError) return [];
+    throw error;
+  });
+  const inAgent = identities.flatMap(({ entry, comment }) =>
+    entry && !entry.certificate
+      ? grantSigner(context, { kind: 'agent', publicKey: entry.key }, comment.toString() || 'No comment')
+      : [],
+  );
+  return [
+    ...files.slice(0, MAX_LISTED).map((entry) => fileSignerView(context, entry)),
+    ...inAgent.filter((view) =>
+      `${view.name} ${view.fingerprint}`.toLowerCase().includes(search.toLowerCase()),
+    ),
+  ];
+}

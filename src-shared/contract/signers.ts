@@ -1,0 +1,18 @@
+import { z } from 'zod';
+import { request } from './request.ts';
+
+/** Something that can sign, as the window sees it. Requests name it by `id`. */
+export interface SignerView {
+  id: string;
+  kind: 'file' | 'fido' | 'agent' | 'pkcs11';
+  name: string;
+  type?: string;
+  fingerprint?: string;
+  /** The key's id in the key list, for a key that has a file. */
+  key?: string;
+}
+
+export const signerRequests = {
+  /** The first keys that match, of the key files and the agent's. */
+  'signers.list': request({ search: z.string().max(200) }).returns<SignerView[]>(),
+};
