@@ -1,0 +1,56 @@
+// `npm run bench -- [--slow] [WORD…]` runs the benchmarks whose file or name holds one of the words, or all of them.
+import { globSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { basename, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import globalSetup from '../e2e/support/global-setup.ts';
+import type { Benchmark, Figure } from './bench/harness.ts';
+import { onOwnDisplay } from './setup/display.ts';
+import { ensureElectron } from './setup/electron.ts';
+import { ensureOpenSsh } from './setup/openssh.ts';
+import { ROOT, run } from './setup/run.ts';
+import { APP_PACKAGES, DISPLAY_PACKAGES, ensurePackages, PEER_PACKAGES } from './setup/system-packages.ts';
+
+const ON_DISPLAY = '--on-own-display';
+const args = process.argv.slice(2);
+const words = args.filter((argument) => !argument.startsWith('--'));
+
+if (!args.includes(ON_DISPLAY)) {
+  ensurePackages([...APP_PACKAGES, ...DISPLAY_PACKAGES, ...PEER_PACKAGES, 'time'], 'needed');
+  ensureElectron();
+  ensureOpenSsh();
+  await import('./build.ts');
+  process.exit(run(...onOwnDisplay([process.execPath, import.meta.filename, ON_DISPLAY, ...args])) ? 0 : 1);
+}
+
+function row({ title, value, unit, limit, note = '' }: Figure): string {
+  const shown = (number: number): string =>
+    `${unit === '×' ? Number(number.toPrecision(2)) : Math.round(number)} ${unit}`;
+  const verdict = limit === undefined ? '' : `${shown(limit)}${value > limit ? ', **missed**' : ''}`;
+  return `| ${title} | ${shown(value)} | ${verdict} | ${note} |`;
+}
+
+const cleanUp = globalSetup();
+let failed = false;
+console.log(
+  `\n${cpus().length} × ${cpus()[0]?.model}\n\n| workload | result | limit | details |\n| --- | --- | --- | --- |`,
+);
+for (const file of globSync('scripts/bench/*.bench.ts', { cwd: ROOT }).sort()) {
+  const { benchmarks }: { benchmarks: Benchmark[] } = await import(pathToFileURL(join(ROOT, file)).href);
+  for (const { name, slow, run: measure } of benchmarks) {
+    if (words.length > 0 && !words.some((word) => `${basename(file)} ${name}`.includes(word))) continue;
+    if (slow && !args.includes('--slow')) {
+      console.log(`| ${name} | not run | | takes minutes: add --slow |`);
+      continue;
+    }
+    try {
+      for (const figure of await measure()) console.log(row(figure));
+    } catch (error) {
+      failed = true;
+      console.log(`| ${name} | **failed** | | |`);
+      console.error(error);
+    }
+  }
+}
+cleanUp();
+process.exit(failed ? 1 : 0);
