@@ -1,0 +1,71 @@
+import { visibleText } from '../../../src-shared/text.ts';
+import { digest } from '../digest.ts';
+import { formatFingerprint } from '../keys/fingerprint.ts';
+import { ANY_AUTHORITY, type Entries, type Entry, fromBinary, KEY_KINDS, toBinary } from './krl.ts';
+import type { SerialRange } from './serial-set.ts';
+
+/** What a list is asked about. A `KeyOrCertificate` is one. */
+export interface Subject {
+  key: { blob: Buffer };
+  certificate?: { serial: bigint; keyId: Buffer; authority: { blob: Buffer } };
+}
+
+export interface Revocation {
+  /** What the entry names: the key with all its certificates, this certificate, or the key of the CA that signed it. */
+  target: 'key' | 'certificate' | 'authority';
+  entry: Entry;
+}
+
+function* byKey(entries: Entries, blob: Buffer, target: Revocation['target']): Generator<Revocation> {
+  for (const kind of KEY_KINDS) {
+    if (entries[kind].size === 0) continue;
+    const value = toBinary(kind === 'key' ? blob : digest(kind, blob));
+    if (entries[kind].has(value)) yield { target, entry: { kind, value } };
+  }
+}
+
+/** Every entry that revokes `subject`. All must go before it is let in again. */
+export function* revocationsOf(entries: Entries, { key, certificate }: Subject): Generator<Revocation> {
+  yield* byKey(entries, key.blob, 'key');
+  if (!certificate) return;
+  const value = toBinary(certificate.keyId);
+  for (const authority of [toBinary(certificate.authority.blob), ANY_AUTHORITY]) {
+    const section = entries.authorities.get(authority);
+    const range = section?.serials.find(certificate.serial);
+    if (range) yield { target: 'certificate', entry: { kind: 'serials', authority, ...range } };
+    if (section?.ids.has(value)) yield { target: 'certificate', entry: { kind: 'id', authority, value } };
+  }
+  yield* byKey(entries, certificate.authority.blob, 'authority');
+}
+
+/** The first entry of `list` that revokes a key or certificate, by the rules of `sshd`. Undefined if none does. */
+export function findRevocation(list: { entries: Entries }, subject: Subject): Revocation | undefined {
+  for (const revocation of revocationsOf(list.entries, subject)) return revocation;
+  return undefined;
+}
+
+export function formatRange({ first, last }: SerialRange): string {
+  return first === last ? `${first}` : `${first}-${last}`;
+}
+
+/** An entry as it is shown: a serial or range, a key ID, or a fingerprint. */
+export function entryText(entry: Entry): string {
+  if (entry.kind === 'serials') return formatRange(entry);
+  const bytes = fromBinary(entry.value);
+  if (entry.kind === 'id') return visibleText(bytes.toString());
+  if (entry.kind === 'key') return formatFingerprint('sha256', digest('sha256', bytes));
+  return formatFingerprint(entry.kind, bytes);
+}
+
+/** A sentence, such as "The certificate is revoked by its serial, in the range 5-9." */
+export function describeRevocation({ target, entry }: Revocation): string {
+  const text = entryText(entry);
+  if (entry.kind === 'serials' || entry.kind === 'id') {
+    const scope = entry.authority === ANY_AUTHORITY ? ', for any CA' : '';
+    if (entry.kind === 'id') return `The certificate is revoked by its key ID, “${text}”${scope}.`;
+    const where = entry.first === entry.last ? text : `in the range ${text}`;
+    return `The certificate is revoked by its serial, ${where}${scope}.`;
+  }
+  const how = entry.kind === 'key' ? `is revoked, as ${text}` : `is revoked by its hash, ${text}`;
+  return target === 'key' ? `The key ${how}.` : `The key of the CA that signed it ${how}.`;
+}

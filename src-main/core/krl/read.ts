@@ -1,0 +1,62 @@
+// The files that RevokedKeys, RevokedHostKeys and `-Y verify -r` take: a KRL, or public keys one to a line.
+import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { isBlankOrComment, type PublicLine, parsePublicLine } from '../key-files/public-line.ts';
+import { cleanText } from '../text/clean-text.ts';
+import { type DecodedKrl, decodeKrl, looksLikeKrl } from './decode.ts';
+import { EntryCollector, emptyKrl, fromBinary, type Krl, toBinary } from './krl.ts';
+
+export interface RevocationList extends DecodedKrl {
+  /** A plain list has only `key` entries, and no version, date or comment. */
+  format: 'krl' | 'plain';
+}
+
+/** One line of a plain list. Undefined for a blank line or a comment. */
+export function parseListedKey(line: string): PublicLine | undefined {
+  if (isBlankOrComment(line)) return undefined;
+  const listed = parsePublicLine(line);
+  if (listed) return listed;
+  throw new KeywrightError(
+    'format-unsupported',
+    'It is not a public key, so the file is neither a KRL nor a list of keys.',
+    'Check that this is the right file.',
+  );
+}
+
+function readPlainList(bytes: Buffer): RevocationList {
+  const entries = new EntryCollector();
+  for (const [index, line] of cleanText(bytes).text.split('\n').entries()) {
+    try {
+      // Here a certificate stands for its key.
+      const listed = parseListedKey(line);
+      if (listed) entries.add({ kind: 'key', value: toBinary(listed.key.blob) });
+    } catch (error) {
+      throw locatedAt(`Line ${index + 1}`, error);
+    }
+  }
+  return { ...emptyKrl(), entries: entries.finish(), flaws: [], signed: false, format: 'plain' };
+}
+
+/** Reads either kind for display, even a KRL that `requireUnderstood` refuses. */
+export function decodeList(bytes: Buffer): RevocationList {
+  return looksLikeKrl(bytes) ? { ...decodeKrl(bytes), format: 'krl' } : readPlainList(bytes);
+}
+
+/** A critical extension may revoke anything, so a list that has one can be neither trusted nor edited. */
+export function requireUnderstood<List extends Krl>(list: List): List {
+  const critical = list.extensions.find((extension) => extension.critical);
+  if (!critical) return list;
+  throw new KeywrightError(
+    'format-unsupported',
+    `The KRL has the critical extension “${visibleText(fromBinary(critical.name).toString())}”, which neither Keywright nor OpenSSH knows.`,
+    'Use the program that made it.',
+  );
+}
+
+/**
+ * Reads a KRL or a plain list of keys, to be asked with `findRevocation`. Whatever can't be read whole throws, and
+ * is never taken for an empty list. A file of no bytes is an empty plain list, as it is for OpenSSH.
+ */
+export function readRevocations(bytes: Buffer): RevocationList {
+  return requireUnderstood(decodeList(bytes));
+}
