@@ -34,7 +34,7 @@ export async function askSecret({ context }: Command, prompt: string): Promise<B
 
 function usualPrompt(question: SecretQuestion): string {
   return question.kind === 'pin'
-    ? `Enter PIN for ${question.token}: `
+    ? `Enter PIN for '${question.token}': `
     : `Enter passphrase for "${question.file}": `;
 }
 
@@ -51,7 +51,9 @@ export function terminalJob(
     progress() {},
     async ask(question) {
       if (question.retry) return undefined;
-      const given = question.kind === 'passphrase' ? command.flags.bytes('P') : undefined;
+      // With a PKCS#11 library -P is the PIN, unless there is a key file to upload, whose passphrase it is.
+      const answered = command.flags.has('D') && !command.flags.has('U') ? 'pin' : 'passphrase';
+      const given = question.kind === answered ? command.flags.bytes('P') : undefined;
       return given ?? askSecret(command, prompt(question));
     },
     confirm: async ({ title, detail }) => askYesNo(printable(`${detail}\n${title} (y/n)? `)),

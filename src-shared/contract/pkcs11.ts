@@ -1,1 +1,19 @@
-export const pkcs11Requests = {};
+import { z } from 'zod';
+import type { FileRef } from './files.ts';
+import type { PlanView } from './plans.ts';
+import { id, request } from './request.ts';
+import type { SignerView } from './signers.ts';
+
+export interface Pkcs11TokenView {
+  label: string;
+  model: string;
+  keys: { signer: SignerView; line: string }[];
+}
+
+export const pkcs11Requests = {
+  'pkcs11.installed': request({}).returns<FileRef[]>(),
+  'pkcs11.tokens': request({ library: id, unlock: z.boolean() }).returns<Pkcs11TokenView[]>(),
+  'pkcs11.planUpload': request({ library: id, token: z.string().max(100), key: id }).returns<
+    PlanView<void>
+  >(),
+};

@@ -1,6 +1,14 @@
 import type { pkcs11Requests } from '../../../src-shared/contract/pkcs11.ts';
+import { entryOf } from '../../services/keys/list-keys.ts';
+import { installedLibraries, listTokens, planUpload } from '../../services/pkcs11/browse-tokens.ts';
 import type { App, Handlers } from './handlers.ts';
 
-export function pkcs11Handlers(_app: App): Handlers<typeof pkcs11Requests> {
-  return {};
+export function pkcs11Handlers({ context }: App): Handlers<typeof pkcs11Requests> {
+  const libraryOf = (id: string): string => context.files.pathOf(id, 'chosen', 'found:pkcs11');
+  return {
+    'pkcs11.installed': () => installedLibraries(context),
+    'pkcs11.tokens': ({ library, unlock }, job) => listTokens(context, job, libraryOf(library), unlock),
+    'pkcs11.planUpload': async ({ library, token, key }) =>
+      context.plans.offer(planUpload(context, await entryOf(context, key), libraryOf(library), token)),
+  };
 }

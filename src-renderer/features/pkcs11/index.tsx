@@ -1,3 +1,17 @@
+import { CreditCard } from 'lucide-react';
+import { openDialog } from '../../ui/dialog.tsx';
 import type { Feature } from '../feature.ts';
+import { openPkcs11Tokens } from './tokens-dialog.tsx';
+import { UploadWizard } from './upload-wizard.tsx';
 
-export const pkcs11: Feature = { id: 'pkcs11' };
+export const pkcs11: Feature = {
+  id: 'pkcs11',
+  commands: [{ title: 'Keys on a PKCS#11 token…', icon: CreditCard, run: () => openPkcs11Tokens() }],
+  keyActions: (detail) => [
+    (detail.state === 'protected' || detail.state === 'unprotected') && {
+      title: 'Copy to a PKCS#11 token…',
+      icon: CreditCard,
+      run: () => openDialog((close) => <UploadWizard detail={detail} onClose={close} />),
+    },
+  ],
+};

@@ -1,7 +1,10 @@
 import { type ReactNode, useEffect } from 'react';
 import type { SignerView } from '../../../src-shared/contract/signers.ts';
 import { useQuery } from '../../bridge/use-query.ts';
+import { Link } from '../../ui/button.tsx';
 import { SelectField } from '../../ui/field.tsx';
+import { Callout } from '../../ui/status.tsx';
+import { openPkcs11Tokens } from '../pkcs11/tokens-dialog.tsx';
 
 const PLACES: Record<SignerView['kind'], string> = {
   file: 'key file',
@@ -27,6 +30,14 @@ export function SignerField({ label, value, onChange }: SignerFieldProps): React
   useEffect(() => {
     if (!value && first) onChange(first);
   });
+  const onToken = <Link onPress={() => openPkcs11Tokens(onChange)}>Use a PKCS#11 token…</Link>;
+  if (listed && !first) {
+    return (
+      <Callout tone="warning" title="You have no key that can sign">
+        Make one under Keys. {onToken}
+      </Callout>
+    );
+  }
   return (
     <SelectField
       label={label}
@@ -39,8 +50,12 @@ export function SignerField({ label, value, onChange }: SignerFieldProps): React
         value: id,
         title: `${name} (${[type, PLACES[kind]].filter(Boolean).join(', ')})`,
       }))}
-      note={value?.fingerprint && <code>{value.fingerprint}</code>}
-      problem={listed && !first ? 'You have no key that can sign. Make one under Keys.' : undefined}
+      note={
+        <span className="row">
+          <code className="grow truncate">{value?.fingerprint}</code>
+          {onToken}
+        </span>
+      }
     />
   );
 }

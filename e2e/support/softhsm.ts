@@ -1,0 +1,43 @@
+import { existsSync } from 'node:fs';
+import { lacks, ok, run } from './programs.ts';
+import { scratch } from './scratch.ts';
+
+export const SOFTHSM = '/usr/lib/softhsm/libsofthsm2.so';
+export const HSM_PIN = '246810';
+
+export const lacksSoftHsm = () => lacks('SoftHSM', existsSync(SOFTHSM));
+
+/** A real PKCS#11 token in a folder of its own. Give `env` to whatever loads `SOFTHSM`. */
+export async function testHsm(label = 'test token') {
+  const files = scratch();
+  files.write('tokens/.keep', '');
+  const env = {
+    SOFTHSM2_CONF: files.write('conf', `directories.tokendir = ${files.at('tokens')}\nlog.level = ERROR\n`),
+  };
+  const util = (...args: string[]) => ok(run('softhsm2-util', [...args, '--pin', HSM_PIN], { env }));
+  const addToken = (name: string) => util('--init-token', '--free', '--label', name, '--so-pin', '13579135');
+  await addToken(label);
+  let count = 0;
+  return {
+    env,
+    files,
+    addToken,
+    /** Has OpenSSL make a key and SoftHSM import it. Returns the path of its PKCS#8 file. */
+    async addKey(type: 'rsa' | 'P-256' | 'P-384' | 'P-521' | 'ed25519', name: string = type) {
+      const path = files.at(`${name}.pem`);
+      const algorithm = type.startsWith('P-') ? ['EC', '-pkeyopt', `ec_paramgen_curve:${type}`] : [type];
+      await ok(run('openssl', ['genpkey', '-algorithm', ...algorithm, '-out', path]));
+      await util(
+        '--import',
+        path,
+        '--token',
+        label,
+        '--label',
+        name,
+        '--id',
+        (++count).toString(16).padStart(2, '0'),
+      );
+      return path;
+    },
+  };
+}

@@ -1,0 +1,50 @@
+import { type ErrorCode, KeywrightError } from '../../../src-shared/errors.ts';
+
+type Explanation = [code: ErrorCode, message: string, hint: string];
+
+const PIN_LOCKED = 0xa4;
+const GONE: Explanation = ['device-missing', 'The token was removed.', 'Plug it in, then try again.'];
+const NOT_CAPABLE: Explanation = [
+  'device-failed',
+  'The token can’t do that with this type of key.',
+  'Use another type of key.',
+];
+const READ_ONLY: Explanation = [
+  'not-allowed',
+  'The token won’t let you store a key this way.',
+  'Use its maker’s tool.',
+];
+
+/** By CKR_ value. */
+const EXPLANATIONS: Readonly<Record<number, Explanation>> = {
+  19: NOT_CAPABLE,
+  49: ['device-failed', 'The token is full.', 'Delete a key from it with its maker’s tool.'],
+  50: GONE,
+  84: READ_ONLY,
+  112: NOT_CAPABLE,
+  160: ['pin-wrong', 'The PIN is wrong.', 'Take care: a few wrong PINs lock the token.'],
+  162: ['pin-wrong', 'The PIN is too short or too long for this token.', 'Check it, then try again.'],
+  163: ['pin-blocked', 'The token’s PIN has expired.', 'Change it with its maker’s tool.'],
+  [PIN_LOCKED]: [
+    'pin-blocked',
+    'The token’s PIN is locked.',
+    'Unlock it with its PUK or security officer’s PIN.',
+  ],
+  224: GONE,
+  226: READ_ONLY,
+  257: ['pin-needed', 'The token wants its PIN for this.', 'Try again, and enter it.'],
+  320: NOT_CAPABLE,
+};
+
+export function tokenError(call: string, status: number): KeywrightError {
+  const fallback: Explanation = [
+    'device-failed',
+    `The PKCS#11 library failed in ${call}, with code 0x${status.toString(16)}.`,
+    'Check that the token is plugged in and the library is set up for it.',
+  ];
+  return new KeywrightError(...(EXPLANATIONS[status] ?? fallback));
+}
+
+export function pinLocked(): KeywrightError {
+  return tokenError('C_Login', PIN_LOCKED);
+}

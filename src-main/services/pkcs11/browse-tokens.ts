@@ -1,0 +1,85 @@
+// PKCS#11 tokens as the window sees them.
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { Pkcs11TokenView } from '../../../src-shared/contract/pkcs11.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { shellCommand } from '../../../src-shared/shell-quote.ts';
+import { displayPath } from '../../storage/paths.ts';
+import { pathExists } from '../../storage/read-file.ts';
+import type { AppContext } from '../app-context.ts';
+import { type KeyEntry, requirePrivateFile } from '../keys/key-entry.ts';
+import { publicKeyView } from '../keys/public-key-view.ts';
+import type { Plan } from '../plans/plan.ts';
+import { grantSigner } from '../signers/known-signers.ts';
+import { keysByToken, withLibrary } from './library.ts';
+import { uploadKey } from './upload-key.ts';
+
+const LIBRARY_FOLDERS = [
+  '/usr/lib/x86_64-linux-gnu',
+  '/usr/lib/aarch64-linux-gnu',
+  '/usr/lib64',
+  '/usr/lib',
+  '/usr/local/lib',
+  '/opt/homebrew/lib',
+];
+const LIBRARY_NAMES = ['opensc-pkcs11.so', 'libykcs11.so', 'libykcs11.dylib'];
+const USUAL_LIBRARIES = [
+  ...LIBRARY_FOLDERS.flatMap((folder) => LIBRARY_NAMES.map((name) => `${folder}/${name}`)),
+  '/Library/OpenSC/lib/opensc-pkcs11.so',
+  'C:\\Program Files\\OpenSC Project\\OpenSC\\pkcs11\\opensc-pkcs11.dll',
+];
+
+/** The libraries of OpenSC and Yubico, where they are installed. None is loaded until the user says so. */
+export async function installedLibraries(context: AppContext): Promise<FileRef[]> {
+  const present = await Promise.all(USUAL_LIBRARIES.map((path) => pathExists(path).catch(() => false)));
+  return USUAL_LIBRARIES.filter((_, index) => present[index]).map((path) =>
+    context.files.grant(path, 'found:pkcs11'),
+  );
+}
+
+/** With `unlock`, a lone token that shows no keys is asked for its PIN, in case it hides them. */
+export function listTokens(
+  context: AppContext,
+  job: Job,
+  library: string,
+  unlock: boolean,
+): Promise<Pkcs11TokenView[]> {
+  return withLibrary(context, job, library, async (tokens) => {
+    if (unlock) await keysByToken(tokens);
+    return Promise.all(
+      tokens.map(async (token) => ({
+        label: token.label,
+        model: token.model,
+        keys: (await token.keys()).map(({ key, label }) => ({
+          signer: grantSigner(context, { kind: 'pkcs11', library, publicKey: key }, label || token.label),
+          line: publicKeyView(key, label).line,
+        })),
+      })),
+    );
+  });
+}
+
+export function planUpload(context: AppContext, entry: KeyEntry, library: string, token: string): Plan<void> {
+  const file = requirePrivateFile(entry);
+  const path = displayPath(context, file.path);
+  const title = `Copy ${entry.name} to ${token}`;
+  const confirmation = {
+    title: `${title}?`,
+    detail: [path, `Through ${library}`, '', 'The private key is handed to that library.'],
+    action: 'Copy',
+  };
+  return {
+    title,
+    facts: [
+      ['Key', path],
+      ['Token', token],
+      ['Library', library],
+    ],
+    files: [],
+    warnings: [
+      'This can’t be undone from here. The file stays as it is: for the key to be on the token alone, delete it afterwards.',
+    ],
+    command: shellCommand('keywright-keygen', '-U', '-D', library, '-O', `token=${token}`, '-f', { path }),
+    confirmation: file.protection ? undefined : confirmation,
+    apply: async (job) => void (await uploadKey(context, job, { library, path: file.path, token })),
+  };
+}

@@ -1,0 +1,70 @@
+import { type ReactNode, useState } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { Pkcs11TokenView } from '../../../src-shared/contract/pkcs11.ts';
+import { type Failure, toFailure } from '../../../src-shared/errors.ts';
+import { call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Link } from '../../ui/button.tsx';
+import { FileField } from '../../ui/file-field.tsx';
+import { Callout, FailureCallout } from '../../ui/status.tsx';
+
+export interface LoadedLibrary {
+  file: FileRef;
+  tokens?: Pkcs11TokenView[];
+  failure?: Failure;
+}
+
+type Load = (file: FileRef, unlock?: boolean) => Promise<void>;
+
+export function useLibrary(): [LoadedLibrary | undefined, Load] {
+  const [library, setLibrary] = useState<LoadedLibrary>();
+  const load: Load = async (file, unlock = false) => {
+    try {
+      setLibrary({
+        file,
+        tokens: await call('pkcs11.tokens', { library: file.id, unlock }, { busy: 'Looking for tokens' }),
+      });
+    } catch (error) {
+      const failure = toFailure(error);
+      if (failure.code !== 'cancelled') setLibrary({ file, failure });
+    }
+  };
+  return [library, load];
+}
+
+export function LibraryField({
+  library,
+  load,
+}: {
+  library: LoadedLibrary | undefined;
+  load: Load;
+}): ReactNode {
+  const installed = useQuery('pkcs11.installed', {}).value ?? [];
+  const note = (
+    <>
+      The file through which programs reach your smart card or HSM.
+      {installed.map((file) => (
+        <span key={file.id}>
+          {' '}
+          <Link onPress={() => load(file)}>Use {file.name}</Link>
+        </span>
+      ))}
+    </>
+  );
+  return (
+    <>
+      <FileField
+        label="PKCS#11 library"
+        value={library ? [library.file] : []}
+        onChange={([file]) => file && load(file)}
+        note={note}
+      />
+      <FailureCallout failure={library?.failure} />
+      {library?.tokens?.length === 0 && (
+        <Callout tone="warning" title="This library sees no token">
+          Plug one in, then <Link onPress={() => load(library.file)}>look again</Link>.
+        </Callout>
+      )}
+    </>
+  );
+}
