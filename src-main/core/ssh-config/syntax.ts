@@ -1,0 +1,72 @@
+// One line of ssh_config(5). Text has one character for each byte, as `LineFile` gives it.
+import { LineType, parse } from 'ssh-config';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { hasControls } from '../../../src-shared/text.ts';
+import { fromLineText, toLineText } from '../text/line-file.ts';
+
+export interface Word {
+  /** Unquoted, and decoded from UTF-8. */
+  value: string;
+  /** Where it stands in the line, quotes included. */
+  start: number;
+  end: number;
+}
+
+export interface ConfigLine {
+  /** In lower case. */
+  keyword: string;
+  words: Word[];
+}
+
+function isBlank(char: string): boolean {
+  return char === ' ' || char === '\t';
+}
+
+function readWord(text: string, start: number): Word {
+  let [value, quote, end] = ['', '', start];
+  for (; end < text.length && (quote || !isBlank(text.charAt(end))); end++) {
+    const [char, next] = [text.charAt(end), text.charAt(end + 1)];
+    if (char === '\\' && (/["'\\]/.test(next) || (next === ' ' && !quote))) value += text.charAt(++end);
+    else if (char === quote) quote = '';
+    else if (!quote && (char === '"' || char === "'")) quote = char;
+    else value += char;
+  }
+  if (quote) throw new KeywrightError('file-damaged', 'A quotation mark is never closed.');
+  return { value: fromLineText(value), start, end };
+}
+
+/** Undefined for a blank line or a comment. Throws for a line that `ssh` can't split into words either. */
+export function parseConfigLine(line: string): ConfigLine | undefined {
+  const text = line.slice(0, lastInk(line) + 1);
+  if (/^[ \t]*(#|$)/.test(text)) return undefined;
+  // The library finds the keyword and where its arguments start. It cuts `key#2` short, and knows neither single
+  // quotes nor `\ `, so it is shown none of those, and the arguments are split here as `ssh -G` shows them to be.
+  // `Match` is hidden too, since the library throws on criteria that it doesn't know.
+  const [directive] = parse(`${text.replace(/["'\\#\r\xa0]|m(?=atch)/gi, '_')} _`);
+  if (directive?.type !== LineType.DIRECTIVE) return undefined;
+  const { before, param, separator } = directive;
+  const keyword = text.slice(before.length, before.length + param.length).replaceAll('"', '');
+
+  const words: Word[] = [];
+  for (let at = before.length + param.length + separator.length; at < text.length && text[at] !== '#'; ) {
+    const word = readWord(text, at);
+    words.push(word);
+    for (at = word.end; isBlank(text.charAt(at)); ) at++;
+  }
+  if (words.length === 0) throw new KeywrightError('file-damaged', 'An option has no value.');
+  return { keyword: keyword.toLowerCase(), words };
+}
+
+/** `trimEnd` would also take 0xA0, which here is the end of a letter such as "à". */
+function lastInk(line: string): number {
+  let at = line.length - 1;
+  while (/[ \t\r\f]/.test(line.charAt(at))) at--;
+  return at;
+}
+
+/** A value as one word of a line, whatever it holds. */
+export function quoteWord(value: string): string {
+  if (hasControls(value))
+    throw new KeywrightError('bad-input', 'A value in ssh’s config can’t hold a control character.');
+  return toLineText(/^[^\s"'\\#=]+$/.test(value) ? value : `"${value.replace(/["\\]/g, '\\$&')}"`);
+}

@@ -1,0 +1,61 @@
+// Paths as ssh's config spells them: see TOKENS and ENVIRONMENT VARIABLES in ssh_config(5).
+import { hostname } from 'node:os';
+import { isAbsolute, join, normalize, sep } from 'node:path';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { account, displayPath } from '../../storage/paths.ts';
+import type { Context } from '../context.ts';
+
+export type ConfigPlaces = Pick<Context, 'home' | 'sshDir' | 'env'>;
+
+function localTokens({ home, env }: ConfigPlaces): Record<string, string> {
+  return {
+    '%': '%',
+    d: home,
+    u: account(env).username,
+    i: String(process.getuid?.() ?? 0),
+    l: hostname(),
+    L: hostname().replace(/\..*/, ''),
+  };
+}
+
+/**
+ * The path that a value stands for. It may be relative. Undefined when that depends on something unknown here: the
+ * connection (unless `tokens` has it), another account, or a variable that isn't set.
+ */
+export function expandPath(
+  places: ConfigPlaces,
+  value: string,
+  tokens: Record<string, string> = {},
+): string | undefined {
+  const { home, sshDir, env } = places;
+  const own = value.startsWith('~') && /^~[^/]/.test(value) ? `~${account(env).username}/` : '~/';
+  if (value.startsWith('~') && !value.startsWith(own)) return undefined;
+  const rest = value.startsWith('~') ? value.slice(own.length) : value;
+
+  let known = true;
+  const expanded = rest.replace(/%(.?)|\$\{([^{}]*)\}/g, (_all, token?: string, variable = '') => {
+    const text = token === undefined ? env[variable] : (tokens[token] ?? localTokens(places)[token]);
+    known &&= text !== undefined;
+    return text ?? '';
+  });
+  if (!known) return undefined;
+  const path = value.startsWith('~') ? join(home, expanded) : normalize(expanded);
+  // Where another folder stands for ~/.ssh, it does so inside the config too.
+  const usual = join(home, '.ssh') + sep;
+  const fromHome = value.startsWith('~') || value.startsWith('%d');
+  return fromHome && path.startsWith(usual) ? join(sshDir, path.slice(usual.length)) : path;
+}
+
+/** The value that makes `ssh` open `path`, for an option that expands `~` and tokens. It is not yet quoted. */
+export function pathValue(places: ConfigPlaces, path: string): string {
+  const spellings = [displayPath(places, path), path].map((spelling) =>
+    spelling.replaceAll(sep, '/').replaceAll('%', '%%'),
+  );
+  const value = spellings.find((spelling) => isAbsolute(path) && expandPath(places, spelling) === path);
+  if (value !== undefined) return value;
+  throw new KeywrightError(
+    'bad-input',
+    `${path}: ssh would read part of this path as the name of a variable.`,
+    'Use a name without a dollar sign.',
+  );
+}
