@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { splitFirstField } from '../key-files/public-line.ts';
 import { formatOptionList, parseOptionList } from './option-list.ts';
