@@ -27,7 +27,10 @@ function contentEffect(path: string, before: Buffer | undefined, after: Uint8Arr
   return before && holdsPrivateKey(before) ? undefined : { kind: 'content', path, before, after };
 }
 
-async function prepareWrite(change: WriteChange, backUp: boolean): Promise<PreparedChange> {
+async function prepareWrite(
+  change: WriteChange,
+  backUp: boolean,
+): Promise<PreparedChange & { step: { op: 'put' } }> {
   const { over, content, mode } = change;
   if (over === 'nothing' && (await pathExists(change.path))) throw alreadyExists(change.path);
   const path = await followLinks(change.path);
@@ -70,10 +73,14 @@ async function prepareEdit(change: EditChange, backUp: boolean): Promise<Prepare
   const content = await change.edit(current?.bytes);
   if (current?.bytes.equals(content) && change.keepOldAs === undefined) return [];
 
-  const path = await followLinks(change.path);
-  const over = current ? { stamp: current.stamp } : 'nothing';
+  // Whether the file is still as it was read is checked last, just before the rename, where a clash is replayed.
+  const write = await prepareWrite(
+    { action: 'write', path: change.path, content, over: 'anything', mode: change.mode },
+    false,
+  );
   const edited: PreparedChange = {
-    ...(await prepareWrite({ action: 'write', path, content, over, mode: change.mode }, false)),
+    ...write,
+    step: { ...write.step, over: current ? { stamp: current.stamp } : 'nothing' },
     effect: backUp ? contentEffect(change.path, current?.bytes, content) : undefined,
     replayable: true,
   };
