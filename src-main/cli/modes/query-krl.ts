@@ -1,5 +1,96 @@
-import { notBuilt } from '../not-built.ts';
+// -Q: whether a KRL revokes each key, and with -l what it holds.
+import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { parseKeyOrCertificate, wireName } from '../../core/certificates/certificate.ts';
+import { type DecodedKrl, decodeKrl, describeFlaws } from '../../core/krl/decode.ts';
+import { ANY_AUTHORITY, type Binary, fromBinary, type Krl, MAX_KRL_BYTES } from '../../core/krl/krl.ts';
+import { entryText, findRevocation, formatRange } from '../../core/krl/query.ts';
+import { requireUnderstood } from '../../core/krl/read.ts';
+import { formatLocalTime } from '../../core/time.ts';
+import { loadPublicHalf } from '../../services/revocation/public-half.ts';
+import { readSnapshot } from '../../storage/read-file.ts';
+import type { Command } from '../command.ts';
+import { print, printable, warn } from '../output.ts';
 
-export async function run(): Promise<void> {
-  throw notBuilt();
+const OUTPUT_BATCH = 1 << 16;
+/** Signatures are checked on Node's thread pool, so this many files are under way at once. */
+const KEYS_AT_ONCE = 64;
+
+function oneLine(bytes: Buffer): string {
+  return printable(bytes).replaceAll('\t', '\\011').replaceAll('\n', '\\012');
+}
+
+function typeOf(blob: Binary): string {
+  try {
+    return wireName(parseKeyOrCertificate(fromBinary(blob)));
+  } catch (error) {
+    if (hasCode(error, 'format-unsupported', 'file-damaged')) return 'unknown';
+    throw error;
+  }
+}
+
+/** `ssh-keygen`'s listing, in which hashes are in hex, so that -k doesn't take it back. */
+function* listing({ version, generatedAt, comment, entries }: Krl): Generator<string> {
+  const fingerprint = (value: Binary): string => entryText({ kind: 'key', value });
+  const hex = (hashes: ReadonlySet<Binary>): string[] =>
+    [...hashes].sort().map((hash) => fromBinary(hash).toString('hex'));
+  yield `# KRL version ${version}`;
+  yield `# Generated at ${formatLocalTime(generatedAt).replace(/[-:]/g, '')}`;
+  if (comment.length > 0) yield `# Comment: ${oneLine(comment)}`;
+  yield '';
+  for (const key of [...entries.key].sort()) yield `hash: ${fingerprint(key)} # ${typeOf(key)}`;
+  for (const hash of hex(entries.sha256)) yield `hash: SHA256:${hash}`;
+  for (const hash of hex(entries.sha1)) yield `# hash SHA1:${hash}`;
+  for (const [authority, { serials, ids }] of entries.authorities) {
+    yield '';
+    yield authority === ANY_AUTHORITY
+      ? '# Wildcard CA'
+      : `# CA key ${typeOf(authority)} ${fingerprint(authority)}`;
+    for (const range of serials) yield `serial: ${formatRange(range)}`;
+    for (const id of [...ids].sort()) yield `id: ${oneLine(fromBinary(id))}`;
+  }
+}
+
+function printLines(lines: Iterable<string>): void {
+  let output = '';
+  for (const line of lines) {
+    output += `${line}\n`;
+    if (output.length < OUTPUT_BATCH) continue;
+    print(output);
+    output = '';
+  }
+  print(output);
+}
+
+async function loadKrl(path: string): Promise<DecodedKrl> {
+  const { bytes } = await readSnapshot(path, MAX_KRL_BYTES);
+  try {
+    return requireUnderstood(decodeKrl(bytes));
+  } catch (error) {
+    throw locatedAt(`Invalid KRL file ${path}`, error);
+  }
+}
+
+async function judge(krl: Krl, path: string): Promise<{ line: string; revoked: boolean }> {
+  const subject = await loadPublicHalf(path);
+  if (subject.firstOfSeveral) warn(`${path} has several lines, and only its first key is tested.`);
+  const revoked = findRevocation(krl, subject) !== undefined;
+  return { line: `${printable(`${path} (${subject.label})`)}: ${revoked ? 'REVOKED' : 'ok'}`, revoked };
+}
+
+export async function run({ flags }: Command): Promise<number> {
+  const path = flags.value('f');
+  if (path === undefined)
+    throw new KeywrightError('bad-input', 'KRL checking requires an input file.', 'Name it with -f.');
+  const krl = await loadKrl(path);
+  const flaws = describeFlaws(krl);
+  if (flaws) warn(`${path}: ${flaws}\nMend it with -k -u.`);
+  // As from `ssh-keygen`, a script gets no verdicts if any file can't be read.
+  const verdicts = [];
+  for (let start = 0; start < flags.operands.length; start += KEYS_AT_ONCE) {
+    const batch = flags.operands.slice(start, start + KEYS_AT_ONCE);
+    verdicts.push(...(await Promise.all(batch.map((operand) => judge(krl, operand)))));
+  }
+  if (flags.has('l')) printLines(listing(krl));
+  printLines(verdicts.map(({ line }) => line));
+  return verdicts.some(({ revoked }) => revoked) ? 1 : 0;
 }

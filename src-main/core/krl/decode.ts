@@ -164,3 +164,15 @@ export function decodeKrl(bytes: Buffer): DecodedKrl {
   const { entries, extensions, flaws } = sections;
   return { ...header, entries: entries.finish(), extensions, flaws: [...flaws], signed };
 }
+
+const FLAW_CAUSES: Record<Flaw, string> = {
+  'wide-bitmap': `it has a bitmap of over ${MAX_BITMAP_BITS.toLocaleString('en')} serials`,
+  'serial-zero': 'it lists serial 0',
+};
+
+/** Undefined for a file that OpenSSH reads. */
+export function describeFlaws({ flaws }: DecodedKrl): string | undefined {
+  if (flaws.length === 0) return undefined;
+  const causes = flaws.map((flaw) => FLAW_CAUSES[flaw]).join(', and ');
+  return `OpenSSH can’t read this KRL: ${causes}. A server that is given it refuses every key.`;
+}

@@ -139,3 +139,24 @@ export function countEntries({ key, sha1, sha256, authorities }: Entries): numbe
   for (const { serials, ids } of authorities.values()) count += serials.length + ids.size;
   return count;
 }
+
+export function sameEntries(a: Entries, b: Entries): boolean {
+  const sameValues = (x: ReadonlySet<Binary>, y: ReadonlySet<Binary>): boolean =>
+    x.size === y.size && [...x].every((value) => y.has(value));
+  return (
+    KEY_KINDS.every((kind) => sameValues(a[kind], b[kind])) &&
+    [...a.authorities.keys(), ...b.authorities.keys()].every((authority) => {
+      const [left = NOTHING, right = NOTHING] = [a.authorities.get(authority), b.authorities.get(authority)];
+      return left.serials.equals(right.serials) && sameValues(left.ids, right.ids);
+    })
+  );
+}
+
+/** Keys first, then each CA's serials and key IDs. */
+export function* eachEntry(entries: Entries): Generator<Entry> {
+  for (const kind of KEY_KINDS) for (const value of entries[kind]) yield { kind, value };
+  for (const [authority, { serials, ids }] of entries.authorities) {
+    for (const range of serials) yield { kind: 'serials', authority, ...range };
+    for (const value of ids) yield { kind: 'id', authority, value };
+  }
+}

@@ -22,12 +22,6 @@ export class SerialSet {
     this.#lasts = lasts;
   }
 
-  static of(ranges: Iterable<SerialRange>): SerialSet {
-    const collector = new SerialCollector();
-    for (const { first, last } of ranges) collector.add(first, last);
-    return collector.finish();
-  }
-
   /** The number of runs. */
   get length(): number {
     return this.#firsts.length;
@@ -65,6 +59,12 @@ export class SerialSet {
       else high = middle;
     }
     return low < this.length && this.first(low) <= serial ? this.at(low) : undefined;
+  }
+
+  equals(other: SerialSet): boolean {
+    const same = (a: BigUint64Array, b: BigUint64Array): boolean =>
+      Buffer.from(a.buffer).equals(Buffer.from(b.buffer));
+    return same(this.#firsts, other.#firsts) && same(this.#lasts, other.#lasts);
   }
 
   union(other: SerialSet): SerialSet {
@@ -115,8 +115,10 @@ export class SerialCollector {
   #firsts = new BigUint64Array(8);
   #lasts = new BigUint64Array(8);
   #length = 0;
+  #onlySingles = true;
 
   add(first: bigint, last: bigint): void {
+    if (first !== last) this.#onlySingles = false;
     if (this.#length === this.#firsts.length) {
       this.#firsts = grown(this.#firsts);
       this.#lasts = grown(this.#lasts);
@@ -128,7 +130,7 @@ export class SerialCollector {
   finish(): SerialSet {
     // A union doesn't depend on which start goes with which end, so each side can take the native sort.
     const firsts = this.#firsts.subarray(0, this.#length).sort();
-    const lasts = this.#lasts.subarray(0, this.#length).sort();
+    const lasts = this.#onlySingles ? firsts.slice() : this.#lasts.subarray(0, this.#length).sort();
     let runs = 0;
     for (let index = 0; index < firsts.length; index++) {
       const first = firsts[index] ?? 0n;
