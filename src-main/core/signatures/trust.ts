@@ -1,0 +1,141 @@
+// What the lines of an allowed signers file say about the key of a signature.
+import { type KeyOrCertificate, wireBlob } from '../certificates/certificate.ts';
+import { type CertificateFault, certificateFaults, FAULT_PHRASES } from '../certificates/check.ts';
+import { sameKey } from '../keys/public-key.ts';
+import { matchesPattern, matchPatternList } from '../patterns.ts';
+import { fromLineText, toLineText } from '../text/line-file.ts';
+import { formatUtcTime } from '../time.ts';
+import type { AllowedSigner, SignerLine } from './allowed-signers.ts';
+
+/** Text has one character for each byte, as in the lines. */
+export interface Claim {
+  signer: KeyOrCertificate;
+  namespace: string;
+  /** Who is said to have signed. Leave it out to ask who did. */
+  principal?: string;
+  at: bigint;
+}
+
+export interface Refusal {
+  reason: 'expired' | 'not-yet-valid' | 'not-allowed' | 'broken-line';
+  /** A sentence for the user. */
+  detail: string;
+}
+
+/** What one line that holds the signer's key says. Without a refusal, it trusts the key as `principals`. */
+export interface Ruling {
+  line: number;
+  principals: string[];
+  refusal?: Refusal;
+}
+
+/** A certificate counts under its CA's line, or under one with that very certificate; never under its plain key's. */
+function holdsSigner({ entry, authority }: AllowedSigner, signer: KeyOrCertificate): boolean {
+  if (!authority) return wireBlob(entry).equals(wireBlob(signer));
+  return (
+    !entry.certificate && signer.certificate !== undefined && sameKey(entry.key, signer.certificate.authority)
+  );
+}
+
+function timeRefusal({ validAfter, validBefore }: AllowedSigner, at: bigint): Refusal | undefined {
+  if (validAfter !== undefined && at < validAfter)
+    return { reason: 'not-yet-valid', detail: `The key is not valid until ${formatUtcTime(validAfter)}.` };
+  if (validBefore !== undefined && at > validBefore)
+    return {
+      reason: 'expired',
+      detail: `The key has expired: it was valid until ${formatUtcTime(validBefore)}.`,
+    };
+  return undefined;
+}
+
+function faultRefusal(fault: CertificateFault): Refusal {
+  const reason = fault === 'expired' || fault === 'not-yet-valid' ? fault : 'not-allowed';
+  return { reason, detail: `The certificate ${FAULT_PHRASES[fault]}.` };
+}
+
+function certificateRefusal(
+  line: AllowedSigner,
+  { certificate }: KeyOrCertificate,
+  at: bigint,
+): Refusal | undefined {
+  const [fault] = line.authority && certificate ? certificateFaults(certificate, { kind: 'user', at }) : [];
+  return fault && faultRefusal(fault);
+}
+
+function namespaceRefusal({ namespaces }: AllowedSigner, namespace: string): Refusal | undefined {
+  if (namespaces === undefined || matchPatternList(namespace, namespaces) === 'match') return undefined;
+  const detail = `The key is not allowed in the namespace "${fromLineText(namespace)}", only in "${fromLineText(namespaces)}".`;
+  return { reason: 'not-allowed', detail };
+}
+
+function certifiedNames({ certificate }: KeyOrCertificate): string[] {
+  return certificate?.principals.map(toLineText) ?? [];
+}
+
+/** The names under which a line would take the key. A pattern stands for itself, as it does when git asks. */
+function namesOf(line: AllowedSigner, { signer, principal }: Claim): string[] {
+  const offered = line.authority
+    ? certifiedNames(signer)
+    : line.principals.split(',').filter((name) => name !== '' && !name.startsWith('!'));
+  const names =
+    principal === undefined ? offered : !line.authority || offered.includes(principal) ? [principal] : [];
+  return names.filter((name) => matchPatternList(name, line.principals) === 'match');
+}
+
+function rule(line: SignerLine, claim: Claim): Ruling | undefined {
+  const { signer, at } = claim;
+  if ('problem' in line) {
+    const keys = [signer.key, signer.certificate?.authority];
+    if (!keys.some((key) => key && line.entry && sameKey(key, line.entry.key))) return undefined;
+    return { line: line.number, principals: [], refusal: { reason: 'broken-line', detail: line.problem } };
+  }
+  if (!holdsSigner(line, signer)) return undefined;
+  const principals = namesOf(line, claim);
+  const nameless: Refusal = {
+    reason: 'not-allowed',
+    detail: line.authority
+      ? `The certificate has no such principal that its CA is trusted for (${fromLineText(line.principals)}).`
+      : `The key is trusted only as ${fromLineText(line.principals)}.`,
+  };
+  const refusal =
+    certificateRefusal(line, signer, at) ??
+    (principals.length === 0 ? nameless : undefined) ??
+    namespaceRefusal(line, claim.namespace) ??
+    timeRefusal(line, at);
+  return { line: line.number, principals, refusal };
+}
+
+/** The first line that trusts the claim, or else the nearest miss. Undefined when no line holds the key. */
+export function judgeClaim(lines: Iterable<SignerLine>, claim: Claim): Ruling | undefined {
+  let miss: Ruling | undefined;
+  for (const line of lines) {
+    const ruling = rule(line, claim);
+    if (ruling && !ruling.refusal) return ruling;
+    if (ruling && (!miss || (miss.principals.length === 0 && ruling.principals.length > 0))) miss = ruling;
+  }
+  return miss;
+}
+
+/**
+ * `-Y find-principals`: the names on the first line that holds the key and is in date, whatever its namespaces.
+ * They are only candidates for `judgeClaim`, so OpenSSH doesn't weigh a negation here.
+ */
+export function findPrincipals(
+  lines: Iterable<SignerLine>,
+  signer: KeyOrCertificate,
+  at: bigint,
+): Ruling | undefined {
+  let miss: Ruling | undefined;
+  for (const line of lines) {
+    if ('problem' in line || !holdsSigner(line, signer)) continue;
+    const listed = line.principals.split(',');
+    const patterns = listed.slice(0, [...listed, ''].indexOf(''));
+    const principals = line.authority
+      ? patterns.flatMap((pattern) => certifiedNames(signer).filter((name) => matchesPattern(name, pattern)))
+      : patterns;
+    const refusal = certificateRefusal(line, signer, at) ?? timeRefusal(line, at);
+    if (refusal) miss ??= { line: line.number, principals: [], refusal };
+    else if (principals.length > 0 || !line.authority) return { line: line.number, principals };
+  }
+  return miss;
+}

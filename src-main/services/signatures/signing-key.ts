@@ -1,0 +1,44 @@
+// What the command line, the window and git's set-up share about signing.
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import type { KeyOrCertificate } from '../../core/certificates/certificate.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import { sameKey } from '../../core/keys/public-key.ts';
+import { Agent } from '../../devices/agent/agent.ts';
+import { PUBLIC_MODE, type WriteChange } from '../../storage/changes.ts';
+import { ignoreMissing } from '../../storage/io-errors.ts';
+import type { Context } from '../context.ts';
+import { loadKeyFile } from '../keys/load-key.ts';
+
+/** Where the private key lies, given its own path, its public key's or its certificate's. */
+export function privatePathOf(path: string): string {
+  return path.replace(/(-cert)?\.pub$/, '');
+}
+
+/**
+ * The key or certificate that a path stands for, without a passphrase. As for `ssh-keygen`, a private key's `.pub`
+ * speaks for it, even when the private key is gone. Undefined for a file that locks its public half away too.
+ */
+export async function publicHalfOf(path: string): Promise<KeyOrCertificate | undefined> {
+  const loaded = await loadKeyFile(path).catch(ignoreMissing);
+  const beside =
+    loaded && !loaded.file.unlock ? undefined : await loadKeyFile(`${path}.pub`).catch(unlessOurs);
+  const { publicKey, certificate } = (beside ?? loaded ?? (await loadKeyFile(path))).file;
+  return publicKey && { key: publicKey, certificate };
+}
+
+function unlessOurs(error: unknown): undefined {
+  if (error instanceof KeywrightError) return undefined;
+  throw error;
+}
+
+/** No agent, or one that doesn't answer, holds nothing. */
+export async function agentHolds({ env }: Pick<Context, 'env'>, key: PublicKey): Promise<boolean> {
+  const held = await new Agent(env).list().catch(unlessOurs);
+  return held?.some(({ entry }) => entry && sameKey(entry.key, key)) ?? false;
+}
+
+/** Puts a signature beside its file. */
+export function signatureChange(signedPath: string, content: Buffer, replace: boolean): WriteChange {
+  const over = replace ? 'anything' : 'nothing';
+  return { action: 'write', path: `${signedPath}.sig`, content, over, mode: PUBLIC_MODE, remakeable: true };
+}

@@ -1,0 +1,29 @@
+// The three files that a verifier reads. Each is read whole or throws, with its path in the message.
+import { locatedAt } from '../../src-shared/errors.ts';
+import { MAX_KRL_BYTES } from '../core/krl/krl.ts';
+import { type RevocationList, readRevocations } from '../core/krl/read.ts';
+import { MAX_ALLOWED_SIGNERS_BYTES } from '../core/signatures/allowed-signers.ts';
+import { MAX_SIGNATURE_BYTES, readSignature, type SshSignature } from '../core/signatures/sshsig.ts';
+import { LineFile } from '../core/text/line-file.ts';
+import { readSnapshot } from './read-file.ts';
+
+async function load<T>(path: string, limit: number, parse: (bytes: Buffer) => T | Promise<T>): Promise<T> {
+  const { bytes } = await readSnapshot(path, limit);
+  try {
+    return await parse(bytes);
+  } catch (error) {
+    throw locatedAt(path, error);
+  }
+}
+
+export function loadSignature(path: string): Promise<SshSignature> {
+  return load(path, MAX_SIGNATURE_BYTES, readSignature);
+}
+
+export function loadAllowedSigners(path: string): Promise<LineFile> {
+  return load(path, MAX_ALLOWED_SIGNERS_BYTES, (bytes) => new LineFile(bytes));
+}
+
+export function loadRevocations(path: string): Promise<RevocationList> {
+  return load(path, MAX_KRL_BYTES, readRevocations);
+}
