@@ -1,4 +1,5 @@
 // draft-miller-ssh-cert, formerly PROTOCOL.certkeys.
+import { MAX_PRINCIPALS } from '../../../src-shared/certificate-rules.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { damaged } from '../damaged.ts';
 import type { PublicKey } from '../keys/algorithm.ts';
@@ -7,7 +8,6 @@ import { makePublicKey, parsePublicKey, verifySignature } from '../keys/public-k
 import { Reader } from '../wire/reader.ts';
 
 export const FOREVER = 2n ** 64n - 1n;
-export const MAX_PRINCIPALS = 256;
 
 export interface CertificateOption {
   name: string;

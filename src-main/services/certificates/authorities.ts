@@ -1,0 +1,91 @@
+import { basename } from 'node:path';
+import type { AuthorityView } from '../../../src-shared/contract/certificates.ts';
+import { KeywrightError, settle } from '../../../src-shared/errors.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { formatKey } from '../../core/key-files/public-line.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import { keyTitle, parsePublicKey, sameKey } from '../../core/keys/public-key.ts';
+import { Agent } from '../../devices/agent/agent.ts';
+import type { AuthorityRecord } from '../../storage/ledger/records.ts';
+import { displayPath } from '../../storage/paths.ts';
+import type { AppContext } from '../app-context.ts';
+import { loadKeyFile } from '../keys/load-key.ts';
+import type { SignerSource } from '../signers/open-signer.ts';
+import { askLedger } from './ledger.ts';
+
+export interface Authority extends AuthorityRecord {
+  publicKey: PublicKey;
+}
+
+/** Every CA that the ledger knows, even those whose key is elsewhere. A CA's `id` is its key's fingerprint. */
+export async function listAuthorities(context: AppContext): Promise<Authority[]> {
+  const records = await askLedger(context, 'listAuthorities', undefined);
+  return records.map((record) => ({ ...record, publicKey: parsePublicKey(record.key) }));
+}
+
+export async function requireAuthority(context: AppContext, id: string): Promise<Authority> {
+  const authority = (await listAuthorities(context)).find((each) => each.id === id);
+  if (!authority) throw new KeywrightError('not-found', 'That CA is not in the ledger.', 'Choose another.');
+  return authority;
+}
+
+async function fileHolds(path: string, key: PublicKey): Promise<boolean> {
+  const loaded = await settle(() => loadKeyFile(path));
+  // A file that hides its public half is checked once it is unlocked.
+  return (
+    loaded.ok && loaded.value.file.unlock !== undefined && sameKey(loaded.value.file.publicKey ?? key, key)
+  );
+}
+
+/** Where the CA's key is now. One that was renamed, or came with a backup, is looked for by its fingerprint. */
+async function findSource(
+  context: AppContext,
+  { id, source, publicKey }: Authority,
+): Promise<SignerSource | undefined> {
+  if (source && source.kind !== 'file') return { ...source, publicKey };
+  if (source && (await fileHolds(source.path, publicKey))) return source;
+  const entry = (await context.inventory.entries()).find(
+    ({ key, privateFile }) => privateFile && key?.sha256 === id,
+  );
+  if (entry) return { kind: 'file', path: entry.path };
+  const held = await settle(() => new Agent(context.env).list());
+  const inAgent = held.ok && held.value.some(({ blob }) => blob.equals(publicKey.blob));
+  return inAgent ? { kind: 'agent', publicKey } : undefined;
+}
+
+export async function requireSource(context: AppContext, authority: Authority): Promise<SignerSource> {
+  const source = await findSource(context, authority);
+  if (source) return source;
+  throw new KeywrightError(
+    'not-found',
+    `The private key of ${authority.name} is not in your key folders or in the agent.`,
+    'Put it there, or adopt it again from where it is now.',
+  );
+}
+
+function describePlace(context: AppContext, source: SignerSource): string {
+  if (source.kind === 'file') return displayPath(context, source.path);
+  return source.kind === 'agent' ? 'In ssh-agent' : `On a PKCS#11 token (${basename(source.library)})`;
+}
+
+export async function authorityView(context: AppContext, authority: Authority): Promise<AuthorityView> {
+  const { id, name, publicKey, maxValidity, requireAttestation, createdAt } = authority;
+  const source = await findSource(context, authority);
+  return {
+    id,
+    name: visibleText(name),
+    type: keyTitle(publicKey),
+    publicKey: formatKey({ key: publicKey }),
+    place: source && visibleText(describePlace(context, source)),
+    onToken: publicKey.algorithm.onToken === true,
+    choosesSignature: publicKey.algorithm.signatureNames.length > 1 && !publicKey.algorithm.onToken,
+    optIn: publicKey.algorithm.optIn && publicKey.algorithm.name,
+    maxValidity,
+    requireAttestation,
+    createdAt,
+  };
+}
+
+export async function listAuthorityViews(context: AppContext): Promise<AuthorityView[]> {
+  return Promise.all((await listAuthorities(context)).map((authority) => authorityView(context, authority)));
+}

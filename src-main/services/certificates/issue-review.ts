@@ -1,0 +1,128 @@
+// The words of the signing wizard's review.
+import type { Profile } from '../../../src-shared/contract/certificate-profile.ts';
+import { shellCommand } from '../../../src-shared/shell-quote.ts';
+import { plural } from '../../../src-shared/text.ts';
+import { FOREVER } from '../../core/certificates/certificate.ts';
+import { profileWords } from '../../core/certificates/options.ts';
+import { type Validity, withEarlyStart } from '../../core/certificates/validity.ts';
+import { hasWildcard } from '../../core/patterns.ts';
+import { formatLocalTime, formatUtcTime } from '../../core/time.ts';
+import { displayPath } from '../../storage/paths.ts';
+import type { Context } from '../context.ts';
+import type { SignerSource } from '../signers/open-signer.ts';
+import { MAX_BACKED_UP } from './certificate-files.ts';
+import { type Batch, type BatchItem, touchWarnings } from './sign-batch.ts';
+
+type Fact = [label: string, value: string];
+
+const MAX_COMMANDS = 10;
+
+export function describeMoment(seconds: bigint): string {
+  const toMinute = (text: string): string => text.replace(/T(\d\d:\d\d):\d\dZ?$/, ' $1');
+  return `${toMinute(formatLocalTime(seconds))} here, ${toMinute(formatUtcTime(seconds))} UTC`;
+}
+
+export function summarise(names: readonly string[]): string {
+  const distinct = [...new Set(names)];
+  return distinct.slice(0, 12).join(', ') + (distinct.length > 12 ? ` and ${distinct.length - 12} more` : '');
+}
+
+export function issueFacts({ authority, items }: Batch): Fact[] {
+  return [
+    ['Signed by', authority.name],
+    [items.length > 1 ? 'Identities' : 'Identity', summarise(items.map(({ identity }) => identity))],
+    items.length > 1 ? ['Keys', String(items.length)] : ['Key', items[0]?.fingerprint ?? ''],
+    [
+      items[0]?.kind === 'host' ? 'Host names' : 'Logs in as',
+      summarise(items.flatMap(({ principals }) => principals)),
+    ],
+  ];
+}
+
+export function termFacts(profile: Profile, { validAfter, validBefore }: Validity): Fact[] {
+  const words = profileWords(profile).map((word) => (word === 'clear' ? 'no default permissions' : word));
+  return [
+    ['Valid from', validAfter === 0n ? 'Always' : describeMoment(validAfter)],
+    ['Valid until', validBefore === FOREVER ? 'Forever' : describeMoment(validBefore)],
+    ['Options', words.join(', ') || (profile.kind === 'user' ? 'The usual permissions' : 'None')],
+  ];
+}
+
+function replacementWarnings(items: readonly BatchItem[]): string[] {
+  const written = items.flatMap(({ destination }) => destination ?? []);
+  const replaced = written.filter(({ over }) => over !== 'nothing').length;
+  if (replaced === 0) return [];
+  return [
+    `${plural(replaced, 'existing certificate file')} will be replaced${written.length > MAX_BACKED_UP ? ', with no backup' : ''}.`,
+  ];
+}
+
+export function issueWarnings({ authority, items }: Batch, profile: Profile): string[] {
+  const forUser = profile.kind === 'user';
+  const warnings: [applies: boolean, text: string][] = [
+    [
+      profile.validity.trim().endsWith(':forever'),
+      'It never expires. Only a revocation list on every server can end it.',
+    ],
+    [
+      items[0]?.signatureName === 'ssh-rsa',
+      'ssh-rsa signs with SHA-1, which OpenSSH has refused from a CA since 8.2.',
+    ],
+    [
+      profile.custom.some(({ critical }) => critical),
+      'OpenSSH refuses a certificate with a critical option that it doesn’t know.',
+    ],
+    [
+      forUser && items.some(({ principals }) => principals.some(hasWildcard)),
+      'In a user certificate, * and ? are not wildcards: they must match exactly.',
+    ],
+    [
+      !forUser && items.some(({ principals }) => principals.includes('*')),
+      'With the name *, this host can pose as any other.',
+    ],
+    [
+      forUser &&
+        (profile.verifyRequired || profile.noTouchRequired) &&
+        items.some(({ key }) => !key.algorithm.onToken),
+      'The touch and PIN options do nothing for a key that is not on a security key.',
+    ],
+    [items.some(({ fingerprint }) => fingerprint === authority.id), 'One of these keys is the CA’s own.'],
+    [
+      items.some(({ key }) => key.algorithm.obsolete),
+      'Today’s OpenSSH no longer accepts the type of one of these keys.',
+    ],
+  ];
+  return [
+    ...replacementWarnings(items),
+    ...touchWarnings(authority, items.length),
+    ...warnings.filter(([applies]) => applies).map(([, text]) => text),
+  ];
+}
+
+function sourceFlags(context: Context, source: SignerSource): (string | { path: string })[] {
+  if (source.kind === 'file') return ['-s', { path: displayPath(context, source.path) }];
+  return source.kind === 'agent' ? ['-U', '-s', 'ca.pub'] : ['-D', source.library, '-s', 'ca.pub'];
+}
+
+/** It has no `-z`: the ledger hands out a serial only at the moment of signing. */
+export function issueCommand(context: Context, { source, items }: Batch, profile: Profile): string {
+  const commands = items
+    .slice(0, MAX_COMMANDS)
+    .map(({ identity, principals, signatureName, destination }) => {
+      const path = destination
+        ? displayPath(context, destination.path).replace(/-cert\.pub$/, '.pub')
+        : 'key.pub';
+      return shellCommand(
+        ['ssh-keygen', ...sourceFlags(context, source)],
+        signatureName ? ['-t', signatureName] : [],
+        profile.kind === 'host' && '-h',
+        ['-I', identity, '-n', principals.join(','), '-V', withEarlyStart(profile.validity.trim())],
+        profileWords(profile).flatMap((word) => ['-O', word]),
+        { path },
+      );
+    });
+  return [
+    ...commands,
+    ...(items.length > MAX_COMMANDS ? [`# and ${items.length - MAX_COMMANDS} more`] : []),
+  ].join('\n');
+}

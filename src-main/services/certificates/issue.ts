@@ -1,0 +1,136 @@
+import { MAX_BATCH } from '../../../src-shared/certificate-rules.ts';
+import type { Profile } from '../../../src-shared/contract/certificate-profile.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { plural } from '../../../src-shared/text.ts';
+import { holdsPrivateKey } from '../../core/key-files/formats.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { foldCase } from '../../core/patterns.ts';
+import { toSeconds } from '../../core/time.ts';
+import type { AppContext } from '../app-context.ts';
+import type { Plan } from '../plans/plan.ts';
+import { signingConfirmation } from '../signers/open-signer.ts';
+import { requireAuthority, requireSource } from './authorities.ts';
+import { type Destination, plannedFile, survey } from './certificate-files.ts';
+import { issueCommand, issueFacts, issueWarnings, termFacts } from './issue-review.ts';
+import { allowedOptions, allowedValidity, requireEligible } from './policy.ts';
+import { type BatchItem, batchPurpose, type IssuedCertificate, signBatch } from './sign-batch.ts';
+
+export interface CertificateOrder {
+  key: PublicKey;
+  /** The key ID, which servers log. */
+  identity: string;
+  principals: readonly string[];
+  comment?: string;
+  /** Where to write it, in a folder that exists. Without a path it is only recorded and returned. */
+  path?: string;
+}
+
+export interface IssueRequest {
+  /** An `Authority`'s id. */
+  authority: string;
+  /** A `Template`'s, or `defaultProfile(kind)`. From the window, take it through `profileSchema`. */
+  profile: Profile;
+  orders: readonly CertificateOrder[];
+}
+
+async function destinationsOf(
+  context: AppContext,
+  orders: readonly CertificateOrder[],
+): Promise<Map<string, Destination>> {
+  const paths = orders.flatMap(({ path }) => path ?? []);
+  const destinations = new Map<string, Destination>();
+  for (const [index, occupant] of (await survey(context, paths)).entries()) {
+    const path = paths[index] ?? '';
+    const refuse = (why: string): KeywrightError =>
+      new KeywrightError('bad-input', `${path}: ${why}`, 'Save the certificates in another folder.');
+    if (destinations.has(path)) throw refuse('Two certificates would both go there.');
+    if (occupant === 'unusable') throw refuse('A certificate can’t be saved there.');
+    if (occupant !== 'nothing' && holdsPrivateKey(Buffer.from(occupant.text, 'latin1')))
+      throw refuse('It holds a private key.');
+    destinations.set(path, { path, over: occupant === 'nothing' ? occupant : { stamp: occupant.stamp } });
+  }
+  return destinations;
+}
+
+/** Throws what `planIssue` would about the CA and the profile. For a wizard whose keys don't exist yet. */
+export async function checkIssuable(
+  context: AppContext,
+  authorityId: string,
+  profile: Profile,
+): Promise<void> {
+  const authority = await requireAuthority(context, authorityId);
+  allowedOptions(profile);
+  allowedValidity(authority, profile.validity, toSeconds(context.now()));
+  await requireSource(context, authority);
+}
+
+/**
+ * Refuses, naming the order, a revoked key or identity, no principals, a period over the CA's limit, or a key
+ * without the attestation that the CA requires. Applying it asks for the CA's passphrase, PIN or touch, records
+ * the certificates in the ledger, writes those that have a path, and returns them in the order of `orders`.
+ */
+export async function planIssue(
+  context: AppContext,
+  request: IssueRequest,
+): Promise<Plan<IssuedCertificate[]>> {
+  const { profile, orders } = request;
+  if (orders.length === 0 || orders.length > MAX_BATCH) {
+    throw new KeywrightError('limit-exceeded', `A batch has from one to ${plural(MAX_BATCH, 'key')}.`);
+  }
+  const authority = await requireAuthority(context, request.authority);
+  const options = allowedOptions(profile);
+  const validity = (now: bigint): ReturnType<BatchItem['validity']> =>
+    allowedValidity(authority, profile.validity, now);
+  const terms = termFacts(profile, validity(toSeconds(context.now())));
+  const signatureName = authority.publicKey.algorithm.signatureNames.find(
+    (name) => name === profile.rsaSignature,
+  );
+  const destinations = await destinationsOf(context, orders);
+  const items = orders.map(
+    ({ key, identity, principals, comment = '', path }): BatchItem => ({
+      ...options,
+      key,
+      kind: profile.kind,
+      fingerprint: fingerprint(key),
+      identity,
+      // ssh lower-cases the name that it connects to, and then compares exactly.
+      principals: profile.kind === 'host' ? [...new Set(principals.map(foldCase))] : [...principals],
+      validity,
+      signatureName,
+      comment,
+      destination: path === undefined ? undefined : destinations.get(path),
+    }),
+  );
+  await requireEligible(context, authority, items);
+  const source = await requireSource(context, authority);
+  const purpose = batchPurpose(
+    items,
+    terms.map(([label, value]) => `${label}: ${value}`),
+  );
+  const confirmation = await signingConfirmation(context, source, purpose);
+  const batch = { authority, source, items, purpose: { ...purpose, confirmed: confirmation !== undefined } };
+  return {
+    title: `Issue ${plural(items.length, 'certificate')}`,
+    facts: [...issueFacts(batch), ...terms],
+    files: items.flatMap(({ destination, identity }) =>
+      destination ? plannedFile(context, destination, `For ${identity}`) : [],
+    ),
+    warnings: issueWarnings(batch, profile),
+    command: issueCommand(context, batch, profile),
+    confirmation,
+    apply: (job) => signBatch(context, job, batch),
+  };
+}
+
+/** `planIssue` and its application in one, for use inside another plan's `apply`. The user is asked all the same. */
+export async function issueCertificates(
+  context: AppContext,
+  job: Job,
+  request: IssueRequest,
+): Promise<IssuedCertificate[]> {
+  const plan = await planIssue(context, request);
+  if (plan.confirmation) await context.vouch(plan.confirmation);
+  return plan.apply(job);
+}

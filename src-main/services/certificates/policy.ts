@@ -1,0 +1,104 @@
+// What a CA refuses to sign. The command line has none of these rules.
+import { nameProblem, principalsProblem } from '../../../src-shared/certificate-rules.ts';
+import type { Profile } from '../../../src-shared/contract/certificate-profile.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { isMisleadingAddress, parseNetworkList } from '../../core/addresses.ts';
+import { type Options, profileOptions } from '../../core/certificates/options.ts';
+import { parseValidity, type Validity, withEarlyStart } from '../../core/certificates/validity.ts';
+import { formatInterval } from '../../core/time.ts';
+import type { AppContext } from '../app-context.ts';
+import type { Authority } from './authorities.ts';
+import { askLedger } from './ledger.ts';
+
+/** The period that a profile's `validity` gives at `now`. It counts against the CA's limit from now, or from its start. */
+export function allowedValidity(
+  { name, maxValidity }: Pick<Authority, 'name' | 'maxValidity'>,
+  text: string,
+  now: bigint,
+): Validity {
+  const validity = parseValidity(withEarlyStart(text.trim()), now);
+  const { validAfter, validBefore } = validity;
+  if (validBefore <= now)
+    throw new KeywrightError('bad-input', 'That period is already over.', 'Choose a later end.');
+  if (maxValidity !== undefined && validBefore - (validAfter > now ? validAfter : now) > maxValidity) {
+    throw new KeywrightError(
+      'not-allowed',
+      `${name} signs for at most ${formatInterval(maxValidity)}.`,
+      'Choose a shorter period, or change the CA’s settings.',
+    );
+  }
+  return validity;
+}
+
+export function checkSourceAddress(list: string): void {
+  parseNetworkList(list);
+  const misleading = list.split(',').find(isMisleadingAddress);
+  if (misleading === undefined) return;
+  throw new KeywrightError(
+    'bad-input',
+    `sshd would read ${misleading} as another address than it seems.`,
+    'Write all four numbers, without leading zeros.',
+  );
+}
+
+export function allowedOptions(profile: Profile): Options {
+  if (profile.kind === 'user' && profile.sourceAddress) checkSourceAddress(profile.sourceAddress);
+  const names = profile.custom.map(({ name }) => name);
+  const repeated = names.find((name, index) => names.indexOf(name) !== index);
+  if (repeated)
+    throw new KeywrightError('bad-input', `The option ${repeated} is given twice.`, 'Remove one.');
+  return profileOptions(profile);
+}
+
+export interface Applicant {
+  fingerprint: string;
+  identity: string;
+}
+
+/** For each applicant, why the ledger forbids this CA to sign for them, if it does. */
+export async function ledgerObjections(
+  context: AppContext,
+  authority: Authority,
+  applicants: readonly Applicant[],
+): Promise<(string | undefined)[]> {
+  const found = await askLedger(context, 'screen', {
+    authority: authority.id,
+    fingerprints: applicants.map(({ fingerprint }) => fingerprint),
+    identities: applicants.map(({ identity }) => identity),
+  });
+  const [keys, keyIds, attested] = [new Set(found.keys), new Set(found.keyIds), new Set(found.attested)];
+  if (keys.has(authority.id)) {
+    throw new KeywrightError(
+      'not-allowed',
+      `The key of ${authority.name} is itself revoked.`,
+      'Use another CA.',
+    );
+  }
+  return applicants.map(({ fingerprint, identity }) => {
+    if (keys.has(fingerprint)) return 'This key is revoked. Its owner needs to make a new one.';
+    if (keyIds.has(identity)) return 'This identity is revoked, so servers would refuse it. Choose another.';
+    if (!authority.requireAttestation || attested.has(fingerprint)) return undefined;
+    return `${authority.name} signs only keys that were enrolled on a security key with a proved attestation.`;
+  });
+}
+
+/** Throws for the first applicant that the CA may not sign for. */
+export async function requireEligible(
+  context: AppContext,
+  authority: Authority,
+  applicants: readonly (Applicant & { principals: readonly string[] })[],
+): Promise<void> {
+  const objections = await ledgerObjections(context, authority, applicants);
+  for (const [index, { identity, principals }] of applicants.entries()) {
+    const [unnamed, unlisted] = [nameProblem(identity), principalsProblem(principals)];
+    const problem =
+      objections[index] ?? (unnamed && `Identity: ${unnamed}`) ?? (unlisted && `Principals: ${unlisted}`);
+    if (!problem) continue;
+    const whose = applicants.length > 1 ? `Row ${index + 1} (${identity})` : identity;
+    throw new KeywrightError(
+      objections[index] ? 'not-allowed' : 'bad-input',
+      whose ? `${whose}: ${problem}` : problem,
+      'Nothing was issued.',
+    );
+  }
+}

@@ -1,0 +1,156 @@
+// The one path by which the window signs: unlock, spend serials, sign, record, and only then write.
+import { cancelled, KeywrightError, toFailure } from '../../../src-shared/errors.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { plural, visibleText } from '../../../src-shared/text.ts';
+import { type Certificate, hasGoodSignature } from '../../core/certificates/certificate.ts';
+import { type CertificateBody, signCertificates } from '../../core/certificates/sign.ts';
+import type { Validity } from '../../core/certificates/validity.ts';
+import { formatPublicFile } from '../../core/key-files/public-line.ts';
+import { sameKey } from '../../core/keys/public-key.ts';
+import type { Signer } from '../../core/keys/signer.ts';
+import { toSeconds } from '../../core/time.ts';
+import type { AppContext } from '../app-context.ts';
+import { openSigner, type SignerSource, type SigningPurpose } from '../signers/open-signer.ts';
+import type { Authority } from './authorities.ts';
+import { type Destination, writeCertificateFiles } from './certificate-files.ts';
+import { askLedger, changeLedger } from './ledger.ts';
+import { type Applicant, requireEligible } from './policy.ts';
+
+export interface BatchItem extends Applicant, Omit<CertificateBody, 'serial' | 'keyId' | keyof Validity> {
+  /** Worked out at the moment of signing, since a review may stay open for a while. */
+  validity(now: bigint): Validity;
+  signatureName?: string;
+  comment: string;
+  destination?: Destination;
+}
+
+export interface Batch {
+  authority: Authority;
+  source: SignerSource;
+  items: BatchItem[];
+  purpose: SigningPurpose;
+}
+
+export interface IssuedCertificate {
+  /** In the ledger. */
+  id: string;
+  certificate: Certificate;
+  /** The whole `-cert.pub` file. */
+  content: Buffer;
+  path?: string;
+}
+
+const MAX_NAMED = 10;
+const PROGRESS_EVERY = 100;
+
+/** What the user vouches for, or touches a token for. `terms` are lines that hold for the whole batch. */
+export function batchPurpose(items: readonly BatchItem[], terms: readonly string[]): SigningPurpose {
+  const named = items
+    .slice(0, MAX_NAMED)
+    .map(
+      ({ identity, kind, principals, fingerprint }) =>
+        `${identity} as ${kind} ${principals.join(', ')} (${fingerprint})`,
+    );
+  const rest = items.slice(MAX_NAMED);
+  const others = [...new Set(rest.flatMap(({ principals }) => principals))];
+  const replaced = items.filter(({ destination }) => destination && destination.over !== 'nothing');
+  const detail = [
+    ...named,
+    ...(rest.length > 0
+      ? [`And ${rest.length} more, as ${others.slice(0, 20).join(', ')}${others.length > 20 ? ', …' : ''}`]
+      : []),
+    '',
+    ...terms,
+    ...(replaced.length > 0 ? [`Replaces ${plural(replaced.length, 'existing file')}.`] : []),
+  ];
+  return { action: `sign ${plural(items.length, 'certificate')}`, detail: detail.map(visibleText) };
+}
+
+export function touchWarnings({ publicKey }: Authority, count: number): string[] {
+  return publicKey.algorithm.onToken && count > 1
+    ? [`The CA is on a security key, so this takes ${count} touches, one for each certificate.`]
+    : [];
+}
+
+function wrongKey({ name }: Authority): KeywrightError {
+  return new KeywrightError(
+    'signature-bad',
+    `What signed is not the key of ${name}.`,
+    'Adopt its key again from where it is now.',
+  );
+}
+
+async function signAll(
+  context: AppContext,
+  job: Job,
+  { authority, source, items }: Batch,
+  signer: Signer,
+  now: bigint,
+): Promise<Certificate[]> {
+  if (!sameKey(signer.publicKey, authority.publicKey)) throw wrongKey(authority);
+  // Something may have been revoked since the review.
+  await requireEligible(context, authority, items);
+  const first = await askLedger(context, 'reserveSerials', { id: authority.id, count: items.length });
+  const bodies = items.map(
+    ({ key, kind, identity, principals, criticalOptions, extensions, validity }, index) => ({
+      key,
+      kind,
+      principals,
+      criticalOptions,
+      extensions,
+      keyId: Buffer.from(identity),
+      serial: first + BigInt(index),
+      ...validity(now),
+    }),
+  );
+  const parallel = source.kind === 'file' && !signer.publicKey.algorithm.onToken;
+  const certificates = await signCertificates(bodies, signer, {
+    parallel,
+    signatureName: (index) => items[index]?.signatureName,
+    onNext(index) {
+      if (job.signal.aborted) throw cancelled();
+      if (!parallel || index % PROGRESS_EVERY === 0)
+        job.progress({ label: 'Signing', fraction: index / items.length });
+    },
+  });
+  if (certificates[0] && !(await hasGoodSignature(certificates[0]))) throw wrongKey(authority);
+  return certificates;
+}
+
+/** The key is unlocked once, and dropped as soon as the last certificate is signed. */
+export async function signBatch(context: AppContext, job: Job, batch: Batch): Promise<IssuedCertificate[]> {
+  const { items, source, purpose } = batch;
+  const signer = await openSigner(context, job, source, purpose);
+  const recordedAt = toSeconds(context.now());
+  const certificates = await signAll(context, job, batch, signer, recordedAt).finally(() => signer.close());
+
+  const entries = certificates.map(({ blob }, index) => {
+    const { comment = '', destination } = items[index] ?? {};
+    return { blob, comment, path: destination?.path, origin: 'issued' as const, recordedAt };
+  });
+  const ids = await changeLedger(context, 'recordCertificates', entries);
+  const issued = certificates.map((certificate, index) => ({
+    id: ids[index] ?? '',
+    certificate,
+    content: formatPublicFile(
+      { key: certificate.key, certificate },
+      Buffer.from(items[index]?.comment ?? ''),
+    ),
+    path: entries[index]?.path,
+  }));
+  const files = issued.flatMap(({ content }, index) => {
+    const destination = items[index]?.destination;
+    return destination ? { ...destination, content } : [];
+  });
+  await writeCertificateFiles(context, `Issue ${plural(items.length, 'certificate')}`, files).catch(
+    (error: unknown) => {
+      const { code, message } = toFailure(error);
+      throw new KeywrightError(
+        code,
+        message,
+        'The certificates are signed and in the ledger. Save them from there.',
+      );
+    },
+  );
+  return issued;
+}

@@ -1,0 +1,120 @@
+import { randomBytes } from 'node:crypto';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { FOREVER } from '../../core/certificates/certificate.ts';
+import { asBuffer, blobFingerprint, type Ledger, sortable } from './database.ts';
+import type { AuthorityRecord, AuthoritySettings } from './records.ts';
+
+interface Row {
+  id: string;
+  key: Uint8Array;
+  name: string;
+  source: string | null;
+  max_validity: bigint | null;
+  require_attestation: bigint;
+  created_at: bigint;
+}
+
+/** Above any counter or timestamp that people use as a serial, and within a signed 64-bit integer. */
+function randomSerial(): string {
+  return sortable(2n ** 62n + (randomBytes(8).readBigUInt64BE() >> 3n));
+}
+
+export function listAuthorities(ledger: Ledger): AuthorityRecord[] {
+  return ledger
+    .all<Row>('SELECT * FROM authorities ORDER BY source IS NULL, name COLLATE NOCASE')
+    .map((row) => ({
+      id: row.id,
+      key: asBuffer(row.key),
+      name: row.name,
+      source: row.source === null ? undefined : JSON.parse(row.source),
+      maxValidity: row.max_validity === null ? undefined : Number(row.max_validity),
+      requireAttestation: row.require_attestation === 1n,
+      createdAt: row.created_at,
+    }));
+}
+
+export interface NewAuthority extends Omit<AuthorityRecord, 'id'> {
+  /** Its key has just been made, so no serial has been spent anywhere. */
+  unused?: boolean;
+}
+
+/** False, and nothing changes, when the key is an authority already. */
+export function addAuthority(ledger: Ledger, authority: NewAuthority): boolean {
+  const { key, name, source, maxValidity, requireAttestation, unused, createdAt } = authority;
+  const serial = unused ? sortable(1n) : randomSerial();
+  const values = [
+    key,
+    name,
+    source && JSON.stringify(source),
+    maxValidity,
+    +requireAttestation,
+    serial,
+    createdAt,
+  ];
+  const sql = 'INSERT INTO authorities VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING';
+  return ledger.write(() => ledger.run(sql, blobFingerprint(key), ...values).changes > 0);
+}
+
+/** Without a `source`, the stored one stays. */
+export function updateAuthority(
+  ledger: Ledger,
+  change: AuthoritySettings & Pick<AuthorityRecord, 'id' | 'source'>,
+): void {
+  const { id, name, maxValidity, requireAttestation, source } = change;
+  const sql = `UPDATE authorities SET name = ?, max_validity = ?, require_attestation = ?, source = coalesce(?, source)
+               WHERE id = ?`;
+  ledger.write(() =>
+    ledger.run(sql, name, maxValidity, +requireAttestation, source && JSON.stringify(source), id),
+  );
+}
+
+export function removeAuthority(ledger: Ledger, id: string): void {
+  ledger.write(() => {
+    if (ledger.get('SELECT 1 FROM certificates WHERE authority = ?', id)) {
+      throw new KeywrightError(
+        'not-allowed',
+        'The ledger holds certificates of this CA, so it stays on the list.',
+      );
+    }
+    ledger.run('DELETE FROM authorities WHERE id = ?', id);
+  });
+}
+
+export function moveToFreshSerials(ledger: Ledger, id: string): void {
+  ledger.run('UPDATE authorities SET next_serial = ? WHERE id = ?', randomSerial(), id);
+}
+
+/** The highest serial of whatever, imported or revoked, lies in the way of a range. */
+function obstacle(ledger: Ledger, id: string, first: bigint, last: bigint): string | null | undefined {
+  return ledger.get<{ serial: string | null }>(
+    `SELECT max(serial) AS serial FROM (
+       SELECT serial FROM certificates WHERE authority = ?1 AND serial BETWEEN ?2 AND ?3
+       UNION ALL SELECT last_serial FROM revocations
+       WHERE kind = 'serials' AND authority IN (?1, '') AND subject <= ?3 AND last_serial >= ?2)`,
+    id,
+    sortable(first),
+    sortable(last),
+  )?.serial;
+}
+
+/** Spends `count` serials for good, before anything is signed with them, and returns the first. */
+export function reserveSerials(ledger: Ledger, { id, count }: { id: string; count: number }): bigint {
+  return ledger.write(() => {
+    const row = ledger.get<{ next_serial: string }>('SELECT next_serial FROM authorities WHERE id = ?', id);
+    if (!row) throw new KeywrightError('not-found', 'That CA is no longer in the ledger.');
+    for (let first = BigInt(row.next_serial); first + BigInt(count) <= FOREVER; ) {
+      const next = first + BigInt(count);
+      const taken = obstacle(ledger, id, first, next - 1n);
+      if (!taken) {
+        ledger.run('UPDATE authorities SET next_serial = ? WHERE id = ?', sortable(next), id);
+        return first;
+      }
+      first = BigInt(taken) + 1n;
+    }
+    throw new KeywrightError(
+      'limit-exceeded',
+      'Every serial that this CA has left is revoked.',
+      'Narrow the revoked range, or use another CA.',
+    );
+  });
+}

@@ -1,0 +1,81 @@
+import { parseCertificate } from '../../core/certificates/certificate.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { addAuthority } from './authorities.ts';
+import { type Ledger, sortable } from './database.ts';
+import type { NewCertificate } from './records.ts';
+import { markRevoked } from './revocations.ts';
+
+/** Imported certificates often share serial 0. The end of the signature tells them apart. */
+const SIGNATURE_TAIL_BYTES = 16;
+
+/** A certificate is renewed once a longer-lasting one gives the same key the same rights under the same name. */
+function markRenewed(ledger: Ledger, firstNewId: bigint): void {
+  ledger.run(
+    `UPDATE certificates AS old SET renewed = 1
+     WHERE (fingerprint, identity) IN (SELECT fingerprint, identity FROM certificates WHERE id >= ?)
+       AND NOT renewed
+       AND EXISTS (
+         SELECT 1 FROM certificates AS new INDEXED BY certificates_by_key
+         WHERE new.fingerprint = old.fingerprint AND new.identity = old.identity
+           AND new.valid_before >= old.valid_before AND (new.valid_before > old.valid_before OR new.id > old.id)
+           AND new.authority = old.authority AND new.kind = old.kind AND new.principals = old.principals)`,
+    firstNewId,
+  );
+}
+
+function insert(ledger: Ledger, entry: NewCertificate, authorities: Map<Buffer, string>): bigint | undefined {
+  const { blob, comment, path, origin, recordedAt } = entry;
+  const certificate = parseCertificate(blob);
+  const { serial, principals, authority } = certificate;
+  let authorityId = authorities.get(authority.blob);
+  if (authorityId === undefined) {
+    authorityId = fingerprint(authority);
+    authorities.set(authority.blob, authorityId);
+    const name = `CA ${authorityId.slice(7, 15)}`;
+    addAuthority(ledger, { key: authority.blob, name, requireAttestation: false, createdAt: recordedAt });
+  }
+  const identity = certificate.keyId.toString();
+  const { changes, id } = ledger.run(
+    `INSERT INTO certificates
+       (search, authority, serial, signature_tail, kind, identity, principals, fingerprint, valid_after, valid_before)
+     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
+    `\n${[identity, ...principals].join('\n')}\n ${serial} ${comment}`.toLowerCase(),
+    authorityId,
+    sortable(serial),
+    blob.subarray(-SIGNATURE_TAIL_BYTES),
+    certificate.kind,
+    identity,
+    JSON.stringify(principals),
+    fingerprint(certificate.key),
+    sortable(certificate.validAfter),
+    sortable(certificate.validBefore),
+  );
+  if (changes === 0) return undefined;
+  ledger.run(
+    'INSERT INTO certificate_files VALUES (?, ?, ?, ?, ?, ?)',
+    id,
+    blob,
+    comment,
+    path,
+    origin,
+    recordedAt,
+  );
+  return id;
+}
+
+/** Each one's id, or undefined where the ledger had it already. An unknown CA is added, without its key. */
+export function recordCertificates(
+  ledger: Ledger,
+  entries: readonly NewCertificate[],
+): (string | undefined)[] {
+  return ledger.write(() => {
+    const authorities = new Map<Buffer, string>();
+    const ids = entries.map((entry) => insert(ledger, entry, authorities));
+    const first = ids.find((id) => id !== undefined);
+    if (first !== undefined) {
+      markRenewed(ledger, first);
+      markRevoked(ledger, first);
+    }
+    return ids.map((id) => id?.toString());
+  });
+}

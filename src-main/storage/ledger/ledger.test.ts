@@ -1,0 +1,219 @@
+import { writeFileSync } from 'node:fs';
+import { DatabaseSync } from 'node:sqlite';
+import { describe, expect, it } from 'vitest';
+import { scratch } from '../../../e2e/support/scratch.ts';
+import { FOREVER } from '../../core/certificates/certificate.ts';
+import { type CertificateBody, signCertificates } from '../../core/certificates/sign.ts';
+import { chooseAlgorithm } from '../../core/keys/algorithms.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { generatePrivateKey } from '../../core/keys/private-key.ts';
+import { keySigner } from '../../core/keys/signer.ts';
+import { addAuthority, listAuthorities, reserveSerials } from './authorities.ts';
+import { recordCertificates } from './certificates.ts';
+import { explainSqlite, Ledger } from './database.ts';
+import { listEnrolments, recordEnrolment } from './enrolments.ts';
+import { findCertificates, listPeople } from './queries.ts';
+import type { CertificateQuery, RevocationTarget } from './records.ts';
+import { listRevocations, recordRevocations, removeRevocations, screen } from './revocations.ts';
+
+const NOW = 1_800_000_000n;
+const newKey = () => generatePrivateKey(chooseAlgorithm('ed25519'));
+const [ca, ann, bob] = await Promise.all([newKey(), newKey(), newKey()]);
+const CA = fingerprint(ca.publicKey);
+
+type Wish = Partial<CertificateBody> & { id: string };
+
+function open(unused = true) {
+  const files = scratch();
+  const path = files.at('ledger.sqlite');
+  const ledger = new Ledger(path);
+  addAuthority(ledger, {
+    key: ca.publicKey.blob,
+    name: 'Team',
+    requireAttestation: false,
+    createdAt: NOW,
+    unused,
+  });
+  const add = async (...wishes: Wish[]) => {
+    const bodies = wishes.map(
+      ({ id, ...wish }): CertificateBody => ({
+        key: ann.publicKey,
+        kind: 'user',
+        keyId: Buffer.from(id),
+        serial: 0n,
+        principals: ['deploy'],
+        validAfter: NOW - 100n,
+        validBefore: NOW + 1000n,
+        criticalOptions: [],
+        extensions: [],
+        ...wish,
+      }),
+    );
+    const signed = await signCertificates(bodies, keySigner(ca), { parallel: true });
+    const entries = signed.map(({ blob }) => ({
+      blob,
+      comment: '',
+      origin: 'issued' as const,
+      recordedAt: NOW,
+    }));
+    recordCertificates(ledger, entries);
+    return entries;
+  };
+  const find = (query: CertificateQuery) => findCertificates(ledger, { ...query, now: NOW });
+  const names = (query: CertificateQuery) =>
+    find(query)
+      .rows.map(({ identity }) => identity)
+      .sort();
+  const revoke = (target: RevocationTarget) =>
+    recordRevocations(ledger, [{ target, reason: 'Left', revokedAt: NOW }])[0] ?? '';
+  return { files, path, ledger, add, find, names, revoke };
+}
+
+describe('serials', () => {
+  it('never repeat between two connections, or after reopening', () => {
+    const { ledger, path } = open();
+    const other = new Ledger(path);
+    const firsts = [ledger, other, ledger].map((each) => reserveSerials(each, { id: CA, count: 10 }));
+    ledger.close();
+    expect([...firsts, reserveSerials(new Ledger(path), { id: CA, count: 1 })]).toEqual([1n, 11n, 21n, 31n]);
+  });
+
+  it('start high and at random for an adopted CA', () => {
+    const [a, b] = [open(false), open(false)].map(({ ledger }) =>
+      reserveSerials(ledger, { id: CA, count: 1 }),
+    );
+    expect(a).toBeGreaterThan(2n ** 61n);
+    expect(a).not.toBe(b);
+  });
+
+  it('pass over imported and revoked ones', async () => {
+    const { ledger, add, revoke } = open();
+    await add({ id: 'old', serial: 3n });
+    revoke({ kind: 'serials', authority: ca.publicKey.blob, from: 6n, to: 50n });
+    expect(reserveSerials(ledger, { id: CA, count: 5 })).toBe(51n);
+    revoke({ kind: 'serials', from: 1n, to: FOREVER });
+    expect(() => reserveSerials(ledger, { id: CA, count: 1 })).toThrow(/revoked/);
+  });
+});
+
+describe('certificates', () => {
+  it('keep all 64 bits, and are recorded once', async () => {
+    const { ledger, add, find } = open();
+    const entries = await add(
+      { id: 'big', serial: FOREVER - 1n, validBefore: FOREVER - 2n },
+      { id: 'a' },
+      { id: 'b' },
+    );
+    expect(recordCertificates(ledger, entries)).toEqual([undefined, undefined, undefined]);
+    expect(find({ authority: CA, serials: [FOREVER - 1n] }).rows).toMatchObject([
+      { serial: FOREVER - 1n, validBefore: FOREVER - 2n, state: 'valid' },
+    ]);
+    expect(find({ limit: 2 })).toMatchObject({ total: 3, rows: { length: 2 } });
+  });
+
+  it('have a state', async () => {
+    const { add, names } = open();
+    await add(
+      { id: 'expired', validBefore: NOW },
+      { id: 'pending', validAfter: NOW + 1n },
+      { id: 'soon', validAfter: NOW - 5000n },
+      { id: 'twice', validBefore: NOW + 2000n },
+    );
+    await add({ id: 'twice', validAfter: NOW - 5000n });
+    const states = ['expired', 'pending', 'expiring', 'renewed', 'valid', 'current'] as const;
+    expect(states.map((state) => names({ state }).join())).toEqual([
+      'expired',
+      'pending',
+      'soon',
+      'twice',
+      'twice',
+      'soon,twice,twice',
+    ]);
+  });
+
+  it('are found by words that stay text', async () => {
+    const { ledger, add, names } = open();
+    await add(
+      { id: "Ann O'Hara", principals: ['root'] },
+      { id: '100%', key: bob.publicKey, principals: ['rooted'] },
+    );
+    expect(names({ search: "o'hara ROOT" })).toEqual(["Ann O'Hara"]);
+    expect(names({ search: '%' })).toEqual(['100%']);
+    expect(names({ search: 'principal:root' })).toEqual(["Ann O'Hara"]);
+    expect(names({ person: 'Root' })).toEqual(["Ann O'Hara"]);
+    expect(names({ search: fingerprint(bob.publicKey) })).toEqual(['100%']);
+    expect(listPeople(ledger, { search: '', limit: 9 })).toEqual(['100%', "Ann O'Hara"]);
+  });
+});
+
+describe('revocations', () => {
+  it('cover certificates by key, serial, key ID and CA, until the last is removed', async () => {
+    const { ledger, add, names, revoke } = open();
+    await add({ id: 'a', serial: 1n }, { id: 'b', serial: 2n, key: bob.publicKey }, { id: 'c', serial: 3n });
+    const revoked = () => names({ state: 'revoked' }).join('');
+    const byKey = revoke({ kind: 'key', fingerprint: fingerprint(bob.publicKey) });
+    revoke({ kind: 'key-id', authority: bob.publicKey.blob, keyId: 'a' });
+    expect(revoked()).toBe('b');
+    const bySerial = revoke({ kind: 'serials', authority: ca.publicKey.blob, from: 2n, to: 3n });
+    removeRevocations(ledger, [byKey]);
+    expect(revoked()).toBe('bc');
+    removeRevocations(ledger, [bySerial]);
+    revoke({ kind: 'key-id', authority: ca.publicKey.blob, keyId: 'd' });
+    await add({ id: 'd' });
+    expect(revoked()).toBe('d');
+    revoke({ kind: 'key', fingerprint: CA });
+    expect(revoked()).toBe('abcd');
+    expect(listRevocations(ledger)).toHaveLength(3);
+    expect(screen(ledger, { authority: CA, fingerprints: [], identities: ['a', 'd'] })).toMatchObject({
+      keys: [CA],
+      keyIds: ['d'],
+    });
+  });
+});
+
+it('links an enrolment to its newest certificate', async () => {
+  const { ledger, add } = open();
+  recordEnrolment(ledger, {
+    key: ann.publicKey.blob,
+    person: 'Ann',
+    model: 'T',
+    proved: true,
+    enrolledAt: NOW,
+  });
+  await add({ id: 'first' }, { id: 'second' });
+  expect(listEnrolments(ledger, NOW)).toMatchObject([{ person: 'Ann', certificate: { identity: 'second' } }]);
+});
+
+describe('a ledger that can’t be used is left byte for byte', () => {
+  const sql = (text: string) => (path: string) => {
+    const database = new DatabaseSync(path);
+    database.exec(text);
+    database.close();
+  };
+  const cases: [string, string, (path: string, bytes: Buffer) => void][] = [
+    ['newer', 'newer-version', sql('PRAGMA user_version = 99')],
+    ['foreign', 'file-damaged', sql('PRAGMA user_version = 0; PRAGMA application_id = 0')],
+    ['not SQLite', 'file-damaged', (path) => writeFileSync(path, 'notes '.repeat(100))],
+    ['cut short', 'file-damaged', (path, bytes) => writeFileSync(path, bytes.subarray(0, 9000))],
+    [
+      'damaged inside',
+      'file-damaged',
+      (path, bytes) => writeFileSync(path, bytes.fill(7, bytes.length - 4096)),
+    ],
+  ];
+  it.each(cases)('%s', (_name, code, spoil) => {
+    const { files, path, ledger } = open();
+    expect(listAuthorities(ledger)).toHaveLength(1);
+    ledger.close();
+    spoil(path, files.bytes('ledger.sqlite'));
+    const before = files.bytes('ledger.sqlite');
+    let failure: unknown;
+    try {
+      reserveSerials(new Ledger(path), { id: CA, count: 1 });
+    } catch (error) {
+      failure = explainSqlite(path, error);
+    }
+    expect(failure).toMatchObject({ code });
+    expect(files.bytes('ledger.sqlite').equals(before)).toBe(true);
+  });
+});

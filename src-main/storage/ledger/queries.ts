@@ -1,0 +1,125 @@
+import type { CertificateState } from '../../../src-shared/contract/certificates.ts';
+import type { Page } from '../../../src-shared/contract/request.ts';
+import { asBuffer, type Ledger, sortable, type Value } from './database.ts';
+import type { CertificateQuery, CertificateRecord } from './records.ts';
+
+export type TimedQuery = CertificateQuery & { now: bigint };
+
+interface Row {
+  id: bigint;
+  authority: string;
+  serial: string;
+  kind: CertificateRecord['kind'];
+  identity: string;
+  principals: string;
+  fingerprint: string;
+  valid_after: string;
+  valid_before: string;
+  state: CertificateState;
+  revocation: bigint | null;
+  blob: Uint8Array;
+  comment: string;
+  path: string | null;
+  origin: CertificateRecord['origin'];
+  recorded_at: bigint;
+}
+
+const SOON = 30n * 86_400n;
+
+/** `?1` is now, and `?2` thirty days on. "Soon" also means within the last third of the certificate's life. */
+const STATE = `CASE
+  WHEN revocation IS NOT NULL THEN 'revoked'
+  WHEN valid_before <= ?1 THEN 'expired'
+  WHEN valid_after > ?1 THEN 'pending'
+  WHEN renewed THEN 'renewed'
+  WHEN valid_before <= ?2 AND (valid_before - ?1) * 3 <= valid_before - valid_after THEN 'expiring'
+  ELSE 'valid' END`;
+
+/** The conditions of a query, with its values. Users' text only ever goes among the values. */
+function conditions(query: TimedQuery): { where: string; values: Value[] } {
+  const values: Value[] = [sortable(query.now), sortable(query.now + SOON)];
+  // Every statement must mention the values that it is given.
+  const parts = ['?1 < ?2'];
+  const add = (value: Value, condition: (slot: string) => string): void => {
+    if (value !== undefined) parts.push(condition(`?${values.push(value)}`));
+  };
+  const anyOf = (column: string, list: readonly (string | number)[] | undefined): void =>
+    add(list && JSON.stringify(list), (slot) => `${column} IN (SELECT value FROM json_each(${slot}))`);
+
+  anyOf('id', query.ids?.map(Number));
+  anyOf('fingerprint', query.fingerprints);
+  anyOf('identity', query.identities);
+  anyOf('serial', query.serials?.map(sortable));
+  // The plus keeps SQLite off the index, through which a scan of one CA's certificates is slower.
+  add(query.authority, (slot) => `${query.serials ? '' : '+'}authority = ${slot}`);
+  add(query.kind, (slot) => `kind = ${slot}`);
+  add(query.revocation, (slot) => `revocation = ${slot}`);
+  add(query.person && `\n${query.person.toLowerCase()}\n`, (slot) => `instr(search, ${slot})`);
+  for (const word of query.search?.split(/\s+/).filter(Boolean) ?? []) {
+    const principal = /^principal:(.+)/i.exec(word)?.[1];
+    if (principal) add(JSON.stringify(principal), (slot) => `instr(principals, ${slot})`);
+    else if (word.startsWith('SHA256:'))
+      add(word, (slot) => `(instr(fingerprint, ${slot}) OR instr(authority, ${slot}))`);
+    else add(word.toLowerCase(), (slot) => `instr(search, ${slot})`);
+  }
+  if (query.state === 'current') parts.push(`${STATE} IN ('valid', 'expiring', 'renewed')`);
+  else add(query.state, (slot) => `${STATE} = ${slot}`);
+  if (query.renewable) parts.push('NOT renewed AND revocation IS NULL');
+  return { where: parts.join(' AND '), values };
+}
+
+function toRecord(row: Row): CertificateRecord {
+  return {
+    id: String(row.id),
+    authority: row.authority,
+    serial: BigInt(row.serial),
+    kind: row.kind,
+    identity: row.identity,
+    principals: JSON.parse(row.principals),
+    fingerprint: row.fingerprint,
+    validAfter: BigInt(row.valid_after),
+    validBefore: BigInt(row.valid_before),
+    state: row.state,
+    revocation: row.revocation?.toString(),
+    blob: asBuffer(row.blob),
+    comment: row.comment,
+    path: row.path ?? undefined,
+    origin: row.origin,
+    recordedAt: row.recorded_at,
+  };
+}
+
+export function countCertificates(ledger: Ledger, query: TimedQuery): number {
+  const { where, values } = conditions(query);
+  const sql = `SELECT count(*) AS total FROM certificates WHERE ${where}`;
+  return Number(ledger.get<{ total: bigint }>(sql, ...values)?.total);
+}
+
+/** Newest first. */
+export function findCertificates(ledger: Ledger, query: TimedQuery): Page<CertificateRecord> {
+  const { where, values } = conditions(query);
+  const { offset = 0, limit = -1 } = query;
+  const rows = ledger.all<Row>(
+    `SELECT id, authority, serial, kind, identity, principals, fingerprint, valid_after, valid_before, revocation,
+       ${STATE} AS state, blob, comment, path, origin, recorded_at
+     FROM certificates CROSS JOIN certificate_files USING (id) WHERE ${where} ORDER BY id DESC LIMIT ? OFFSET ?`,
+    ...values,
+    limit,
+    offset,
+  );
+  // A page that isn't full has reached the end, which saves a second scan.
+  const reachedEnd = rows.length !== limit && (rows.length > 0 || offset === 0);
+  return {
+    total: reachedEnd ? offset + rows.length : countCertificates(ledger, query),
+    rows: rows.map(toRecord),
+  };
+}
+
+/** The identities of user certificates, and whoever has enrolled a token: the first few that hold `search`. */
+export function listPeople(ledger: Ledger, { search, limit }: { search: string; limit: number }): string[] {
+  const sql = `SELECT name FROM (
+                 SELECT identity AS name FROM certificates WHERE kind = 'user' AND instr(search, ?1)
+                 UNION SELECT person FROM enrolments WHERE instr(lower(person), ?1))
+               ORDER BY name COLLATE NOCASE LIMIT ?2`;
+  return ledger.all<{ name: string }>(sql, search.toLowerCase(), limit).map(({ name }) => name);
+}

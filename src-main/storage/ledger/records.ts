@@ -1,0 +1,107 @@
+// What the ledger holds, as plain data. Times are seconds since 1970. Fingerprints are "SHA256:…".
+import type { CertificateFilter, CertificateState } from '../../../src-shared/contract/certificates.ts';
+
+/** Where a CA's key was last seen. */
+export type StoredSource =
+  { kind: 'file'; path: string; provider?: string } | { kind: 'agent' } | { kind: 'pkcs11'; library: string };
+
+export interface AuthoritySettings {
+  name: string;
+  /** The longest validity, in seconds. */
+  maxValidity?: number;
+  /** It signs only keys that have an enrolment whose attestation was proved. */
+  requireAttestation: boolean;
+}
+
+export interface AuthorityRecord extends AuthoritySettings {
+  /** Its key's fingerprint, so the same on every computer. */
+  id: string;
+  /** The public key's wire form. */
+  key: Buffer;
+  /** Absent for a CA that is known only from a backup or from imported certificates. */
+  source?: StoredSource;
+  createdAt: bigint;
+}
+
+export interface NewCertificate {
+  blob: Buffer;
+  comment: string;
+  /** The file that it is written to, and that a renewal replaces. */
+  path?: string;
+  origin: 'issued' | 'imported';
+  recordedAt: bigint;
+}
+
+export interface CertificateRecord extends NewCertificate {
+  id: string;
+  /** The CA's fingerprint, which is its id. */
+  authority: string;
+  serial: bigint;
+  kind: 'user' | 'host';
+  /** The key ID. */
+  identity: string;
+  principals: string[];
+  /** Of the certified key. */
+  fingerprint: string;
+  validAfter: bigint;
+  validBefore: bigint;
+  state: CertificateState;
+  /** The id of a revocation that covers it. */
+  revocation?: string;
+}
+
+/** Every field that is given must match. Within a list, any one entry does. */
+export interface CertificateQuery extends CertificateFilter {
+  ids?: readonly string[];
+  fingerprints?: readonly string[];
+  /** Exact key IDs. */
+  identities?: readonly string[];
+  serials?: readonly bigint[];
+  /** An identity or a principal, in any letter case. */
+  person?: string;
+  /** The id of a revocation. */
+  revocation?: string;
+  offset?: number;
+  limit?: number;
+}
+
+/** `authority` is the wire form of the CA's public key. Without it, the entry holds under every CA. */
+export type RevocationTarget =
+  /** A key with all of its certificates; or a CA with all that it signed. `key` is its wire form, if known. */
+  | { kind: 'key'; fingerprint: string; key?: Buffer }
+  | { kind: 'serials'; authority?: Buffer; from: bigint; to: bigint }
+  | { kind: 'key-id'; authority?: Buffer; keyId: string };
+
+export interface NewRevocation {
+  target: RevocationTarget;
+  reason: string;
+  revokedAt: bigint;
+  /** Whose it was, or any other words to list it by. */
+  label?: string;
+}
+
+export interface RevocationRecord extends NewRevocation {
+  id: string;
+}
+
+export interface NewEnrolment {
+  person: string;
+  /** The token's model. */
+  model: string;
+  /** The public key's wire form. A key has one enrolment: recording it again replaces the old one. */
+  key: Buffer;
+  /** What `ssh-keygen -O write-attestation` writes. */
+  attestation?: Buffer;
+  challenge?: Buffer;
+  /** Whether the attestation's chain led to a trusted root. */
+  proved: boolean;
+  enrolledAt: bigint;
+  /** Anything else worth keeping, such as the AAGUID or the root's name. */
+  details?: Record<string, string>;
+}
+
+export interface EnrolmentRecord extends NewEnrolment {
+  fingerprint: string;
+  /** The newest certificate for its key. */
+  certificate?: CertificateRecord;
+}

@@ -1,0 +1,132 @@
+import { asBuffer, blobFingerprint, type Ledger, sortable } from './database.ts';
+import type { NewRevocation, RevocationRecord, RevocationTarget } from './records.ts';
+
+interface Row {
+  id: bigint;
+  kind: RevocationTarget['kind'];
+  subject: string;
+  last_serial: string;
+  /** The revoked key, or else the CA's. */
+  key: Uint8Array | null;
+  reason: string;
+  label: string | null;
+  revoked_at: bigint;
+}
+
+function targetOf({ kind, subject, last_serial, key: bytes }: Row): RevocationTarget {
+  const key = bytes ? asBuffer(bytes) : undefined;
+  if (kind === 'key') return { kind, fingerprint: subject, key };
+  if (kind === 'key-id') return { kind, authority: key, keyId: subject };
+  return { kind, authority: key, from: BigInt(subject), to: BigInt(last_serial) };
+}
+
+function columnsOf(
+  target: RevocationTarget,
+): [subject: string, last: string, authority: string, key?: Buffer] {
+  if (target.kind === 'key') return [target.fingerprint, '', '', target.key];
+  const authority = target.authority ? blobFingerprint(target.authority) : '';
+  if (target.kind === 'key-id') return [target.keyId, '', authority, target.authority];
+  return [sortable(target.from), sortable(target.to), authority, target.authority];
+}
+
+/** Each way in which a revocation `r` covers a certificate `c`, led by the side that lets an index find the other. */
+const COVERAGE = [
+  `certificates c CROSS JOIN revocations r ON r.kind = 'key' AND r.subject IN (c.fingerprint, c.authority)`,
+  `certificates c CROSS JOIN revocations r
+     ON r.kind = 'key-id' AND r.subject = c.identity AND r.authority IN (c.authority, '')`,
+  `revocations r CROSS JOIN authorities a ON r.kind = 'serials' AND r.authority IN (a.id, '')
+     CROSS JOIN certificates c INDEXED BY certificates_by_serial
+     ON c.authority = a.id AND c.serial BETWEEN r.subject AND r.last_serial`,
+];
+
+/** Notes on each certificate, from `firstId` on, what revokes it, so that no search has to work that out. */
+export function markRevoked(ledger: Ledger, firstId = 0n): void {
+  if (!ledger.get('SELECT 1 FROM revocations')) return;
+  for (const coverage of COVERAGE) {
+    ledger.run(
+      `UPDATE certificates SET revocation = covered.revocation
+       FROM (SELECT c.id, r.id AS revocation FROM ${coverage} WHERE c.id >= ? AND c.revocation IS NULL) AS covered
+       WHERE certificates.id = covered.id`,
+      firstId,
+    );
+  }
+}
+
+/** Newest first. */
+export function listRevocations(ledger: Ledger, ids?: readonly string[]): RevocationRecord[] {
+  const sql =
+    'SELECT * FROM revocations WHERE ?1 IS NULL OR id IN (SELECT value FROM json_each(?1)) ORDER BY id DESC';
+  return ledger.all<Row>(sql, ids && JSON.stringify(ids.map(Number))).map((row) => ({
+    id: String(row.id),
+    target: targetOf(row),
+    reason: row.reason,
+    label: row.label ?? undefined,
+    revokedAt: row.revoked_at,
+  }));
+}
+
+/** Each one's new id, or undefined for a target that was recorded already, which keeps its reason and date. */
+export function recordRevocations(ledger: Ledger, entries: readonly NewRevocation[]): (string | undefined)[] {
+  return ledger.write(() => {
+    const ids = entries.map(({ target, reason, label, revokedAt }) => {
+      const [subject, last, authority, key] = columnsOf(target);
+      const sql = 'INSERT INTO revocations VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING';
+      const { changes, id } = ledger.run(
+        sql,
+        target.kind,
+        subject,
+        last,
+        authority,
+        key,
+        reason,
+        label,
+        revokedAt,
+      );
+      return changes > 0 ? String(id) : undefined;
+    });
+    markRevoked(ledger);
+    return ids;
+  });
+}
+
+export function removeRevocations(ledger: Ledger, ids: readonly string[]): void {
+  const list = JSON.stringify(ids.map(Number));
+  ledger.write(() => {
+    ledger.run('DELETE FROM revocations WHERE id IN (SELECT value FROM json_each(?))', list);
+    ledger.run(
+      'UPDATE certificates SET revocation = NULL WHERE revocation IN (SELECT value FROM json_each(?))',
+      list,
+    );
+    markRevoked(ledger);
+  });
+}
+
+export interface Screening {
+  authority: string;
+  fingerprints: readonly string[];
+  identities: readonly string[];
+}
+
+/** Which of the keys (the CA's own included) and key IDs are revoked, and which of the keys are attested. */
+export function screen(
+  ledger: Ledger,
+  { authority, fingerprints, identities }: Screening,
+): Record<'keys' | 'keyIds' | 'attested', string[]> {
+  const among = (from: string, list: readonly string[], ...values: string[]): string[] =>
+    ledger
+      .all<{ found: string }>(
+        `${from} AND found IN (SELECT value FROM json_each(?))`,
+        ...values,
+        JSON.stringify(list),
+      )
+      .map(({ found }) => found);
+  return {
+    keys: among(`SELECT subject AS found FROM revocations WHERE kind = 'key'`, [authority, ...fingerprints]),
+    keyIds: among(
+      `SELECT subject AS found FROM revocations WHERE kind = 'key-id' AND authority IN (?, '')`,
+      identities,
+      authority,
+    ),
+    attested: among('SELECT fingerprint AS found FROM enrolments WHERE proved', fingerprints),
+  };
+}

@@ -1,0 +1,81 @@
+/** "KWLG", which tells a ledger from any other SQLite file. */
+export const APPLICATION_ID = 0x4b57_4c47;
+
+/**
+ * Each entry takes the ledger from one version to the next, so their number is the present version. Never edit
+ * one that has shipped. SQLite's integers are signed, so 64-bit serials and times are 20 digits of text.
+ */
+export const MIGRATIONS: readonly string[] = [
+  `
+  CREATE TABLE authorities (
+    id TEXT PRIMARY KEY,
+    key BLOB NOT NULL,
+    name TEXT NOT NULL,
+    source TEXT,
+    max_validity INTEGER,
+    require_attestation INTEGER NOT NULL,
+    next_serial TEXT NOT NULL,
+    created_at INTEGER NOT NULL
+  ) STRICT;
+
+  -- Narrow, so that a search reads little. All but the last two columns repeat what the bytes say.
+  CREATE TABLE certificates (
+    id INTEGER PRIMARY KEY,
+    search TEXT NOT NULL,
+    authority TEXT NOT NULL,
+    serial TEXT NOT NULL,
+    signature_tail BLOB NOT NULL,
+    kind TEXT NOT NULL,
+    identity TEXT NOT NULL,
+    principals TEXT NOT NULL,
+    fingerprint TEXT NOT NULL,
+    valid_after TEXT NOT NULL,
+    valid_before TEXT NOT NULL,
+    renewed INTEGER NOT NULL DEFAULT 0,
+    revocation INTEGER
+  ) STRICT;
+  CREATE UNIQUE INDEX certificates_by_serial ON certificates (authority, serial, signature_tail);
+  CREATE INDEX certificates_by_key ON certificates (fingerprint, identity, valid_before);
+
+  CREATE TABLE certificate_files (
+    id INTEGER PRIMARY KEY,
+    blob BLOB NOT NULL,
+    comment TEXT NOT NULL,
+    path TEXT,
+    origin TEXT NOT NULL,
+    recorded_at INTEGER NOT NULL
+  ) STRICT;
+
+  CREATE TABLE templates (
+    name TEXT PRIMARY KEY,
+    principals TEXT NOT NULL,
+    profile TEXT NOT NULL
+  ) STRICT;
+
+  -- subject: a fingerprint, a key ID, or the first serial. authority: a fingerprint, or '' for any.
+  CREATE TABLE revocations (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    kind TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    last_serial TEXT NOT NULL,
+    authority TEXT NOT NULL,
+    key BLOB,
+    reason TEXT NOT NULL,
+    label TEXT,
+    revoked_at INTEGER NOT NULL,
+    UNIQUE (kind, subject, last_serial, authority)
+  ) STRICT;
+
+  CREATE TABLE enrolments (
+    fingerprint TEXT PRIMARY KEY,
+    key BLOB NOT NULL,
+    person TEXT NOT NULL,
+    model TEXT NOT NULL,
+    attestation BLOB,
+    challenge BLOB,
+    proved INTEGER NOT NULL,
+    details TEXT NOT NULL,
+    enrolled_at INTEGER NOT NULL
+  ) STRICT;
+  `,
+];

@@ -1,0 +1,54 @@
+// What the signing wizard accepts. The window checks it as it is typed, and main checks it again.
+import { hasControls, visibleText } from './text.ts';
+
+export const MAX_PRINCIPALS = 256;
+export const MAX_BATCH = 20_000;
+
+/** The extensions that `ssh-keygen` gives a user certificate unless it is told otherwise. */
+export const PERMISSIONS = [
+  'permit-pty',
+  'permit-agent-forwarding',
+  'permit-port-forwarding',
+  'permit-X11-forwarding',
+  'permit-user-rc',
+] as const;
+export type Permission = (typeof PERMISSIONS)[number];
+
+export const STANDARD_CRITICAL_OPTIONS: readonly string[] = [
+  'force-command',
+  'source-address',
+  'verify-required',
+];
+export const STANDARD_EXTENSIONS: readonly string[] = [...PERMISSIONS, 'no-touch-required'];
+
+/** `root, deploy` is two names, with no space in either. */
+export function splitPrincipals(text: string): string[] {
+  return [...new Set(text.split(/[,\n]/).map((name) => name.trim()))].filter(Boolean);
+}
+
+export function principalsProblem(principals: readonly string[]): string | undefined {
+  if (principals.length === 0) {
+    return 'Name at least one. Newer servers refuse a certificate with none, and older ones may take it for anyone.';
+  }
+  if (principals.length > MAX_PRINCIPALS)
+    return `That is ${principals.length} names. OpenSSH allows ${MAX_PRINCIPALS}.`;
+  // To split at a space would turn "Ann Root" into a grant for two accounts.
+  const odd = principals.find((name) => !/^[^\s,;\p{Cc}\p{Cf}]{1,255}$/u.test(name));
+  return odd === undefined
+    ? undefined
+    : `“${visibleText(odd.slice(0, 60))}” is not one name. Put commas between names, and no spaces inside them.`;
+}
+
+export function nameProblem(name: string): string | undefined {
+  if (name.trim() === '') return 'Enter a name.';
+  if (name.length > 255) return 'Keep it under 256 characters.';
+  return hasControls(name) ? 'Leave out line breaks and control characters.' : undefined;
+}
+
+export function optionNameProblem(name: string): string | undefined {
+  if ([...STANDARD_CRITICAL_OPTIONS, ...STANDARD_EXTENSIONS].includes(name))
+    return 'That one has a field of its own.';
+  return /^[!-<>-~]{1,255}$/.test(name)
+    ? undefined
+    : 'Enter a name such as login@example.com, without spaces or “=”.';
+}
