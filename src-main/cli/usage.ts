@@ -27,6 +27,8 @@ const FORMS = [
   '-r hostname [-g] [-f input_keyfile] [-O option]',
   '-M generate [-O option] output_file',
   '-M screen [-f input_file] [-O option] output_file',
+  '-G output_file [-v] [-b bits] [-M memory] [-S start_point]',
+  '-T output_file [-f input_file] [-v] [-a rounds] [-J num_lines]\n[-j start_line] [-K checkpt] [-W generator]',
 ];
 
 export function usage(types: string[]): string {

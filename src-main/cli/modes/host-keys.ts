@@ -1,5 +1,40 @@
-import { notBuilt } from '../not-built.ts';
+// -A: make the host keys that are missing.
+import { chooseAlgorithm } from '../../core/keys/algorithms.ts';
+import { defaultComment } from '../../services/keys/key-names.ts';
+import {
+  HOST_KEY_TYPES,
+  hostKeyPath,
+  makeHostKey,
+  roomForKey,
+  SYSTEM_FOLDER,
+} from '../../services/server/host-keys.ts';
+import { type Command, terminalJob } from '../command.ts';
+import { failingWith } from '../exit.ts';
+import { roundsFlag } from '../flag-values.ts';
+import { print } from '../output.ts';
 
-export async function run(): Promise<void> {
-  throw notBuilt();
+export async function run(command: Command): Promise<void> {
+  const { flags, context } = command;
+  // Host keys have no passphrase, so -a is only checked.
+  roundsFlag(flags);
+  const folder = (flags.value('f') ?? '') + SYSTEM_FOLDER;
+  let started = false;
+  try {
+    await failingWith(1, async () => {
+      for (const type of HOST_KEY_TYPES) {
+        const path = hostKeyPath(folder, type);
+        const over = await roomForKey(path);
+        if (!over) continue;
+        print(
+          `${started ? '' : 'ssh-keygen: generating new host keys: '}${chooseAlgorithm(type).algorithm.label} `,
+        );
+        started = true;
+        const wanted = { type, path, over, comment: defaultComment(context) };
+        const { changes } = await makeHostKey(context, terminalJob(command), wanted);
+        await context.writer.commit('Create a host key', changes);
+      }
+    });
+  } finally {
+    if (started) print('\n');
+  }
 }

@@ -19,9 +19,9 @@ test.each([
   expect(() => parseOptionList(text)).toThrow(cause);
 });
 
-test('a value is either refused, or stays inside its field', () => {
+test('a value is either refused, or stays inside its field', async () => {
   const value = fc.string({ unit: fc.constantFrom('"', '\\', ',', ' ', '\n', '\r', '=', 'a') });
-  fc.assert(
+  await fc.assert(
     fc.property(value, (text) => {
       const options = [{ name: 'command', value: text }, { name: 'restrict' }];
       if (/[\r\n]|\\$/.test(text)) return void expect(() => formatOptionList(options)).toThrow('can’t');
