@@ -15,8 +15,10 @@ import { type Failure, hasCode, locatedAt, toFailure } from '../../src-shared/er
 import { isReservedName } from '../../src-shared/key-rules.ts';
 import type { Protection } from '../core/key-files/format.ts';
 import { identify, MAX_KEY_FILE_BYTES } from '../core/key-files/formats.ts';
+import type { Refusal } from '../core/key-files/refusal.ts';
 import { fingerprint } from '../core/keys/fingerprint.ts';
 import { keyTitle } from '../core/keys/public-key.ts';
+import { TEXT_AROUND } from '../core/text/armor.ts';
 import { errnoOf, explainIo } from './io-errors.ts';
 import { stampOf } from './read-file.ts';
 import { isSiblingName } from './sibling.ts';
@@ -50,6 +52,8 @@ export interface KeyFileFacts {
   comment?: string;
   protection?: Protection;
   mended?: string[];
+  /** Present when OpenSSH itself would refuse the file's content. */
+  refusal?: Refusal;
   problem?: Failure;
 }
 
@@ -127,8 +131,9 @@ function readRegularFile(path: string): Buffer {
 
 async function describeContent(path: string): Promise<Partial<KeyFileFacts> | undefined> {
   const file = await identify(readRegularFile(path));
-  if (!file) return undefined;
-  const { publicKey, certificate, format, protection, mended } = file;
+  // A script or a list that mentions a public key is no key file.
+  if (!file || (!file.unlock && file.mended.includes(TEXT_AROUND))) return undefined;
+  const { publicKey, certificate, format, protection, mended, refusal } = file;
   return {
     role: file.unlock ? 'private' : certificate ? 'certificate' : 'public',
     format: { id: format.id, title: format.title },
@@ -143,6 +148,7 @@ async function describeContent(path: string): Promise<Partial<KeyFileFacts> | un
     comment: file.comment?.toString('utf8'),
     protection,
     mended,
+    refusal,
   };
 }
 

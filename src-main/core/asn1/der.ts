@@ -40,15 +40,15 @@ export function integerOf(node: Der | undefined): Buffer {
   return stripZeros(Buffer.from(node.valueBlock.valueHexView));
 }
 
-export function smallIntegerOf(node: Der | undefined): number {
-  const value = toBigInt(integerOf(node));
-  if (value >= 2n ** 31n) throw malformed();
-  return Number(value);
+/** An INTEGER that counts something. One too large for a number is inexact, and past every limit anyway. */
+export function countOf(node: Der | undefined): number {
+  return Number(toBigInt(integerOf(node)));
 }
 
-/** The content of an OCTET STRING or a BIT STRING. */
+/** The content of an OCTET STRING or a BIT STRING, or of a value under an implicit tag. */
 export function bytesOf(node: Der | undefined): Buffer {
-  if (!(node instanceof asn1.OctetString || node instanceof asn1.BitString)) throw malformed();
+  if (!(node instanceof asn1.OctetString || node instanceof asn1.BitString || node instanceof asn1.Primitive))
+    throw malformed();
   return Buffer.from(node.valueBlock.valueHexView);
 }
 

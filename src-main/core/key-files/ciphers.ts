@@ -15,6 +15,18 @@ export interface KeyCipher {
 
 const NOTHING = Buffer.alloc(0);
 
+/** CBC on whole blocks, with no padding of its own. */
+export function runCbc(
+  direction: 'encrypt' | 'decrypt',
+  name: string,
+  key: Buffer,
+  iv: Buffer,
+  data: Buffer,
+): Buffer {
+  const cipher = direction === 'encrypt' ? createCipheriv(name, key, iv) : createDecipheriv(name, key, iv);
+  return cipher.setAutoPadding(false).update(data);
+}
+
 function unauthenticated(name: string, keyBytes: number, blockBytes = 16, nodeName = name): KeyCipher {
   const algorithm = nodeName.replace(/^aes(\d)/, 'aes-$1');
   return {

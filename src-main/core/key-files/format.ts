@@ -1,12 +1,28 @@
 import { KeywrightError } from '../../../src-shared/errors.ts';
-import type { Certificate } from '../certificates/certificate.ts';
+import type { Certificate, KeyOrCertificate } from '../certificates/certificate.ts';
 import type { DeriveKey } from '../kdf/derive-key.ts';
 import type { KeyAlgorithm, PrivateKey, PublicKey } from '../keys/algorithm.ts';
-import type { CleanText } from '../text/clean-text.ts';
 
-export interface KeyFileInput extends CleanText {
+/** One piece of a file that may be a key, with its frame already taken off. */
+export interface KeyFileInput {
+  /** How it stood in the file: as all of it, between BEGIN and END, as a line, or as several lines of text. */
+  frame: 'none' | 'armor' | 'line' | 'text';
   bytes: Buffer;
+  label?: string;
+  /** By their names in lower case. */
+  headers?: Map<string, string>;
+  /** What followed it on its line. */
+  comment?: Buffer;
+  mended: string[];
 }
+
+/** An input, and where it lies in the text. */
+export interface FoundInput extends KeyFileInput {
+  start: number;
+  end: number;
+}
+
+export const WRONG_LABEL = 'a label that disagrees with its content';
 
 /** How a passphrase guards a file. */
 export interface Protection {
@@ -19,6 +35,8 @@ export interface UnlockedKey {
   key: PrivateKey;
   /** Absent when the format has no place for one. */
   comment?: Buffer;
+  /** Present when the passphrase had been stored in another encoding. */
+  mended?: string;
 }
 
 /** All that a file tells without a passphrase. */
@@ -27,6 +45,8 @@ export interface KeyFileContent {
   publicKey?: PublicKey;
   certificate?: Certificate;
   comment?: Buffer;
+  /** What an X.509 certificate claims about the key. */
+  x509?: { subject: string; issuer: string; validTo: string };
   /** Absent when the file needs no passphrase. */
   protection?: Protection;
   /** Present for private keys. An unprotected file ignores the passphrase. */
@@ -47,12 +67,33 @@ export interface KeyFileFormat {
   readonly id: string;
   readonly title: string;
   readonly keepsComment: boolean;
-  /** A quick look. A row that says yes owns the file, and its errors are the ones that the user sees. */
+  /** It holds private keys. */
+  readonly secret?: true;
+  /** A quick look at the content. A row that says yes owns it, and its errors are the ones that the user sees. */
   recognise(input: KeyFileInput): boolean;
+  /** The label that belongs on this content, in a format that has one. */
+  label?(input: KeyFileInput): string | undefined;
   read(input: KeyFileInput): Promise<KeyFileContent>;
   /** Absent when the format can hold every algorithm. */
   holds?(algorithm: KeyAlgorithm): boolean;
   writePrivate?(key: PrivateKey, options: WriteOptions): Promise<Buffer>;
+  writePublic?(entry: KeyOrCertificate, comment: Buffer): Promise<Buffer>;
+}
+
+/** `start` has one character for each byte. */
+export function startsWith(bytes: Buffer, start: string): boolean {
+  return bytes.toString('latin1', 0, start.length) === start;
+}
+
+/** Whether it starts as the wire form of a key does, with the name of an algorithm. */
+export function startsWithKeyName(bytes: Buffer): boolean {
+  return /^\0\0\0[\x07-\x40](ssh|ecdsa|sk)-/.test(bytes.toString('latin1', 0, 12));
+}
+
+/** The Comment header of RFC 4716, section 3.3.2, without its optional quotes. */
+export function commentHeader({ headers }: KeyFileInput): Buffer | undefined {
+  const value = headers?.get('comment');
+  return value === undefined ? undefined : Buffer.from(value.replace(/^"(.*)"$/s, '$1'), 'latin1');
 }
 
 export function wrongPassphrase(): KeywrightError {

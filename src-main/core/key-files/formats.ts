@@ -1,42 +1,64 @@
-import { KeywrightError } from '../../../src-shared/errors.ts';
+import { hasCode, KeywrightError } from '../../../src-shared/errors.ts';
+import type { KeyOrCertificate } from '../certificates/certificate.ts';
 import type { DeriveKey } from '../kdf/derive-key.ts';
 import type { KeyAlgorithm, PrivateKey } from '../keys/algorithm.ts';
-import { checkHalves } from '../keys/private-key.ts';
-import { cleanText } from '../text/clean-text.ts';
-import { pem, pkcs8 } from './asn1/formats.ts';
-import type { KeyFileContent, KeyFileFormat, KeyFileInput, UnlockedKey, WriteOptions } from './format.ts';
-import { opensshPrivate } from './openssh-private.ts';
-import { opensshPublic } from './public-line.ts';
+import { checkHalves, privateForSsh2 } from '../keys/private-key.ts';
+import { publicForSsh2, sameKey } from '../keys/public-key.ts';
+import { findKeys, type KeyFile } from './find-keys.ts';
+import { type KeyFileFormat, type UnlockedKey, type WriteOptions, wrongPassphrase } from './format.ts';
+import { spellingsOf } from './passphrase-spellings.ts';
+import type { PublicLine } from './public-line.ts';
+import { FORMATS } from './table.ts';
 
-/** The largest real key, RSA of 16384 bits, takes 13 KB. */
-export const MAX_KEY_FILE_BYTES = 1 << 20;
+export { holdsPrivateKey, type KeyFile, MAX_KEY_FILE_BYTES } from './find-keys.ts';
 
-/** The table of key-file formats. The first row that recognises a file reads it. */
-const FORMATS: readonly KeyFileFormat[] = [opensshPrivate, pem, pkcs8, opensshPublic];
-
-export interface KeyFile extends KeyFileContent {
-  format: KeyFileFormat;
-  /** What was wrong with the file's shape, and has been read past. */
-  mended: string[];
+export function severalKeys(what: string): KeywrightError {
+  return new KeywrightError(
+    'bad-input',
+    `It holds ${what}, and Keywright won’t guess which one you mean.`,
+    'Put that one into a file of its own.',
+  );
 }
 
-function recognise(bytes: Buffer): { format?: KeyFileFormat; input: KeyFileInput } {
-  const input = { bytes, ...cleanText(bytes) };
-  return { format: FORMATS.find((row) => row.recognise(input)), input };
+function holdOneKey([first, ...others]: KeyFile[]): boolean {
+  return others.every(
+    ({ publicKey }) => publicKey && first?.publicKey && sameKey(publicKey, first.publicKey),
+  );
 }
 
-/** Reads a key file of any format, as far as that goes without a passphrase. Undefined when it is no key file. */
+/** In a chain of X.509 certificates, each is issued by the next, and the first is the one that it is about. */
+function isChain(files: KeyFile[]): boolean {
+  return files.every(
+    ({ x509 }, index) => x509 && (index === 0 || files[index - 1]?.x509?.issuer === x509.subject),
+  );
+}
+
+/** The key that a file is about: its private key if it has one. Undefined for a list of public keys, or for none. */
+export function soleKey(files: KeyFile[]): KeyFile | undefined {
+  const secrets = files.filter(({ unlock }) => unlock);
+  if (!holdOneKey(secrets)) throw severalKeys(`${secrets.length} private keys`);
+  return secrets[0] ?? (holdOneKey(files) || isChain(files) ? files[0] : undefined);
+}
+
+/** Reads a key file of any format and shape, as far as that goes without a passphrase. Undefined when it is no key file. */
 export async function identify(bytes: Buffer): Promise<KeyFile | undefined> {
-  if (bytes.length > MAX_KEY_FILE_BYTES) {
-    throw new KeywrightError('limit-exceeded', 'It is over 1 MiB, which no key file is.');
-  }
-  const { format, input } = recognise(bytes);
-  return format && { ...(await format.read(input)), format, mended: input.mended };
+  return soleKey(await findKeys(bytes));
 }
 
-/** Whether these bytes look like a private key, even a damaged one. Whatever shows or backs up a file asks first. */
-export function holdsPrivateKey(bytes: Buffer): boolean {
-  return /PRIVATE KEY|PuTTY-User-Key-File/.test(cleanText(bytes.subarray(0, MAX_KEY_FILE_BYTES)).text);
+/**
+ * The public keys and certificates in anything that was pasted or dropped, in order: one key of any format, a list,
+ * or a mail with keys in it. A private key gives its public half. The options and host names before a key are left
+ * out, and so are lines that are commented out. Empty when there is none. Throws when one is damaged or locked away.
+ */
+export async function publicKeysIn(bytes: Buffer): Promise<(PublicLine & { mended: string[] })[]> {
+  return (await findKeys(bytes)).map(({ publicKey, certificate, comment = Buffer.alloc(0), mended }) => {
+    if (publicKey) return { key: publicKey, certificate, comment, mended };
+    throw new KeywrightError(
+      'passphrase-needed',
+      'It is a private key whose public half is encrypted too.',
+      'Use its .pub file.',
+    );
+  });
 }
 
 export function notAKeyFile(): KeywrightError {
@@ -61,9 +83,16 @@ export async function unlockKeyFile(
   deriveKey: DeriveKey,
 ): Promise<UnlockedKey> {
   if (!file.unlock) throw notAPrivateKey();
-  const unlocked = await file.unlock(passphrase, deriveKey);
-  await checkHalves(unlocked.key);
-  return unlocked;
+  for (const { bytes, mended } of spellingsOf(passphrase)) {
+    try {
+      const unlocked = await file.unlock(bytes, deriveKey);
+      await checkHalves(unlocked.key);
+      return { ...unlocked, mended };
+    } catch (error) {
+      if (!hasCode(error, 'passphrase-wrong')) throw error;
+    }
+  }
+  throw wrongPassphrase();
 }
 
 export function formatNamed(id: string): KeyFileFormat {
@@ -79,7 +108,7 @@ export function canWrite(format: KeyFileFormat, algorithm: KeyAlgorithm): boolea
 export function cannotWrite(format: KeyFileFormat, algorithm: KeyAlgorithm): KeywrightError {
   return new KeywrightError(
     'format-unsupported',
-    `An ${algorithm.title} key can’t be saved as ${format.title}.`,
+    `${algorithm.title} keys can’t be saved as ${format.title}.`,
     'Choose the OpenSSH format.',
   );
 }
@@ -90,5 +119,16 @@ export async function encodeKeyFile(
   options: WriteOptions,
 ): Promise<Buffer> {
   if (!format.writePrivate || !canWrite(format, key.algorithm)) throw cannotWrite(format, key.algorithm);
-  return format.writePrivate(key, options);
+  return format.writePrivate(privateForSsh2(key), options);
+}
+
+/** An SSH-1 key becomes an ordinary RSA key in every format but its own, here as in `encodeKeyFile`. */
+export async function encodePublicFile(
+  format: KeyFileFormat,
+  entry: KeyOrCertificate,
+  comment: Buffer,
+): Promise<Buffer> {
+  const { algorithm } = entry.key;
+  if (!format.writePublic || format.holds?.(algorithm) === false) throw cannotWrite(format, algorithm);
+  return format.writePublic({ ...entry, key: publicForSsh2(entry.key) }, comment);
 }

@@ -4,16 +4,18 @@ import { KeywrightError } from '../../../src-shared/errors.ts';
 import { DEFAULT_CIPHER, DEFAULT_ROUNDS } from '../../../src-shared/key-rules.ts';
 import { damaged } from '../damaged.ts';
 import type { DeriveKey, Kdf } from '../kdf/derive-key.ts';
+import { checkedKdf } from '../kdf/limits.ts';
 import type { PrivateKey, PublicKey } from '../keys/algorithm.ts';
-import { encodePrivateKey, readPrivateKey } from '../keys/private-key.ts';
+import { encodePrivateKey, halvesDiffer, readPrivateKey } from '../keys/private-key.ts';
 import { parsePublicKey, sameKey } from '../keys/public-key.ts';
-import { hasArmor, readArmor, writeArmor } from '../text/armor.ts';
+import { writeArmor } from '../text/armor.ts';
 import { Reader } from '../wire/reader.ts';
 import { Writer } from '../wire/writer.ts';
 import { cipherNamed, KEY_CIPHERS, type KeyCipher } from './ciphers.ts';
 import {
   type KeyFileContent,
   type KeyFileFormat,
+  startsWith,
   type UnlockedKey,
   unprotected,
   type WriteOptions,
@@ -21,7 +23,7 @@ import {
 } from './format.ts';
 
 const LABEL = 'OPENSSH PRIVATE KEY';
-const MAGIC = Buffer.from('openssh-key-v1\0');
+const MAGIC = 'openssh-key-v1\0';
 
 export function requireCipher(name: string): KeyCipher {
   const cipher = cipherNamed(name);
@@ -43,30 +45,32 @@ async function keyAndIv(
   return [derived.subarray(0, cipher.keyBytes), derived.subarray(cipher.keyBytes)];
 }
 
-/** `mismatch` is the error for unequal check numbers, which is how a wrong passphrase shows. */
-function readSecrets(plain: Buffer, publicKey: PublicKey, mismatch: () => Error): UnlockedKey {
+/** After a wrong passphrase all is noise. Damage leaves the check numbers equal, or the key's name after them. */
+function isRightPassphrase(plain: Buffer, { algorithm }: PublicKey): boolean {
+  return plain.subarray(0, 4).equals(plain.subarray(4, 8)) || startsWith(plain.subarray(12), algorithm.name);
+}
+
+function readSecrets(plain: Buffer, publicKey: PublicKey): UnlockedKey {
   const reader = new Reader(plain, 'the private key');
   const check = reader.uint32();
-  if (reader.uint32() !== check) throw mismatch();
+  if (reader.uint32() !== check) throw damaged('its check numbers differ');
   const key = readPrivateKey(reader);
   const comment = Buffer.from(reader.string());
   // Other programs leave the padding out, or pad past a block.
   if (!reader.rest().every((byte, index) => byte === ((index + 1) & 0xff)))
     throw damaged('its padding is wrong');
-  if (!sameKey(key.publicKey, publicKey)) throw damaged('the key’s two halves don’t match');
+  if (!sameKey(key.publicKey, publicKey)) throw halvesDiffer();
   return { key, comment };
 }
 
 function readKdf(name: string, options: Reader): Extract<Kdf, { name: 'bcrypt' }> {
   if (name !== 'bcrypt') throw damaged('it is encrypted, but not by way of bcrypt');
-  const kdf = { name, salt: options.string(), rounds: options.uint32() } as const;
-  if (kdf.salt.length === 0 || kdf.rounds === 0) throw damaged('its bcrypt settings are empty');
-  return kdf;
+  return checkedKdf({ name, salt: options.string(), rounds: options.uint32() });
 }
 
 function readContainer(body: Buffer): KeyFileContent {
   const reader = new Reader(body, 'the key file');
-  if (!reader.bytes(MAGIC.length).equals(MAGIC)) throw damaged('it doesn’t start as an OpenSSH key does');
+  reader.bytes(MAGIC.length);
   const [cipherName, kdfName, kdfOptions] = [reader.text(), reader.text(), reader.nested()];
   if (reader.uint32() !== 1) throw damaged('it doesn’t hold exactly one key');
   const publicKey = parsePublicKey(reader.string());
@@ -74,7 +78,7 @@ function readContainer(body: Buffer): KeyFileContent {
 
   if (cipherName === 'none') {
     reader.finish();
-    return unprotected(readSecrets(sealed, publicKey, () => damaged('its check numbers differ')));
+    return unprotected(readSecrets(sealed, publicKey));
   }
   const cipher = requireCipher(cipherName);
   const kdf = readKdf(kdfName, kdfOptions);
@@ -87,9 +91,13 @@ function readContainer(body: Buffer): KeyFileContent {
     protection: { cipher: cipher.name, kdf: kdf.name, rounds: kdf.rounds },
     async unlock(passphrase, deriveKey) {
       if (passphrase.length === 0) throw wrongPassphrase();
-      const plain = await cipher.open(...(await keyAndIv(cipher, kdf, passphrase, deriveKey)), sealed, tag);
-      if (!plain) throw wrongPassphrase();
-      return readSecrets(plain, publicKey, wrongPassphrase);
+      const secrets = await keyAndIv(cipher, kdf, passphrase, deriveKey);
+      const plain = await cipher.open(...secrets, sealed, tag);
+      // The ciphers that have a tag are stream ciphers, so sealing again shows what the bad tag held back.
+      if (!isRightPassphrase(plain ?? (await cipher.seal(...secrets, sealed)).sealed, publicKey))
+        throw wrongPassphrase();
+      if (!plain) throw damaged('its authentication tag doesn’t match');
+      return readSecrets(plain, publicKey);
     },
   };
 }
@@ -104,7 +112,7 @@ function writeSecrets(key: PrivateKey, comment: Buffer, blockBytes: number): Buf
 async function writeContainer(key: PrivateKey, options: WriteOptions): Promise<Buffer> {
   const start = (cipherName: string, kdfName: string, kdfOptions: Buffer | string): Writer =>
     new Writer()
-      .bytes(MAGIC)
+      .bytes(Buffer.from(MAGIC))
       .string(cipherName)
       .string(kdfName)
       .string(kdfOptions)
@@ -129,7 +137,9 @@ export const opensshPrivate: KeyFileFormat = {
   id: 'openssh',
   title: 'OpenSSH',
   keepsComment: true,
-  recognise: ({ text }) => hasArmor(text, LABEL),
-  read: async ({ text }) => readContainer(readArmor(text, LABEL).body),
+  secret: true,
+  recognise: ({ bytes }) => startsWith(bytes, MAGIC),
+  label: () => LABEL,
+  read: async ({ bytes }) => readContainer(bytes),
   writePrivate: async (key, options) => writeArmor(LABEL, await writeContainer(key, options), 70),
 };

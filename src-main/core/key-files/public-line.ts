@@ -8,15 +8,19 @@ import {
 } from '../certificates/certificate.ts';
 import { damaged } from '../damaged.ts';
 import { ALGORITHMS } from '../keys/algorithms.ts';
+import { makePublicKey } from '../keys/public-key.ts';
+import { rsaPublic } from '../keys/rsa.ts';
+import { rsa1 } from '../keys/rsa1.ts';
 import { decodeBase64 } from '../wire/base64.ts';
-import type { KeyFileFormat } from './format.ts';
+import { fromBigInt } from '../wire/integers.ts';
+import { type KeyFileFormat, startsWithKeyName } from './format.ts';
 
 export interface PublicLine extends KeyOrCertificate {
   comment: Buffer;
 }
 
 /** OpenSSH also takes a signature's name, such as rsa-sha2-512, in place of its key's. */
-const KEY_NAMES = new Set(ALGORITHMS.flatMap((row) => [row.name, ...row.signatureNames]));
+const KEY_NAMES = new Set(ALGORITHMS.flatMap((row) => row.signatureNames));
 const FIELDS = /^[ \t]*([^ \t]+)(?:[ \t]+([^ \t]+)[ \t]*(.*))?/s;
 
 /**
@@ -61,9 +65,10 @@ export function isBlankOrComment(line: string): boolean {
   return /^[ \t]*(#|$)/.test(line);
 }
 
-/** "type base64". */
+/** "type base64", or the three numbers of an SSH-1 key. */
 export function formatKey(entry: KeyOrCertificate): string {
-  return `${wireName(entry)} ${wireBlob(entry).toString('base64')}`;
+  const { algorithm, fields } = entry.key;
+  return algorithm.ssh1?.publicText(fields) ?? `${wireName(entry)} ${wireBlob(entry).toString('base64')}`;
 }
 
 /** A whole `.pub` file. A line break in the comment becomes a space, so that it can't start a second key. */
@@ -74,21 +79,39 @@ export function formatPublicFile(entry: KeyOrCertificate, comment: Buffer): Buff
   );
 }
 
-function contentLines(text: string): string[] {
-  return text.split('\n').filter((line) => !isBlankOrComment(line));
-}
-
 export const opensshPublic: KeyFileFormat = {
   id: 'openssh-public',
   title: 'OpenSSH',
   keepsComment: true,
-  recognise({ text }) {
-    const [first, second] = contentLines(text);
-    const [name] = splitFirstField(first ?? '');
-    return second === undefined && (KEY_NAMES.has(name) || isCertificateName(name));
+  recognise: ({ frame, bytes }) => frame === 'line' || startsWithKeyName(bytes),
+  async read({ bytes, comment }) {
+    const { key, certificate } = parseKeyOrCertificate(bytes);
+    return { publicKey: key, certificate, comment };
   },
-  async read({ text }) {
-    const line = parsePublicLine(contentLines(text)[0] ?? '');
-    return { publicKey: line?.key, certificate: line?.certificate, comment: line?.comment };
-  },
+  writePublic: async (entry, comment) => formatPublicFile(entry, comment),
+};
+
+/** "bits exponent modulus", in decimal. */
+export const SSH1_KEY = /(\d{3,5})[ \t]+(\d{1,20})[ \t]+(\d{70,5000})/;
+const SSH1_LINE = new RegExp(`^[ \\t]*${SSH1_KEY.source}(?:[ \\t]+(.*))?$`, 's');
+
+/** Like `parsePublicLine`, for a key of SSH-1, which OpenSSH no longer takes for a key at all. */
+export function parseSsh1Line(line: string): PublicLine | undefined {
+  const [, bits, e = '', n = '', comment = ''] = SSH1_LINE.exec(line) ?? [];
+  if (bits === undefined) return undefined;
+  const key = makePublicKey(rsa1, rsaPublic(fromBigInt(BigInt(n)), fromBigInt(BigInt(e))));
+  // Nothing else shows that digits are missing. Some old programs stated one bit too many.
+  if (Math.abs(rsa1.bits(key.fields) - Number(bits)) > 1)
+    throw damaged('the key is not of the size that its line states');
+  return { key, comment: Buffer.from(comment, 'latin1') };
+}
+
+export const ssh1Public: KeyFileFormat = {
+  id: 'ssh1-public',
+  title: 'SSH-1',
+  keepsComment: true,
+  holds: ({ type }) => ['rsa', 'rsa1'].includes(type),
+  recognise: ({ frame, bytes }) => frame === 'line' && bytes[0] !== 0,
+  read: async ({ bytes, comment }) => ({ publicKey: parseSsh1Line(bytes.toString('latin1'))?.key, comment }),
+  writePublic: async ({ key }, comment) => formatPublicFile({ key: { ...key, algorithm: rsa1 } }, comment),
 };

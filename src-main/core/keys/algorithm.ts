@@ -46,6 +46,13 @@ export interface KeyAlgorithm<Public = unknown, Private = unknown> {
   readonly optIn?: true;
   /** Today's OpenSSH won't use the type at all. */
   readonly obsolete?: true;
+  /** Present for the keys of SSH-1, which have no wire form, no signatures and no certificates. */
+  readonly ssh1?: {
+    /** The row that has the same numbers in SSH-2. */
+    successor: KeyAlgorithm<Public, Private>;
+    fingerprinted(fields: Public): Buffer;
+    publicText(fields: Public): string;
+  };
 
   bits(fields: Public): number;
   /** Reads and checks the fields that follow the name in a public key, or the nonce in a certificate. */

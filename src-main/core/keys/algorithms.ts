@@ -1,9 +1,11 @@
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { KeyAlgorithm } from './algorithm.ts';
+import { dsa } from './dsa.ts';
 import { ecdsaAlgorithms } from './ecdsa.ts';
 import { ed25519 } from './ed25519.ts';
 import { mldsa44Ed25519 } from './mldsa44-ed25519.ts';
 import { rsa } from './rsa.ts';
+import { rsa1 } from './rsa1.ts';
 import { ecdsaSk, ed25519Sk } from './security-key.ts';
 
 /** The table of key algorithms, in the order in which they are offered. */
@@ -14,6 +16,8 @@ export const ALGORITHMS: readonly KeyAlgorithm[] = [
   mldsa44Ed25519,
   ed25519Sk,
   ecdsaSk,
+  dsa,
+  rsa1,
 ];
 
 const byName = new Map(ALGORITHMS.map((row) => [row.name, row]));

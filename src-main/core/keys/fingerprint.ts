@@ -11,9 +11,13 @@ export function formatFingerprint(hash: FingerprintHash, bytes: Buffer): string 
   return `${hash.toUpperCase()}:${bytes.toString('base64').replace(/=+$/, '')}`;
 }
 
+function hashOf({ algorithm, fields, blob }: PublicKey, hash: FingerprintHash): Buffer {
+  return digest(hash, algorithm.ssh1?.fingerprinted(fields) ?? blob);
+}
+
 /** A certificate has the fingerprint of the key that it certifies. */
 export function fingerprint(key: PublicKey, hash: FingerprintHash = 'sha256'): string {
-  return formatFingerprint(hash, digest(hash, key.blob));
+  return formatFingerprint(hash, hashOf(key, hash));
 }
 
 const VOWELS = 'aeiouy';
@@ -21,7 +25,7 @@ const CONSONANTS = 'bcdfghklmnprstvzx';
 
 /** Antti Huima's Bubble Babble encoding of the key's SHA-1 hash. */
 export function bubbleBabble(key: PublicKey): string {
-  const bytes = digest('sha1', key.blob);
+  const bytes = hashOf(key, 'sha1');
   const vowel = (value: number): string => VOWELS.charAt(value % 6);
   let checksum = 1;
   let text = 'x';
@@ -54,7 +58,7 @@ export function randomart(
   const visits = new Array<number>(WIDTH * HEIGHT).fill(0);
   let [x, y] = [WIDTH >> 1, HEIGHT >> 1];
   const start = y * WIDTH + x;
-  for (const byte of digest(hash, key.blob)) {
+  for (const byte of hashOf(key, hash)) {
     for (let shift = 0; shift < 8; shift += 2) {
       x = clamp(x + ((byte >> shift) & 1 ? 1 : -1), WIDTH);
       y = clamp(y + ((byte >> shift) & 2 ? 1 : -1), HEIGHT);

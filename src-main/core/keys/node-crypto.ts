@@ -1,8 +1,17 @@
-import { generateKeyPair, type KeyObject, sign, verify } from 'node:crypto';
+import { generateKeyPair, generatePrime, type KeyObject, sign, verify } from 'node:crypto';
 import { promisify } from 'node:util';
 
 // These run on Node's thread pool, so that a batch uses every core and main stays free.
 export const generatePair = promisify(generateKeyPair);
+
+/** With `form`, a prime that leaves `rem` when divided by `add`. */
+export function randomPrime(bits: number, form?: { add: bigint; rem: bigint }): Promise<bigint> {
+  return new Promise((resolve, reject) => {
+    generatePrime(bits, { ...form, bigint: true }, (error, prime) =>
+      error ? reject(error) : resolve(prime),
+    );
+  });
+}
 
 export function signOnPool(hash: string | null, data: Buffer, key: KeyObject): Promise<Buffer> {
   return promisify(sign)(hash, data, { key, dsaEncoding: 'ieee-p1363' });

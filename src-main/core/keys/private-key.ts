@@ -36,8 +36,17 @@ export function encodePrivateKey(key: PrivateKey): Buffer {
   return writer.finish();
 }
 
+export function halvesDiffer(): KeywrightError {
+  return damaged('the key’s two halves don’t match');
+}
+
+/** An SSH-1 key as the SSH-2 key with the same numbers, which has another fingerprint. Any other key as it is. */
+export function privateForSsh2(key: PrivateKey): PrivateKey {
+  return key.algorithm.ssh1 ? makePrivateKey(key.algorithm.ssh1.successor, key) : key;
+}
+
 export async function checkHalves(key: PrivateKey): Promise<void> {
-  if (!(await key.algorithm.halvesMatch(key))) throw damaged('the key’s two halves don’t match');
+  if (!(await key.algorithm.halvesMatch(key))) throw halvesDiffer();
 }
 
 export async function generatePrivateKey({ algorithm, bits }: KeyChoice): Promise<PrivateKey> {

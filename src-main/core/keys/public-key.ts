@@ -28,6 +28,11 @@ export function isPublicKeyOf<Public>(
   return key.algorithm === algorithm;
 }
 
+/** An SSH-1 key as the SSH-2 key with the same numbers, which has another fingerprint. Any other key as it is. */
+export function publicForSsh2(key: PublicKey): PublicKey {
+  return key.algorithm.ssh1 ? makePublicKey(key.algorithm.ssh1.successor, key.fields) : key;
+}
+
 export function sameKey(a: PublicKey, b: PublicKey): boolean {
   return a.blob.equals(b.blob);
 }

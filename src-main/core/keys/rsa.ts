@@ -1,5 +1,5 @@
 // RFC 4253, section 6.6, and RFC 8332.
-import { createPrivateKey, createPublicKey, generatePrime } from 'node:crypto';
+import { createPrivateKey, createPublicKey } from 'node:crypto';
 import { invert } from '@noble/curves/abstract/modular.js';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { RSA_BITS } from '../../../src-shared/key-rules.ts';
@@ -10,6 +10,7 @@ import {
   fromJwkField,
   generatePair,
   importOnce,
+  randomPrime,
   signOnPool,
   toJwkField,
   verifyOnPool,
@@ -65,6 +66,16 @@ export function rsaPrivate({ d, p, q, iqmp }: RsaPrivate): RsaPrivate {
   return { d, p, q, iqmp };
 }
 
+/** For a file that leaves out the inverse. */
+export function rsaFromPrimes(d: Buffer, p: Buffer, q: Buffer): RsaPrivate {
+  const checked = rsaPrivate({ d, p, q, iqmp: Buffer.of(1) });
+  try {
+    return { ...checked, iqmp: fromBigInt(invert(toBigInt(q), toBigInt(p))) };
+  } catch {
+    throw damaged('the RSA key’s factors are not primes');
+  }
+}
+
 /** d modulo p - 1 and q - 1, which PKCS#1 stores and SSH doesn't. */
 export function crtExponents({ d, p, q }: RsaPrivate): [dp: Buffer, dq: Buffer] {
   const reduce = (prime: Buffer): Buffer => fromBigInt(toBigInt(d) % (toBigInt(prime) - 1n));
@@ -93,12 +104,6 @@ async function generateNatively(bits: number): Promise<RsaKey> {
       iqmp: fromJwkField(jwk.qi),
     },
   };
-}
-
-function randomPrime(bits: number): Promise<bigint> {
-  return new Promise((resolve, reject) => {
-    generatePrime(bits, { bigint: true }, (error, prime) => (error ? reject(error) : resolve(prime)));
-  });
 }
 
 /** For the sizes that Electron's BoringSSL would silently round down to a multiple of 128. */

@@ -8,3 +8,8 @@ export function decodeBase64(text: string): Buffer | undefined {
 export function wrapBase64(bytes: Buffer, width: number): string {
   return bytes.toString('base64').replace(new RegExp(`.{1,${width}}`, 'g'), '$&\n');
 }
+
+/** Like `decodeBase64`, but the padding, which a double click or a URL leaves behind, may be missing. */
+export function decodeLooseBase64(text: string): Buffer | undefined {
+  return decodeBase64(text.padEnd(Math.ceil(text.length / 4) * 4, '='));
+}

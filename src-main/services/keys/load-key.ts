@@ -1,12 +1,14 @@
 import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
+import { findKeys } from '../../core/key-files/find-keys.ts';
 import type { UnlockedKey } from '../../core/key-files/format.ts';
 import {
-  identify,
   type KeyFile,
   MAX_KEY_FILE_BYTES,
   notAKeyFile,
+  severalKeys,
+  soleKey,
   unlockKeyFile,
 } from '../../core/key-files/formats.ts';
 import { displayPath } from '../../storage/paths.ts';
@@ -27,8 +29,9 @@ export interface OpenKey extends UnlockedKey {
 /** `identify`, for bytes that must be a key. Errors start with `name`. */
 export async function requireKeyFile(bytes: Buffer, name: string): Promise<KeyFile> {
   try {
-    const file = await identify(bytes);
-    if (!file) throw notAKeyFile();
+    const files = await findKeys(bytes);
+    const file = soleKey(files);
+    if (!file) throw files.length > 0 ? severalKeys(`${files.length} public keys`) : notAKeyFile();
     return file;
   } catch (error) {
     throw locatedAt(name, error);

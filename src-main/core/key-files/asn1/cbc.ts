@@ -1,8 +1,8 @@
 // The CBC ciphers with which PEM and PKCS#8 files are encrypted.
-import { createCipheriv, createDecipheriv } from 'node:crypto';
+import { createCipheriv } from 'node:crypto';
 import { KeywrightError } from '../../../../src-shared/errors.ts';
-import { type Der, isSequence, parseDer } from '../../asn1/der.ts';
 import { damaged } from '../../damaged.ts';
+import { runCbc } from '../ciphers.ts';
 import { wrongPassphrase } from '../format.ts';
 
 export interface CbcCipher {
@@ -55,14 +55,18 @@ export function encryptCbc({ name }: CbcCipher, key: Buffer, iv: Buffer, plain: 
   return Buffer.concat([cipher.update(plain), cipher.final()]);
 }
 
-/** These formats have no check value. A wrong passphrase shows as bad padding, or else as noise in place of DER. */
-export function decryptDer({ name }: CbcCipher, key: Buffer, iv: Buffer, sealed: Buffer): Der {
-  const decipher = createDecipheriv(name, key, iv);
-  try {
-    const structure = parseDer(Buffer.concat([decipher.update(sealed), decipher.final()]));
-    if (isSequence(structure)) return structure;
-  } catch {
-    // Reported below.
-  }
-  throw wrongPassphrase();
+/**
+ * These formats have no check value. The right passphrase shows by how a key starts, a SEQUENCE and its version,
+ * or else by a long run of padding. With either, a fault is the file's.
+ */
+export function decryptDer({ name }: CbcCipher, key: Buffer, iv: Buffer, sealed: Buffer): Buffer {
+  const plain = runCbc('decrypt', name, key, iv, sealed);
+  const padding = plain.at(-1) ?? 0;
+  const padded =
+    padding > 0 && padding <= iv.length && plain.subarray(-padding).every((byte) => byte === padding);
+  const starts = /^0([\0-\x7f]|\x81.|\x82..)\x02\x01[\0\x01]/s.test(plain.toString('latin1', 0, 7));
+  if (starts && padded) return plain.subarray(0, -padding);
+  throw starts || (padded && padding >= 4)
+    ? damaged('its encrypted part is cut short or altered')
+    : wrongPassphrase();
 }

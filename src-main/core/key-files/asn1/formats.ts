@@ -1,21 +1,24 @@
-// The rows for ASN.1 files. Their codecs, and the ASN.1 library with them, load only when such a file turns up.
-import { hasArmor } from '../../text/armor.ts';
-import type { KeyFileFormat } from '../format.ts';
+// The rows for ASN.1 files, known by their structure and not their label. Their codecs, and the ASN.1 library
+// with them, load only when such a file turns up.
+import { outlineOf } from '../../asn1/outline.ts';
+import type { KeyFileFormat, KeyFileInput } from '../format.ts';
 
-const PEM_LABELS = ['RSA PRIVATE KEY', 'EC PRIVATE KEY'];
-const PKCS8_LABELS = ['PRIVATE KEY', 'ENCRYPTED PRIVATE KEY'];
-
-function labelIn(text: string, labels: string[]): string {
-  return labels.find((label) => hasArmor(text, label)) ?? '';
-}
+const outline = ({ bytes }: KeyFileInput): string => outlineOf(bytes);
+const isSealed = ({ headers }: KeyFileInput): boolean => headers?.has('dek-info') === true;
 
 export const pem: KeyFileFormat = {
   id: 'pem',
   title: 'PEM',
   keepsComment: false,
-  holds: ({ type }) => ['rsa', 'ecdsa'].includes(type),
-  recognise: ({ text }) => labelIn(text, PEM_LABELS) !== '',
-  read: async ({ text }) => (await import('./pem.ts')).readPem(text, labelIn(text, PEM_LABELS)),
+  secret: true,
+  holds: ({ type }) => ['rsa', 'rsa1', 'ecdsa', 'dsa'].includes(type),
+  recognise: (input) => isSealed(input) || /^v[io]/.test(outline(input)),
+  label(input) {
+    if (isSealed(input)) return input.label;
+    const shape = outline(input);
+    return `${shape.startsWith('vo') ? 'EC' : shape.length === 6 ? 'DSA' : 'RSA'} PRIVATE KEY`;
+  },
+  read: async (input) => (await import('./pem.ts')).readPem(input),
   writePrivate: async (key, options) => (await import('./pem.ts')).writePem(key, options),
 };
 
@@ -23,8 +26,41 @@ export const pkcs8: KeyFileFormat = {
   id: 'pkcs8',
   title: 'PKCS#8',
   keepsComment: false,
-  holds: ({ type }) => ['rsa', 'ecdsa', 'ed25519'].includes(type),
-  recognise: ({ text }) => labelIn(text, PKCS8_LABELS) !== '',
-  read: async ({ text }) => (await import('./pkcs8.ts')).readPkcs8(text, labelIn(text, PKCS8_LABELS)),
+  secret: true,
+  holds: ({ type }) => ['rsa', 'rsa1', 'ecdsa', 'dsa', 'ed25519'].includes(type),
+  recognise: (input) => /^(vso|so$)/.test(outline(input)),
+  label: (input) => (outline(input) === 'so' ? 'ENCRYPTED PRIVATE KEY' : 'PRIVATE KEY'),
+  read: async ({ bytes }) => (await import('./pkcs8.ts')).readPkcs8(bytes),
   writePrivate: async (key, options) => (await import('./pkcs8.ts')).writePkcs8(key, options),
+};
+
+export const spki: KeyFileFormat = {
+  id: 'spki',
+  title: 'SPKI',
+  keepsComment: false,
+  holds: pkcs8.holds,
+  recognise: (input) => outline(input) === 'sb',
+  label: () => 'PUBLIC KEY',
+  read: async ({ bytes }) => (await import('./public-keys.ts')).readSpki(bytes),
+  writePublic: async ({ key }) => (await import('./public-keys.ts')).writeSpki(key),
+};
+
+export const pkcs1Public: KeyFileFormat = {
+  id: 'pkcs1-public',
+  title: 'PKCS#1',
+  keepsComment: false,
+  holds: ({ type }) => ['rsa', 'rsa1'].includes(type),
+  recognise: (input) => outline(input) === 'ii',
+  label: () => 'RSA PUBLIC KEY',
+  read: async ({ bytes }) => (await import('./public-keys.ts')).readPkcs1Public(bytes),
+  writePublic: async ({ key }) => (await import('./public-keys.ts')).writePkcs1Public(key),
+};
+
+export const x509: KeyFileFormat = {
+  id: 'x509',
+  title: 'X.509',
+  keepsComment: false,
+  recognise: (input) => outline(input) === 'ssb',
+  label: ({ label }) => (label?.endsWith('CERTIFICATE') ? label : 'CERTIFICATE'),
+  read: async ({ bytes }) => (await import('./public-keys.ts')).readX509(bytes),
 };

@@ -1,12 +1,11 @@
 // OpenSSL's "traditional" private keys, plain or with a DEK-Info header.
 import { randomBytes } from 'node:crypto';
-import { parseDer } from '../../asn1/der.ts';
 import { digest } from '../../digest.ts';
 import type { PrivateKey } from '../../keys/algorithm.ts';
-import { readArmor, writeArmor } from '../../text/armor.ts';
-import { type KeyFileContent, unprotected, type WriteOptions } from '../format.ts';
+import { writeArmor } from '../../text/armor.ts';
+import { type KeyFileContent, type KeyFileInput, unprotected, type WriteOptions } from '../format.ts';
 import { AES_128, cbcCipherFor, decryptDer, encryptCbc } from './cbc.ts';
-import { readTraditional, writeTraditional } from './private-keys.ts';
+import { readPrivateDer, writeTraditional } from './private-keys.ts';
 
 /** EVP_BytesToKey(3) with one round of MD5, salted by the start of the IV. Guessing against it is very cheap. */
 function legacyKey(passphrase: Uint8Array, iv: Buffer, length: number): Buffer {
@@ -15,10 +14,9 @@ function legacyKey(passphrase: Uint8Array, iv: Buffer, length: number): Buffer {
   return Buffer.concat([first, digest('md5', Buffer.concat([first, salted]))], length);
 }
 
-export function readPem(text: string, label: string): KeyFileContent {
-  const { headers, body } = readArmor(text, label);
-  const dekInfo = headers.get('DEK-Info');
-  if (dekInfo === undefined) return unprotected({ key: readTraditional(label, parseDer(body)) });
+export function readPem({ headers, bytes: body }: KeyFileInput): KeyFileContent {
+  const dekInfo = headers?.get('dek-info');
+  if (dekInfo === undefined) return unprotected({ key: readPrivateDer(body) });
 
   const [name = '', ivHex = ''] = dekInfo.split(',');
   const iv = Buffer.from(ivHex.trim(), 'hex');
@@ -26,7 +24,7 @@ export function readPem(text: string, label: string): KeyFileContent {
   return {
     protection: { cipher: cipher.name, kdf: 'md5' },
     unlock: async (passphrase) => ({
-      key: readTraditional(label, decryptDer(cipher, legacyKey(passphrase, iv, cipher.keyBytes), iv, body)),
+      key: readPrivateDer(decryptDer(cipher, legacyKey(passphrase, iv, cipher.keyBytes), iv, body)),
     }),
   };
 }

@@ -1,7 +1,8 @@
-// PKCS#8 files (RFC 5958), plain or encrypted by PBES2 (RFC 8018).
+// PKCS#8 files (RFC 5958), plain or encrypted by PBES2 (RFC 8018) with PBKDF2 or scrypt (RFC 7914).
 import { randomBytes } from 'node:crypto';
 import {
   bytesOf,
+  countOf,
   type Der,
   der,
   encodeDer,
@@ -9,18 +10,18 @@ import {
   itemsOf,
   oidOf,
   parseDer,
-  smallIntegerOf,
 } from '../../asn1/der.ts';
-import { damaged } from '../../damaged.ts';
-import type { Kdf } from '../../kdf/derive-key.ts';
+import { outlineOf, withoutTrailer } from '../../asn1/outline.ts';
+import { checkedKdf, type Kdf } from '../../kdf/limits.ts';
 import type { PrivateKey } from '../../keys/algorithm.ts';
-import { readArmor, writeArmor } from '../../text/armor.ts';
+import { writeArmor } from '../../text/armor.ts';
 import { type KeyFileContent, unprotected, type WriteOptions } from '../format.ts';
 import { AES_256, cbcCipherFor, decryptDer, encryptCbc, unsupportedEncryption } from './cbc.ts';
-import { readPrivateKeyInfo, writePrivateKeyInfo } from './private-keys.ts';
+import { readPrivateDer, writePrivateKeyInfo } from './private-keys.ts';
 
 const PBES2 = '1.2.840.113549.1.5.13';
 const PBKDF2 = '1.2.840.113549.1.5.12';
+const SCRYPT = '1.3.6.1.4.1.11591.4.11';
 const HMAC_SHA256 = '1.2.840.113549.2.9';
 const HMAC_HASHES: Readonly<Record<string, string>> = {
   '1.2.840.113549.2.7': 'sha1',
@@ -35,14 +36,21 @@ const ITERATIONS = 600_000;
 
 function readKdf(identifier: Der | undefined): Kdf {
   const [oid, parameters] = itemsOf(identifier);
-  if (oidOf(oid) !== PBKDF2) throw unsupportedEncryption();
-  const [salt, iterations, ...optional] = itemsOf(parameters);
+  if (![PBKDF2, SCRYPT].includes(oidOf(oid))) throw unsupportedEncryption();
+  const [saltNode, cost, ...optional] = itemsOf(parameters);
+  const [salt, rounds] = [bytesOf(saltNode), countOf(cost)];
+  if (oidOf(oid) === SCRYPT)
+    return checkedKdf({
+      name: 'scrypt',
+      salt,
+      rounds,
+      blockSize: countOf(optional[0]),
+      lanes: countOf(optional[1]),
+    });
   const prf = optional.find(isSequence);
   const hash = prf ? HMAC_HASHES[oidOf(itemsOf(prf)[0])] : 'sha1';
   if (!hash) throw unsupportedEncryption();
-  const rounds = smallIntegerOf(iterations);
-  if (rounds === 0) throw damaged('it asks for no rounds of PBKDF2');
-  return { name: 'pbkdf2', salt: bytesOf(salt), rounds, hash };
+  return checkedKdf({ name: 'pbkdf2', salt, rounds, hash });
 }
 
 function readEncrypted(info: Der): KeyFileContent {
@@ -57,14 +65,14 @@ function readEncrypted(info: Der): KeyFileContent {
     protection: { cipher: cipher.name, kdf: kdf.name, rounds: kdf.rounds },
     async unlock(passphrase, deriveKey) {
       const secret = await deriveKey({ kdf, passphrase, length: cipher.keyBytes });
-      return { key: readPrivateKeyInfo(decryptDer(cipher, secret, iv, sealed)) };
+      return { key: readPrivateDer(decryptDer(cipher, secret, iv, sealed)) };
     },
   };
 }
 
-export function readPkcs8(text: string, label: string): KeyFileContent {
-  const info = parseDer(readArmor(text, label).body);
-  return isSequence(itemsOf(info)[0]) ? readEncrypted(info) : unprotected({ key: readPrivateKeyInfo(info) });
+export function readPkcs8(bytes: Buffer): KeyFileContent {
+  if (outlineOf(bytes) === 'so') return readEncrypted(parseDer(withoutTrailer(bytes)));
+  return unprotected({ key: readPrivateDer(bytes) });
 }
 
 export async function writePkcs8(key: PrivateKey, { passphrase, deriveKey }: WriteOptions): Promise<Buffer> {

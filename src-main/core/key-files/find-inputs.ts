@@ -1,0 +1,76 @@
+// Takes text apart into the pieces that may each be a key, so that no format has to know about frames or prose.
+import { type Block, decodeBlock, findBlocks, TEXT_AROUND } from '../text/armor.ts';
+import { decodeLooseBase64 } from '../wire/base64.ts';
+import { findPublicLines } from './find-lines.ts';
+import type { FoundInput } from './format.ts';
+import { PPK_START } from './other/formats.ts';
+
+const KEY_LABEL = /^(?!PGP).*(KEY|CERTIFICATE)$/;
+/** A MAC that a mail program has moved to the next line still counts. */
+const PPK_END = /Private-(MAC|Hash):\s{0,80}[\da-f]{0,64}/i;
+
+function fromBlock(block: Block): FoundInput {
+  const { body, headers, mended } = decodeBlock(block);
+  return {
+    frame: 'armor',
+    bytes: body,
+    label: block.label,
+    headers,
+    mended,
+    start: block.start,
+    end: block.end,
+  };
+}
+
+function findPpks(text: string): FoundInput[] {
+  const starts = [...text.matchAll(new RegExp(PPK_START, 'g'))].map(({ index }) => index);
+  return starts.map((start, index) => {
+    const rest = text.slice(start, starts[index + 1]);
+    const last = PPK_END.exec(rest);
+    const own = last ? rest.slice(0, last.index + last[0].length) : rest;
+    const fault = own.includes('\n') ? /\n[ \t]/.test(own) && 'indentation' : 'lost line breaks';
+    return {
+      frame: 'text',
+      bytes: Buffer.from(own, 'latin1'),
+      start,
+      end: start + own.length,
+      mended: fault ? [fault] : [],
+    };
+  });
+}
+
+/** The text with spaces in place of these parts. */
+function without(text: string, parts: { start: number; end: number }[]): string {
+  let rest = '';
+  for (const { start, end } of parts.toSorted((a, b) => a.start - b.start)) {
+    if (end > rest.length) rest = (rest + text.slice(rest.length, start)).padEnd(end);
+  }
+  return rest + text.slice(rest.length);
+}
+
+/** The body of a block whose BEGIN and END lines weren't copied with it. */
+export function bareBase64(text: string): FoundInput | undefined {
+  const bytes = /^[A-Za-z0-9+/=\s]{40,}$/.test(text) ? decodeLooseBase64(text.replace(/\s/g, '')) : undefined;
+  return (
+    bytes && {
+      frame: 'none',
+      bytes,
+      start: 0,
+      end: text.length,
+      mended: ['base64 without its BEGIN and END lines'],
+    }
+  );
+}
+
+/** Every piece of one reading that should be a key, in order. Throws if one can't even be decoded. */
+export function findInputs(text: string): FoundInput[] {
+  const blocks = findBlocks(text);
+  const ppks = findPpks(text);
+  const inputs = [
+    ...blocks.filter(({ label }) => KEY_LABEL.test(label)).map(fromBlock),
+    ...ppks,
+    ...findPublicLines(without(text, [...blocks, ...ppks])),
+  ].sort((a, b) => a.start - b.start);
+  const alone = inputs.length === 1 && without(text, inputs).trim() === '';
+  return alone ? inputs : inputs.map((input) => ({ ...input, mended: [...input.mended, TEXT_AROUND] }));
+}

@@ -1,0 +1,77 @@
+// Whether OpenSSH 10.5 would take a file that Keywright has read, and if not, why. Each rule was found by running it.
+import { RSA_BITS } from '../../../src-shared/key-rules.ts';
+import type { PublicKey } from '../keys/algorithm.ts';
+import { keyBits } from '../keys/public-key.ts';
+import { TEXT_AROUND } from '../text/armor.ts';
+import { type KeyFileFormat, type KeyFileInput, WRONG_LABEL } from './format.ts';
+
+export interface Refusal {
+  /** Saving the key again in OpenSSH's format cures `shape` and `format`. Only a new key cures `algorithm`. */
+  cause: 'shape' | 'format' | 'algorithm';
+  /** A clause, such as "it has Windows line ends". */
+  reason: string;
+}
+
+export function algorithmRefusal(key: PublicKey | undefined): Refusal | undefined {
+  if (!key) return undefined;
+  const { obsolete, title, sizes } = key.algorithm;
+  if (obsolete) return { cause: 'algorithm', reason: `it no longer has ${title} keys` };
+  if (sizes?.range && keyBits(key) < RSA_BITS.min)
+    return { cause: 'algorithm', reason: `the key has fewer than ${RSA_BITS.min} bits` };
+  return undefined;
+}
+
+/** OpenSSH's own parser wants its two marker lines exact, and the first at the very start. */
+function opensshFaults(raw: string, mended: string[]): string[] {
+  const [whole, last] =
+    /^-----BEGIN OPENSSH PRIVATE KEY-----\n[^-]*\n-----END OPENSSH PRIVATE KEY-----(\n?)/.exec(raw) ?? [];
+  const sound = whole !== undefined && !/[^\w\s+/=-]/.test(whole) && !mended.includes('lost base64 padding');
+  if (sound)
+    return last
+      ? []
+      : [raw.length === whole.length ? 'no newline at its end' : 'text right after its END line'];
+  return mended.length > 0 ? mended : ['a BEGIN or END line that is out of place'];
+}
+
+/** OpenSSL, which reads PEM and PKCS#8 for it, forgives more. */
+function opensslFaults(raw: string, mended: string[], format: KeyFileFormat): string[] {
+  const forgiven = [TEXT_AROUND, 'Windows line ends', 'a byte-order mark', 'spaces at the ends of lines'];
+  const framed =
+    /^(\xef\xbb\xbf)?-----BEGIN [A-Z ]*PRIVATE KEY-----[ \t\r]*$/m.test(raw) &&
+    /^-----END [A-Z ]*PRIVATE KEY-----[ \t\r]*$/m.test(raw);
+  if (framed) forgiven.push('indentation');
+  if (format.id === 'pkcs8' && /BEGIN (RSA|EC) PRIVATE/.test(raw)) forgiven.push(WRONG_LABEL);
+  const faults = mended.filter((phrase) => !forgiven.includes(phrase));
+  return framed || faults.length > 0 ? faults : ['a BEGIN or END line that is out of place'];
+}
+
+/** The key has to stand whole on one line, at its start or after one field. */
+function lineFaults(raw: string, mended: string[], { bytes }: KeyFileInput): string[] {
+  const at = raw.indexOf(bytes.toString('base64'));
+  const before = raw.slice(raw.lastIndexOf('\n', at) + 1, Math.max(at, 0)).replace(/"(\\.|[^"\\])*"/g, 'x');
+  const sound =
+    /^[ \t]*([!-~]+[ \t]+)?(ssh|ecdsa|sk|rsa)-[\w@.-]+[ \t]+$/.test(before) && !mended.includes(WRONG_LABEL);
+  if (sound) return [];
+  return mended.length > 0 ? mended : ['characters before the key'];
+}
+
+function shapeFaults(raw: string, mended: string[], format: KeyFileFormat, input: KeyFileInput): string[] {
+  if (input.frame === 'none' && mended.length === 0) return ['binary content, where text is expected'];
+  if (!format.secret) return lineFaults(raw, mended, input);
+  return format.id === 'openssh' ? opensshFaults(raw, mended) : opensslFaults(raw, mended, format);
+}
+
+const NATIVE_FORMATS = ['openssh', 'openssh-public', 'pem', 'pkcs8'];
+
+/** `raw` is the whole file, one character for each byte. */
+export function contentRefusal(
+  raw: string,
+  mended: string[],
+  format: KeyFileFormat,
+  input: KeyFileInput,
+): Refusal | undefined {
+  if (!NATIVE_FORMATS.includes(format.id))
+    return { cause: 'format', reason: `it is in ${format.title} format` };
+  const faults = shapeFaults(raw, mended, format, input);
+  return faults.length > 0 ? { cause: 'shape', reason: `it has ${faults.join(', ')}` } : undefined;
+}
