@@ -1,5 +1,94 @@
-import { notBuilt } from '../not-built.ts';
+// -K
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { opensshPrivate } from '../../core/key-files/openssh-private.ts';
+import { listCredentials } from '../../devices/fido/management.ts';
+import { keyPairChanges } from '../../services/keys/save-key.ts';
+import { withSession } from '../../services/tokens/choose-token.ts';
+import { providerResidentKeys } from '../../services/tokens/provider.ts';
+import {
+  authoriseManagement,
+  claimName,
+  isSshCredential,
+  type ResidentKey,
+  residentFileName,
+  residentKeyOf,
+  userText,
+} from '../../services/tokens/resident-keys.ts';
+import { type Command, terminalJob } from '../command.ts';
+import { Exit } from '../exit.ts';
+import { confirmOverwrite, newPassphrase, storageFlags } from '../key-storage.ts';
+import { print, printable, warn } from '../output.ts';
+import { authenticatorJob, providerLibrary, tokenOptions } from '../token-options.ts';
 
-export async function run(): Promise<void> {
-  throw notBuilt();
+const FAILED = 255;
+
+/** Undefined stands for a key whose application the token has cut short. */
+async function fetchKeys(
+  command: Command,
+  options: Map<string, string>,
+): Promise<(ResidentKey | undefined)[]> {
+  const { context } = command;
+  const [job, library, device] = [
+    authenticatorJob(command, 1),
+    providerLibrary(command),
+    options.get('device='),
+  ];
+  const purpose = 'download its keys';
+  if (library !== undefined) return providerResidentKeys(context, job, { library, purpose, device });
+  const stored = await withSession(
+    context,
+    job,
+    { purpose, path: device, preferPin: true },
+    async (session) => listCredentials(session.token, await authoriseManagement(session)),
+  );
+  return stored.filter(isSshCredential).map((credential) => {
+    const found = residentKeyOf(credential, [options.get('application=') ?? '']);
+    if (!found)
+      warn(
+        `Skipped a key: the token kept only "${credential.site}" of its application. Give the whole with -O application=.`,
+      );
+    return found;
+  });
+}
+
+export async function run(command: Command): Promise<number> {
+  const { flags, context } = command;
+  const options = tokenOptions(command, 'FIDO authenticator download', ['device=', 'application=']);
+  const storage = { ...storageFlags(flags), format: opensshPrivate };
+  const say = (text: string): void => (flags.has('q') ? undefined : print(`${printable(text)}\n`));
+  say('You may need to touch your authenticator to authorize key download.');
+  const found = await fetchKeys(command, options);
+  if (found.length === 0)
+    throw new KeywrightError('not-found', 'No keys to download: the token holds no resident SSH key.');
+
+  const taken = new Set<string>();
+  let passphrase: Buffer | undefined;
+  for (const { key, userId } of found.filter((each) => each !== undefined)) {
+    const { algorithm, fields } = key;
+    const path = claimName(
+      taken,
+      residentFileName(algorithm, fields.application.toString(), userText(userId)),
+    );
+    const over = await confirmOverwrite(path).catch((error: unknown) =>
+      Promise.reject(error instanceof Exit ? new Exit(FAILED) : error),
+    );
+    passphrase ??= await newPassphrase(command, path);
+    const changes = await keyPairChanges(context, terminalJob(command), {
+      ...storage,
+      path,
+      key,
+      passphrase,
+      over,
+      comment: fields.application,
+    });
+    // Like ssh-keygen, this takes a .pub without its private key for a leftover.
+    await context.writer.commit(
+      'Download a key',
+      changes.map((change) => (change.secret ? change : { ...change, over: 'anything' })),
+    );
+    say(
+      `Saved ${algorithm.label} key${path.endsWith(`${algorithm.defaultFileName}_rk`) ? '' : ` ${fields.application}`} to ${path}`,
+    );
+  }
+  return found.includes(undefined) ? FAILED : 0;
 }

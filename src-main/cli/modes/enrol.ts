@@ -1,7 +1,106 @@
+// -t ecdsa-sk, -t ed25519-sk
+import { randomBytes } from 'node:crypto';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { applicationProblem, applicationWarning, userProblem } from '../../../src-shared/token-rules.ts';
+import { encodeAttestation } from '../../core/fido/attestation.ts';
 import type { KeyAlgorithm, PrivateKey } from '../../core/keys/algorithm.ts';
+import { ecdsaSk, ed25519Sk, SK_FLAG } from '../../core/keys/security-key.ts';
+import { withSession } from '../../services/tokens/choose-token.ts';
+import {
+  type Enrolled,
+  type Enrolment,
+  enrolOnToken,
+  MAX_CHALLENGE_BYTES,
+} from '../../services/tokens/enrol.ts';
+import { providerEnrol } from '../../services/tokens/provider.ts';
+import { flagsFor } from '../../services/tokens/token-key.ts';
+import { PRIVATE_MODE } from '../../storage/changes.ts';
+import { readSnapshot } from '../../storage/read-file.ts';
 import type { Command } from '../command.ts';
-import { notBuilt } from '../not-built.ts';
+import { readLine } from '../input.ts';
+import { print, printable, warn } from '../output.ts';
+import { authenticatorJob, providerLibrary, tokenOptions } from '../token-options.ts';
 
-export async function enrol(_command: Command, _algorithm: KeyAlgorithm): Promise<PrivateKey> {
-  throw notBuilt();
+const OPTIONS = [
+  'application=',
+  'challenge=',
+  'device=',
+  'no-touch-required',
+  'resident',
+  'user=',
+  'verify-required',
+  'write-attestation=',
+];
+const PIN_TRIES = 2;
+
+function askToReplace(application: string, user: string): boolean {
+  print(
+    printable(`A resident key scoped to '${application}' with user id '${user || 'null'}' already exists.\n`),
+  );
+  print('Overwrite key in token (y/n)? ');
+  return /^y/i.test(readLine()?.toString() ?? '');
+}
+
+async function readEnrolment(algorithm: KeyAlgorithm, options: Map<string, string>): Promise<Enrolment> {
+  const [application = 'ssh:', user = '', path] = ['application=', 'user=', 'challenge='].map((name) =>
+    options.get(name),
+  );
+  const problem =
+    (application.startsWith('ssh:') ? undefined : applicationProblem(application)) ?? userProblem(user);
+  if (problem) throw new KeywrightError('bad-input', problem);
+  const given = path === undefined ? undefined : (await readSnapshot(path, MAX_CHALLENGE_BYTES)).bytes;
+  if (given?.length === 0)
+    warn(`${path} is empty, so a random challenge is used, and the attestation can’t be checked.`);
+  return {
+    algorithm: algorithm === ed25519Sk ? ed25519Sk : ecdsaSk,
+    application,
+    user,
+    flags: flagsFor({
+      touch: !options.has('no-touch-required'),
+      verify: options.has('verify-required'),
+      resident: options.has('resident'),
+    }),
+    challenge: given?.length ? given : randomBytes(32),
+    mayReplace: async () => askToReplace(application, user),
+  };
+}
+
+function make(command: Command, enrolment: Enrolment, device: string | undefined): Promise<Enrolled> {
+  const { flags, context } = command;
+  const remind = (again: string): void => {
+    if (!flags.has('q'))
+      print(`You may need to touch your authenticator ${again}to authorize key generation.\n`);
+  };
+  const job = authenticatorJob(command, PIN_TRIES, () => remind('again '));
+  const [library, purpose] = [providerLibrary(command), 'make a key'];
+  remind('');
+  if (library !== undefined) return providerEnrol(context, job, { library, purpose, device }, enrolment);
+  return withSession(context, job, { purpose, path: device }, (session) => {
+    if (
+      !session.canVerify &&
+      session.token.info.pin === 'unset' &&
+      enrolment.flags & (SK_FLAG.resident | SK_FLAG.verify)
+    )
+      warn(
+        `${session.token.name} has no PIN. Until it has one, it can’t verify you, download a key, or tell that a resident key is being replaced.`,
+      );
+    return enrolOnToken(session, enrolment);
+  });
+}
+
+export async function enrol(command: Command, algorithm: KeyAlgorithm): Promise<PrivateKey> {
+  const options = tokenOptions(command, 'FIDO authenticator enrollment', OPTIONS);
+  const enrolment = await readEnrolment(algorithm, options);
+  const warning = options.has('resident') && applicationWarning(enrolment.application);
+  if (warning) warn(warning);
+  const { key, attestation } = await make(command, enrolment, options.get('device='));
+
+  const path = options.get('write-attestation=');
+  if (path !== undefined) {
+    const content = encodeAttestation(attestation);
+    await command.context.writer.commit('Save an attestation', [
+      { action: 'write', path, content, over: 'anything', mode: PRIVATE_MODE },
+    ]);
+  }
+  return key;
 }
