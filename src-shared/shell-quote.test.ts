@@ -3,9 +3,9 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { shellCommand } from './shell-quote.ts';
 
-test('a real shell gets back exactly the words that went in', () => {
+test('a real shell gets back exactly the words that went in', async () => {
   const word = fc.string({ unit: fc.constantFrom(...'a=~$`\\"\'*?;&|<>(){}[]!# \t\né-') });
-  const words = fc.sample(word, { seed: 1, numRuns: 500 });
+  const words = await fc.sample(word, { seed: 1, numRuns: 500 });
   expect(
     execFileSync('sh', ['-c', shellCommand('printf', '%s\\0', words)], { encoding: 'utf8' }).split('\0'),
   ).toEqual([...words, '']);

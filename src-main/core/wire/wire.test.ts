@@ -29,13 +29,13 @@ test('a reader can’t see past its bytes, whatever a length says', () => {
   expect(() => reader('000000026100').text()).toThrow('NUL');
 });
 
-test('what is written is read back, across the writer’s growing', () => {
+test('what is written is read back, across the writer’s growing', async () => {
   const item = fc.tuple(
     fc.uint8Array({ maxLength: 700, size: 'max' }),
     fc.bigInt(0n, 2n ** 64n - 1n),
     fc.bigInt(0n, 2n ** 600n),
   );
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(item), (items) => {
       const writer = new Writer();
       for (const [bytes, serial, big] of items) writer.string(bytes).uint64(serial).mpint(fromBigInt(big));
