@@ -6,6 +6,8 @@ export interface Progress {
 
 export type SecretQuestion =
   | { kind: 'passphrase'; file: string; retry: boolean }
+  /** What a server, or `ssh` itself, asks in its own words. */
+  | { kind: 'password'; host: string; prompt: string; retry: boolean }
   | { kind: 'pin'; token: string; purpose: string; triesLeft?: number; retry: boolean };
 
 export interface ConfirmQuestion {

@@ -35,40 +35,56 @@ function Buttons({
   );
 }
 
+const SECRET_NAMES: Record<SecretQuestion['kind'], [label: string, inSentence: string]> = {
+  passphrase: ['Passphrase', 'passphrase'],
+  password: ['Password', 'password'],
+  pin: ['PIN', 'PIN'],
+};
+
+function whoAsks(question: SecretQuestion): ReactNode {
+  switch (question.kind) {
+    case 'passphrase':
+      return (
+        <>
+          <code>{visibleText(question.file)}</code> is protected by a passphrase.
+        </>
+      );
+    case 'password':
+      return (
+        <>
+          On the way to <strong>{question.host}</strong>, ssh asks:{' '}
+          <code>{visibleText(question.prompt)}</code>
+        </>
+      );
+    case 'pin':
+      return (
+        <>
+          <strong>{visibleText(question.token)}</strong> needs its PIN to {visibleText(question.purpose)}.
+        </>
+      );
+  }
+}
+
 function SecretPrompt({ question, onAnswer, onClose }: QuestionProps<SecretQuestion>): ReactNode {
   const [secret, setSecret] = useState('');
-  const isPin = question.kind === 'pin';
-  const triesLeft = isPin ? question.triesLeft : undefined;
+  const [label, name] = SECRET_NAMES[question.kind];
+  const triesLeft = question.kind === 'pin' ? question.triesLeft : undefined;
   const tries = triesLeft === undefined ? '' : `${plural(triesLeft, 'try', 'tries')} left.`;
   return (
     <Dialog
-      title={isPin ? 'Enter the PIN' : 'Enter the passphrase'}
+      title={`Enter the ${name}`}
       size="small"
       footer={<Buttons action="Unlock" disabled={secret === ''} onClose={onClose} />}
       onSubmit={() => secret !== '' && onAnswer(secret)}
       onClose={onClose}
     >
-      <p className="wrap">
-        {isPin ? (
-          <>
-            <strong>{visibleText(question.token)}</strong> needs its PIN to {visibleText(question.purpose)}.
-          </>
-        ) : (
-          <>
-            <code>{visibleText(question.file)}</code> is protected by a passphrase.
-          </>
-        )}
-      </p>
+      <p className="wrap">{whoAsks(question)}</p>
       <SecretField
-        label={isPin ? 'PIN' : 'Passphrase'}
+        label={label}
         value={secret}
         onChange={setSecret}
         note={tries}
-        problem={
-          question.retry && secret === ''
-            ? `Wrong ${isPin ? 'PIN' : 'passphrase'}. ${tries || 'Try again.'}`
-            : undefined
-        }
+        problem={question.retry && secret === '' ? `Wrong ${name}. ${tries || 'Try again.'}` : undefined}
       />
       {triesLeft === 1 && (
         <Callout tone="danger">This is the last try. One more wrong PIN locks the token.</Callout>

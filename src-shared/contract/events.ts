@@ -2,6 +2,7 @@ import type { Progress, Question, TouchRequest } from '../job.ts';
 
 /** What can go stale. A view names the topics that it shows, and loads again when one changes. */
 export type Topic =
+  | 'access'
   | 'agent'
   | 'certificates'
   | 'keys'
