@@ -6,7 +6,9 @@ import { formatNamed } from '../core/key-files/formats.ts';
 import { opensshPrivate, requireCipher } from '../core/key-files/openssh-private.ts';
 import type { KeyAlgorithm, PrivateKey } from '../core/keys/algorithm.ts';
 import { fingerprint, randomart } from '../core/keys/fingerprint.ts';
+import { TEXT_AROUND } from '../core/text/armor.ts';
 import { defaultComment } from '../services/keys/key-names.ts';
+import type { LoadedKeyFile } from '../services/keys/load-key.ts';
 import { keyPairChanges, publicPathOf } from '../services/keys/save-key.ts';
 import { pathExists } from '../storage/read-file.ts';
 import { askSecret, type Command, terminalJob } from './command.ts';
@@ -14,7 +16,7 @@ import { Exit, failingWith } from './exit.ts';
 import { fileFlag, hashFlag, roundsFlag } from './flag-values.ts';
 import type { Flags } from './getopt.ts';
 import { askYesNo } from './input.ts';
-import { print, printable } from './output.ts';
+import { print, printable, warn } from './output.ts';
 
 /** For a private key, "RFC4716" means OpenSSH's own format. */
 const PRIVATE_FORMATS: Readonly<Record<string, string>> = {
@@ -22,6 +24,10 @@ const PRIVATE_FORMATS: Readonly<Record<string, string>> = {
   ssh2: 'openssh',
   pem: 'pem',
   pkcs8: 'pkcs8',
+  ppk: 'ppk',
+  ppk3: 'ppk',
+  ppk2: 'ppk2',
+  ssh1: 'ssh1',
 };
 
 export interface KeyStorage {
@@ -30,15 +36,19 @@ export interface KeyStorage {
   cipher?: string;
 }
 
-/** `-m`, `-a` and `-Z`. What isn't given is left out. */
-export function storageFlags(flags: Flags): KeyStorage {
-  const [name = 'rfc4716', cipher, rounds] = [flags.value('m'), flags.value('Z'), roundsFlag(flags)];
+/** `-m`, `-a` and `-Z`. What isn't given is left out. Without `-m`, a key of `algorithm` SSH-1 stays one. */
+export function storageFlags(flags: Flags, algorithm?: KeyAlgorithm): KeyStorage {
+  const [name = algorithm?.ssh1 ? 'ssh1' : 'rfc4716', cipher, rounds] = [
+    flags.value('m'),
+    flags.value('Z'),
+    roundsFlag(flags),
+  ];
   const id = PRIVATE_FORMATS[name.toLowerCase()];
   if (typeof id !== 'string') {
     throw new KeywrightError(
       'bad-input',
       `Unsupported conversion format "${name}".`,
-      'Choose RFC4716, PKCS8 or PEM.',
+      'Choose RFC4716, PKCS8, PEM, PPK, PPK2 or SSH1.',
     );
   }
   return {
@@ -54,11 +64,20 @@ export function formatFor(
   wanted: KeyFileFormat,
   passphrase: Uint8Array,
 ): KeyFileFormat {
-  if (algorithm.onToken || algorithm.optIn) return opensshPrivate;
+  if ((algorithm.onToken || algorithm.optIn) && ['pem', 'pkcs8'].includes(wanted.id)) return opensshPrivate;
   if (['pem', 'pkcs8'].includes(wanted.id) && passphrase.length > 0 && passphrase.length < 5) {
     throw new Exit(1, `The passphrase is too short: ${wanted.title} needs at least five characters.`);
   }
   return wanted;
+}
+
+/** Says what rewriting a file has done beyond what was asked, where `ssh-keygen` would never have got that far. */
+export function noteRewrite({ path, file }: LoadedKeyFile, format: KeyFileFormat): void {
+  if (file.refusal && file.mended.includes(TEXT_AROUND))
+    warn(`${path}: It now holds the key alone, without the text around it.`);
+  if (file.refusal && file.format !== format) warn(`${path}: It is now in ${format.title} format.`);
+  if ((file.format.id === 'ssh1') !== (format.id === 'ssh1'))
+    warn(`${path}: The key has a new fingerprint. Make its .pub again with -y.`);
 }
 
 /** Exits with 1 unless the file is new, or the user agrees to lose it. */
@@ -93,7 +112,7 @@ export async function saveNewKey(command: Command, key: PrivateKey): Promise<voi
   const over = await confirmOverwrite(path);
   const passphrase = await newPassphrase(command, path);
   const comment = flags.bytes('C') ?? Buffer.from(defaultComment(context));
-  const storage = storageFlags(flags);
+  const storage = storageFlags(flags, key.algorithm);
   const format = formatFor(key.algorithm, storage.format, passphrase);
 
   await failingWith(1, async () => {

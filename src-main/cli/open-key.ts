@@ -1,4 +1,6 @@
 import type { Job } from '../../src-shared/job.ts';
+import type { KeyFile } from '../core/key-files/formats.ts';
+import { algorithmRefusal, type Refusal } from '../core/key-files/refusal.ts';
 import {
   type LoadedKeyFile,
   loadKeyFile,
@@ -7,14 +9,48 @@ import {
   unlockKey,
 } from '../services/keys/load-key.ts';
 import type { Command } from './command.ts';
+import { warn } from './output.ts';
+
+/** About a minute. */
+const SLOW_BCRYPT_ROUNDS = 10_000;
+
+export function noteRefusal(name: string, refusal: Refusal | undefined): void {
+  if (refusal)
+    warn(
+      `${name}: OpenSSH itself would refuse this ${refusal.cause === 'algorithm' ? 'key' : 'file'}: ${refusal.reason}.`,
+    );
+}
+
+/** Says on standard error why OpenSSH would refuse a file, and what else was mended. A file that it takes gets no note. */
+export function noteShape(name: string, { refusal, mended }: Pick<KeyFile, 'refusal' | 'mended'>): void {
+  noteRefusal(name, refusal);
+  if (refusal && !mended.every((phrase) => refusal.reason.includes(phrase)))
+    warn(`${name}: Read past ${mended.join(', ')}.`);
+}
+
+export async function unlockWithNotes(
+  { context }: Command,
+  job: Job,
+  loaded: Pick<LoadedKeyFile, 'path' | 'file'>,
+): Promise<OpenKey> {
+  const { path, file } = loaded;
+  const rounds = (file.protection?.kdf === 'bcrypt' && file.protection.rounds) || 0;
+  if (rounds > SLOW_BCRYPT_ROUNDS)
+    warn(`${path}: It asks for ${rounds} rounds of bcrypt, which will take minutes or more.`);
+  const open = await unlockKey(context, job, loaded);
+  if (open.mended) noteRefusal(path, { cause: 'shape', reason: `it was locked with ${open.mended}` });
+  if (!file.publicKey) noteRefusal(path, algorithmRefusal(open.key.publicKey));
+  return open;
+}
 
 /** Loads and unlocks a private key, with the refusals of `ssh-keygen`. */
 export async function openPrivateKey(
-  { context }: Command,
+  command: Command,
   job: Job,
   path: string,
 ): Promise<{ loaded: LoadedKeyFile; open: OpenKey }> {
   const loaded = await loadKeyFile(path);
   requirePrivateMode(loaded);
-  return { loaded, open: await unlockKey(context, job, loaded) };
+  if (loaded.file.unlock) noteShape(path, loaded.file);
+  return { loaded, open: await unlockWithNotes(command, job, loaded) };
 }

@@ -11,10 +11,11 @@ import {
   statSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { type Failure, hasCode, locatedAt, toFailure } from '../../src-shared/errors.ts';
+import { type Failure, hasCode, locatedAt, settle, toFailure } from '../../src-shared/errors.ts';
 import { isReservedName } from '../../src-shared/key-rules.ts';
+import { findKeys } from '../core/key-files/find-keys.ts';
 import type { Protection } from '../core/key-files/format.ts';
-import { identify, MAX_KEY_FILE_BYTES } from '../core/key-files/formats.ts';
+import { identify, type KeyFile, MAX_KEY_FILE_BYTES, soleKey } from '../core/key-files/formats.ts';
 import type { Refusal } from '../core/key-files/refusal.ts';
 import { fingerprint } from '../core/keys/fingerprint.ts';
 import { keyTitle } from '../core/keys/public-key.ts';
@@ -129,12 +130,17 @@ function readRegularFile(path: string): Buffer {
   }
 }
 
-async function describeContent(path: string): Promise<Partial<KeyFileFacts> | undefined> {
-  const file = await identify(readRegularFile(path));
-  // A script or a list that mentions a public key is no key file.
-  if (!file || (!file.unlock && file.mended.includes(TEXT_AROUND))) return undefined;
-  const { publicKey, certificate, format, protection, mended, refusal } = file;
+/** What a key's content tells, wherever it came from. */
+export interface ContentFacts
+  extends Pick<KeyFileFacts, 'role' | 'key' | 'certificate' | 'comment' | 'protection' | 'refusal'>,
+    Pick<KeyFile, 'mended' | 'x509'> {
+  format: { id: string; title: string };
+}
+
+function contentFacts(file: KeyFile): ContentFacts {
+  const { publicKey, certificate, format, protection, mended, refusal, x509 } = file;
   return {
+    x509,
     role: file.unlock ? 'private' : certificate ? 'certificate' : 'public',
     format: { id: format.id, title: format.title },
     key: publicKey && {
@@ -150,6 +156,26 @@ async function describeContent(path: string): Promise<Partial<KeyFileFacts> | un
     mended,
     refusal,
   };
+}
+
+/** The key that these bytes are about, or the first `limit` keys of a list. */
+export async function describeBytes({
+  bytes,
+  limit,
+}: {
+  bytes: Buffer;
+  limit: number;
+}): Promise<{ total: number; keys: ContentFacts[] }> {
+  const all = await findKeys(bytes);
+  const sole = await settle(() => soleKey(all));
+  const files = sole.ok && sole.value ? [sole.value] : all;
+  return { total: files.length, keys: files.slice(0, limit).map(contentFacts) };
+}
+
+async function describeContent(path: string): Promise<ContentFacts | undefined> {
+  const file = await identify(readRegularFile(path));
+  // A script or a list that mentions a public key is no key file.
+  return file && (file.unlock || !file.mended.includes(TEXT_AROUND)) ? contentFacts(file) : undefined;
 }
 
 async function describeKeyFile(path: string): Promise<KeyFileFacts | undefined> {

@@ -1,6 +1,35 @@
 import type { inspectorRequests } from '../../../src-shared/contract/inspector.ts';
+import { exportChoices, exportText, planExport } from '../../services/inspector/export-key.ts';
+import { planImport } from '../../services/inspector/import-key.ts';
+import { inspect, unlockPublicKey } from '../../services/inspector/inspect.ts';
+import { loadSource } from '../../services/inspector/key-source.ts';
+import { freeKeyName } from '../../services/keys/key-names.ts';
 import type { App, Handlers } from './handlers.ts';
 
-export function inspectorHandlers(_app: App): Handlers<typeof inspectorRequests> {
-  return {};
+export function inspectorHandlers({ context }: App): Handlers<typeof inspectorRequests> {
+  const { files, plans } = context;
+  return {
+    'inspector.describe': ({ file }, job) => inspect(context, job, file),
+    'inspector.unlock': async ({ file }, job) =>
+      unlockPublicKey(context, job, await loadSource(context, { file })),
+
+    'import.freeName': ({ folder, name }) => freeKeyName(files.pathOf(folder, 'folder'), name),
+    'import.plan': async ({ file, folder, ...choices }) =>
+      plans.offer(
+        planImport(context, await loadSource(context, { file }), {
+          ...choices,
+          folder: files.pathOf(folder, 'folder'),
+        }),
+      ),
+
+    'export.choices': async ({ source }) => exportChoices(await loadSource(context, source)),
+    'export.text': async ({ source, format }) => exportText(await loadSource(context, source), format),
+    'export.plan': async ({ source, destination, ...choices }) =>
+      plans.offer(
+        planExport(context, await loadSource(context, source), {
+          ...choices,
+          path: files.pathOf(destination, 'destination'),
+        }),
+      ),
+  };
 }

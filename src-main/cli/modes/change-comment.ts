@@ -5,15 +5,16 @@ import { type Command, terminalJob } from '../command.ts';
 import { Exit, failingWith } from '../exit.ts';
 import { fileFlag } from '../flag-values.ts';
 import { askLine } from '../input.ts';
-import { storageFlags } from '../key-storage.ts';
+import { noteRewrite, storageFlags } from '../key-storage.ts';
 import { openPrivateKey } from '../open-key.ts';
 import { print, printable } from '../output.ts';
 
 export async function run(command: Command): Promise<void> {
   const { flags, context } = command;
-  const storage = storageFlags(flags);
+  storageFlags(flags);
   const job = terminalJob(command, () => 'Enter passphrase: ');
   const { loaded, open } = await openPrivateKey(command, job, fileFlag(command));
+  const storage = storageFlags(flags, open.key.algorithm);
   if (!storage.format.keepsComment)
     throw new Exit(1, `${storage.format.title} has no place for a comment. Leave out -m.`);
 
@@ -27,5 +28,6 @@ export async function run(command: Command): Promise<void> {
       publicFileChange(publicPathOf(loaded.path), open.key.publicKey, comment, 'anything'),
     ]);
   });
+  noteRewrite(loaded, storage.format);
   print(comment.length > 0 ? `Comment '${printable(comment.toString())}' applied\n` : 'Comment removed\n');
 }

@@ -4,7 +4,7 @@ import { rewriteKeyChange } from '../../services/keys/change-key.ts';
 import { askSecret, type Command, terminalJob } from '../command.ts';
 import { Exit, failingWith } from '../exit.ts';
 import { fileFlag } from '../flag-values.ts';
-import { formatFor, storageFlags } from '../key-storage.ts';
+import { formatFor, noteRewrite, storageFlags } from '../key-storage.ts';
 import { openPrivateKey } from '../open-key.ts';
 import { print, printable } from '../output.ts';
 
@@ -17,7 +17,7 @@ async function askNewPassphrase(command: Command): Promise<Buffer> {
 
 export async function run(command: Command): Promise<void> {
   const { flags, context } = command;
-  const storage = { cipher: DEFAULT_CIPHER, rounds: DEFAULT_ROUNDS, ...storageFlags(flags) };
+  storageFlags(flags);
   const job = terminalJob(command, () => 'Enter old passphrase: ');
   const { loaded, open } = await openPrivateKey(command, job, fileFlag(command));
   if (open.comment) print(`Key has comment '${printable(open.comment)}'\n`);
@@ -26,6 +26,7 @@ export async function run(command: Command): Promise<void> {
     ? (await import('./token-flags.ts')).withTokenFlags(command, loaded.path, open.key)
     : open.key;
   const passphrase = flags.bytes('N') ?? (await askNewPassphrase(command));
+  const storage = { cipher: DEFAULT_CIPHER, rounds: DEFAULT_ROUNDS, ...storageFlags(flags, key.algorithm) };
   const format = formatFor(key.algorithm, storage.format, passphrase);
   await failingWith(1, async () => {
     const change = await rewriteKeyChange(context, job, loaded, open, {
@@ -36,5 +37,6 @@ export async function run(command: Command): Promise<void> {
     });
     await context.writer.commit('Change a passphrase', [change]);
   });
+  noteRewrite(loaded, format);
   print('Your identification has been saved with the new passphrase.\n');
 }

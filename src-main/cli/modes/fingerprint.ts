@@ -1,21 +1,34 @@
 // -l and -B, on a key, a certificate, or a whole authorized_keys or known_hosts.
 import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { plural } from '../../../src-shared/text.ts';
 import { hasGoodSignature, type KeyOrCertificate, keyLabel } from '../../core/certificates/certificate.ts';
-import { holdsPrivateKey, identify, MAX_KEY_FILE_BYTES } from '../../core/key-files/formats.ts';
-import { isBlankOrComment, parsePrefixedLine } from '../../core/key-files/public-line.ts';
+import { findKeys } from '../../core/key-files/find-keys.ts';
+import { holdsPrivateKey, type KeyFile, notAKeyFile, soleKey } from '../../core/key-files/formats.ts';
+import {
+  isBlankOrComment,
+  type PublicLine,
+  parsePrefixedLine,
+  parseSsh1Line,
+  splitFirstField,
+} from '../../core/key-files/public-line.ts';
+import { algorithmRefusal, type Refusal } from '../../core/key-files/refusal.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { bubbleBabble, fingerprint, randomart } from '../../core/keys/fingerprint.ts';
 import { keyBits, sameKey } from '../../core/keys/public-key.ts';
 import { cleanText } from '../../core/text/clean-text.ts';
-import { loadKeyFile, requireKeyFile } from '../../services/keys/load-key.ts';
+import { loadKeyFile } from '../../services/keys/load-key.ts';
 import { publicPathOf } from '../../services/keys/save-key.ts';
-import type { Command } from '../command.ts';
+import { type Command, terminalJob } from '../command.ts';
 import { fileFlag, hashFlag } from '../flag-values.ts';
 import type { Flags } from '../getopt.ts';
 import { inputName, readInput } from '../input.ts';
+import { noteRefusal, noteShape, unlockWithNotes } from '../open-key.ts';
 import { print, printable, warn } from '../output.ts';
 
 /** A little under the longest string that Node can hold. */
 const MAX_LIST_BYTES = 500 << 20;
+/** A private key starts well within this. */
+const HEAD_BYTES = 1 << 14;
 const OUTPUT_BATCH = 1 << 16;
 const NO_COMMENT = Buffer.from('no comment');
 
@@ -31,70 +44,105 @@ function describer(flags: Flags): Describe {
   };
 }
 
-/** Prints each line that holds a key and passes over the rest, as `ssh-keygen` does. Returns how many it printed. */
-async function printList(text: string, describe: Describe): Promise<number> {
-  let output = '';
-  let count = 0;
+function parseListLine(line: string): (PublicLine & { prefix?: string }) | 'damaged' | undefined {
+  try {
+    const entry = parsePrefixedLine(line) ?? parseSsh1Line(line);
+    if (entry) return entry;
+    const [prefix, rest] = splitFirstField(line);
+    const old = parseSsh1Line(rest);
+    return old && { ...old, prefix };
+  } catch (error) {
+    if (error instanceof KeywrightError) return 'damaged';
+    throw error;
+  }
+}
+
+/** Prints each line that holds a key and passes over the rest, as `ssh-keygen` does. False if there was none. */
+async function printList(name: string, bytes: Buffer, describe: Describe): Promise<boolean> {
+  const { text, mended } = cleanText(bytes);
+  let [output, printed, damaged] = ['', 0, 0];
+  let refusal: Refusal | undefined;
   for (const line of text.split('\n')) {
-    if (isBlankOrComment(line)) continue;
-    try {
-      const entry = parsePrefixedLine(line);
-      if (!entry || (entry.certificate && !(await hasGoodSignature(entry.certificate)))) continue;
+    const entry = isBlankOrComment(line) ? undefined : parseListLine(line);
+    if (entry === 'damaged' || (entry?.certificate && !(await hasGoodSignature(entry.certificate))))
+      damaged++;
+    else if (entry) {
       const hasComment = entry.comment.length > 0 && entry.comment[0] !== 0x23;
       const fallback = entry.prefix === undefined ? NO_COMMENT : Buffer.from(entry.prefix, 'latin1');
       output += describe(entry, hasComment ? entry.comment : fallback);
-      count++;
-    } catch (error) {
-      if (!(error instanceof KeywrightError)) throw error;
+      refusal ??= algorithmRefusal(entry.key);
+      printed++;
     }
     if (output.length > OUTPUT_BATCH) {
       print(output);
       output = '';
     }
   }
+  if (printed === 0) return false;
   print(output);
-  return count;
+  const faults = mended.filter((phrase) => phrase !== 'Windows line ends');
+  if (faults.length > 0) noteRefusal(name, { cause: 'shape', reason: `it has ${faults.join(', ')}` });
+  noteRefusal(printed > 1 ? `A line of ${name}` : name, refusal);
+  if (damaged > 0) warn(`${name}: Passed over ${plural(damaged, 'line')} whose key is damaged.`);
+  return true;
 }
 
-async function printKeyFile(path: string, bytes: Buffer, describe: Describe): Promise<void> {
-  const name = inputName(path);
-  const file = await requireKeyFile(bytes, name);
-  if (file.certificate && !(await hasGoodSignature(file.certificate))) {
+/** `ssh-keygen` never asks for a passphrase here, so only `-P`, or someone at a terminal, can give one. */
+async function unlockPublicHalf(command: Command, path: string, file: KeyFile): Promise<PublicKey> {
+  if (command.flags.has('P') || (await import('node:tty')).isatty(0))
+    return (await unlockWithNotes(command, terminalJob(command), { path, file })).key.publicKey;
+  throw new KeywrightError(
+    'passphrase-needed',
+    `${path}: Its public half is encrypted too.`,
+    'Give its passphrase with -P, or make its .pub with -y.',
+  );
+}
+
+async function describeFile(
+  command: Command,
+  name: string,
+  file: KeyFile,
+  describe: Describe,
+): Promise<string> {
+  const certificate = file.unlock ? undefined : file.certificate;
+  if (certificate && !(await hasGoodSignature(certificate)))
     throw new KeywrightError('signature-bad', `${name}: The certificate’s signature is not good.`);
-  }
   // A private key's comment may be locked away, and with PEM its public half too. The .pub has both.
-  const beside = file.unlock && (await loadKeyFile(publicPathOf(path)).catch(() => undefined))?.file;
-  const key = file.publicKey ?? beside?.publicKey;
-  if (!key) {
-    const hint = 'Make its .pub with -y, which asks for the passphrase, and try again.';
-    throw locatedAt(name, new KeywrightError('passphrase-needed', 'Its public half is encrypted too.', hint));
-  }
+  const beside = file.unlock && (await loadKeyFile(publicPathOf(name)).catch(() => undefined))?.file;
+  const key = file.publicKey ?? beside?.publicKey ?? (await unlockPublicHalf(command, name, file));
   const agrees = beside?.publicKey && sameKey(beside.publicKey, key);
   if (beside && !agrees)
-    warn(`${publicPathOf(path)} holds another key. This is the fingerprint of ${name} itself.`);
+    warn(`${publicPathOf(name)} holds another key. This is the fingerprint of ${name} itself.`);
   // Where the .pub has no comment, ssh-keygen prints its name.
-  const besideComment = beside?.comment?.length ? beside.comment : Buffer.from(publicPathOf(path));
-  print(
-    describe({ key, certificate: file.certificate }, agrees ? besideComment : (file.comment ?? NO_COMMENT)),
-  );
+  const besideComment = beside?.comment?.length ? beside.comment : Buffer.from(publicPathOf(name));
+  const ownComment = file.unlock || file.comment?.length ? file.comment : undefined;
+  return describe({ key, certificate }, agrees ? besideComment : (ownComment ?? NO_COMMENT));
+}
+
+async function keysOf(name: string, bytes: Buffer): Promise<[KeyFile, ...KeyFile[]]> {
+  try {
+    const [first, ...others] = await findKeys(bytes);
+    if (!first) throw notAKeyFile();
+    const sole = soleKey([first, ...others]);
+    return sole ? [sole] : [first, ...others];
+  } catch (error) {
+    if (!hasCode(error, 'format-unsupported', 'file-damaged')) throw locatedAt(name, error);
+    // Scripts look for these words of ssh-keygen's.
+    throw new KeywrightError(
+      error.code,
+      `${name} is not a public key file.`,
+      `${error.message} ${error.hint ?? ''}`,
+    );
+  }
 }
 
 export async function run(command: Command): Promise<void> {
   const describe = describer(command.flags);
   const path = fileFlag(command);
+  const name = inputName(path);
   const bytes = await readInput(path, MAX_LIST_BYTES);
-  const whole = bytes.length <= MAX_KEY_FILE_BYTES ? await identify(bytes).catch(() => undefined) : undefined;
-  const isList = whole ? whole.format.id === 'openssh-public' : !holdsPrivateKey(bytes.subarray(0, 100));
-  if (isList && (await printList(cleanText(bytes).text, describe)) > 0) return;
-  try {
-    await printKeyFile(path, bytes, describe);
-  } catch (error) {
-    if (!hasCode(error, 'format-unsupported')) throw error;
-    // Scripts look for these words of ssh-keygen's.
-    throw new KeywrightError(
-      error.code,
-      `${inputName(path)} is not a public key file.`,
-      `${error.message} ${error.hint ?? ''}`,
-    );
-  }
+  if (!holdsPrivateKey(bytes.subarray(0, HEAD_BYTES)) && (await printList(name, bytes, describe))) return;
+  const files = await keysOf(name, bytes);
+  noteShape(name, files[0]);
+  for (const file of files) print(await describeFile(command, name, file, describe));
 }

@@ -1,18 +1,29 @@
 // No mode flag: make a key.
+import { KeywrightError } from '../../../src-shared/errors.ts';
 import { chooseAlgorithm } from '../../core/keys/algorithms.ts';
 import { generateKey } from '../../services/keys/key-work.ts';
 import { type Command, terminalJob } from '../command.ts';
 import { bitsFlag, hashFlag } from '../flag-values.ts';
 import { saveNewKey, storageFlags } from '../key-storage.ts';
-import { print } from '../output.ts';
+import { print, warn } from '../output.ts';
 
 export async function run(command: Command): Promise<void> {
   const { flags, context } = command;
   const type = flags.value('t') ?? 'ed25519';
   const choice = chooseAlgorithm(type, bitsFlag(flags));
   // Bad flags are refused before the slow part, and before any question.
-  storageFlags(flags);
+  const { format } = storageFlags(flags, choice.algorithm);
   hashFlag(flags);
+  if (Boolean(choice.algorithm.ssh1) !== (format.id === 'ssh1'))
+    throw new KeywrightError(
+      'bad-input',
+      'SSH-1 keys and the SSH-1 format only go together.',
+      'Use -t rsa1 without -m.',
+    );
+  if (choice.algorithm.obsolete)
+    warn(
+      `Warning: today’s OpenSSH won’t use ${choice.algorithm.title} keys. Make one only for a system that takes nothing else.`,
+    );
 
   if (!flags.has('q')) print(`Generating public/private ${type} key pair.\n`);
   const key = choice.algorithm.onToken

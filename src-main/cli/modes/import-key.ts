@@ -1,5 +1,39 @@
-import { notBuilt } from '../not-built.ts';
+// -i. The content says what the format is, so -m is only checked.
+import { formatNamed, type KeyFile, MAX_KEY_FILE_BYTES } from '../../core/key-files/formats.ts';
+import { formatKey } from '../../core/key-files/public-line.ts';
+import { publicForSsh2 } from '../../core/keys/public-key.ts';
+import { TEXT_AROUND } from '../../core/text/armor.ts';
+import { requireKeyFile } from '../../services/keys/load-key.ts';
+import { type Command, terminalJob } from '../command.ts';
+import { fileFlag } from '../flag-values.ts';
+import { inputName, readInput } from '../input.ts';
+import { storageFlags } from '../key-storage.ts';
+import { noteShape, unlockWithNotes } from '../open-key.ts';
+import { print } from '../output.ts';
+import { printPrivateKey } from '../print-private.ts';
 
-export async function run(): Promise<void> {
-  throw notBuilt();
+const IMPORTED_BY_OPENSSH = ['rfc4716', 'spki', 'pkcs1-public', 'x509', 'ssh-com'];
+
+function sshKeygenImportsIt({ format, protection, mended, refusal }: KeyFile): boolean {
+  return (
+    IMPORTED_BY_OPENSSH.includes(format.id) &&
+    !protection &&
+    refusal?.cause !== 'algorithm' &&
+    mended.every((phrase) => phrase.endsWith('line ends') || phrase === TEXT_AROUND)
+  );
+}
+
+export async function run(command: Command): Promise<void> {
+  storageFlags(command.flags);
+  const given = fileFlag(command);
+  const path = inputName(given);
+  const file = await requireKeyFile(await readInput(given, MAX_KEY_FILE_BYTES), path);
+  if (!sshKeygenImportsIt(file)) noteShape(path, file);
+  if (!file.unlock && file.publicKey)
+    return print(`${formatKey({ key: publicForSsh2(file.publicKey), certificate: file.certificate })}\n`);
+
+  const open = await unlockWithNotes(command, terminalJob(command), { path, file });
+  // The one private key that ssh-keygen imports is ssh.com's without a passphrase, and it prints that as PEM.
+  const asPem = file.format.id === 'ssh-com' && !file.protection && !command.flags.bytes('N')?.length;
+  await printPrivateKey(command, open, formatNamed(asPem ? 'pem' : 'openssh'));
 }

@@ -73,6 +73,12 @@ function mayHideMarkup(files: KeyFile[], { text }: CleanText): boolean {
   );
 }
 
+function summaryOf(files: KeyFile[]): string {
+  return files
+    .map(({ publicKey, comment }) => `${publicKey?.blob.toString('hex')} ${comment?.toString('hex')}`)
+    .join();
+}
+
 async function readText(clean: CleanText, raw: string): Promise<KeyFile[]> {
   let best: KeyFile[] = [];
   let failure: unknown;
@@ -81,7 +87,7 @@ async function readText(clean: CleanText, raw: string): Promise<KeyFile[]> {
       const files = await readAll(reading, raw);
       if (files.length === 0 || files.length < best.length) continue;
       if (!mayHideMarkup(files, reading)) return files;
-      best = files;
+      if (summaryOf(files) !== summaryOf(best)) best = files;
     } catch (error) {
       if (!hasCode(error, 'file-damaged')) throw error;
       failure = error;

@@ -4,7 +4,7 @@ import type { Job } from '../../../src-shared/job.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { canWrite, MAX_KEY_FILE_BYTES } from '../../core/key-files/formats.ts';
 import { opensshPrivate, requireCipher } from '../../core/key-files/openssh-private.ts';
-import { wipe } from '../../core/keys/private-key.ts';
+import { TEXT_AROUND } from '../../core/text/armor.ts';
 import type { WriteChange } from '../../storage/changes.ts';
 import { ignoreMissing } from '../../storage/io-errors.ts';
 import { displayPath } from '../../storage/paths.ts';
@@ -12,7 +12,7 @@ import { readSnapshot } from '../../storage/read-file.ts';
 import type { Context } from '../context.ts';
 import { type Plan, planChanges } from '../plans/plan.ts';
 import { type KeyEntry, publicKeyOf, requirePrivateFile } from './key-entry.ts';
-import { type LoadedKeyFile, loadKeyFile, type OpenKey, unlockKey } from './load-key.ts';
+import { type LoadedKeyFile, loadKeyFile, type OpenKey, withUnlocked } from './load-key.ts';
 import { describeChoice, type ProtectionChoice, protectionFlags, protectionWarnings } from './protection.ts';
 import { privateFileChange, publicFileChange, publicPathOf, type SaveKey } from './save-key.ts';
 
@@ -31,19 +31,11 @@ export function rewriteKeyChange(
   return privateFileChange(context, job, { ...asItWas, ...changes });
 }
 
-async function withUnlocked<T>(
-  context: Context,
-  job: Job,
-  loaded: LoadedKeyFile,
-  use: (open: OpenKey) => Promise<T>,
-): Promise<T> {
-  const open = await unlockKey(context, job, loaded);
-  try {
-    return await use(open);
-  } finally {
-    wipe(open.key);
-    open.passphrase.fill(0);
-  }
+/** What else a rewrite does to the file. */
+export function rewriteWarnings({ file }: Pick<LoadedKeyFile, 'file'>): string[] {
+  return file.mended.includes(TEXT_AROUND)
+    ? ['The file has other text around the key, which rewriting it leaves out.']
+    : [];
 }
 
 export async function planPassphrase(
@@ -71,8 +63,11 @@ export async function planPassphrase(
     title,
     facts: [['Passphrase', describeChoice(format, choice)]],
     files: [{ action: 'replace', path, detail: `The same key, in ${format.title} format. ${NO_UNDO}` }],
-    warnings: protectionWarnings(format, choice),
-    command: shellCommand(['ssh-keygen', '-p', '-f', { path }], protectionFlags(format, choice)),
+    warnings: [...protectionWarnings(format, choice), ...rewriteWarnings(loaded)],
+    command: shellCommand(
+      [file.refusal ? 'keywright-keygen' : 'ssh-keygen', '-p', '-f', { path }],
+      protectionFlags(format, choice),
+    ),
     apply: (job) =>
       withUnlocked(context, job, loaded, async (open) => {
         const changes = { ...choice, format, passphrase: Buffer.from(choice.passphrase) };
@@ -101,6 +96,7 @@ export async function planComment(context: Context, entry: KeyEntry, text: strin
   return {
     ...review,
     files: [{ action: 'replace', path, detail: NO_UNDO }, ...publicPlan.files],
+    warnings: rewriteWarnings(loaded),
     command: shellCommand('ssh-keygen', '-c', '-C', text, '-f', { path }),
     apply: (job) =>
       withUnlocked(context, job, loaded, async (open) => {

@@ -11,6 +11,7 @@ import {
   soleKey,
   unlockKeyFile,
 } from '../../core/key-files/formats.ts';
+import { wipe } from '../../core/keys/private-key.ts';
 import { displayPath } from '../../storage/paths.ts';
 import { type FileSnapshot, isTooOpen, readSnapshot } from '../../storage/read-file.ts';
 import type { Context } from '../context.ts';
@@ -75,4 +76,20 @@ export async function unlockKey(
     }
   }
   throw locatedAt(name, failure);
+}
+
+/** Unlocks a key for as long as `use` runs, and wipes it and its passphrase afterwards. */
+export async function withUnlocked<T>(
+  context: Context,
+  job: Job,
+  loaded: Pick<LoadedKeyFile, 'path' | 'file'>,
+  use: (open: OpenKey) => Promise<T>,
+): Promise<T> {
+  const open = await unlockKey(context, job, loaded);
+  try {
+    return await use(open);
+  } finally {
+    wipe(open.key);
+    open.passphrase.fill(0);
+  }
 }

@@ -24,11 +24,14 @@ export function describeChoice(
   return format === opensshPrivate ? `Yes (${describeProtection({ cipher, kdf: 'bcrypt', rounds })})` : 'Yes';
 }
 
-export function protectionWarnings(format: KeyFileFormat, { passphrase }: ProtectionChoice): string[] {
+export function protectionWarnings(
+  format: KeyFileFormat,
+  { passphrase }: Pick<ProtectionChoice, 'passphrase'>,
+): string[] {
   if (passphrase === '')
     return ['Without a passphrase, anyone who gets a copy of the file can use this key.'];
-  return format.id === 'pem'
-    ? ['PEM’s encryption is old: guesses at the passphrase cost almost nothing.']
+  return ['pem', 'ppk2', 'ssh1'].includes(format.id)
+    ? [`${format.title}’s encryption is old: guesses at the passphrase cost almost nothing.`]
     : [];
 }
 

@@ -1,3 +1,27 @@
+import { ClipboardPaste, FileInput, FileOutput, ScanSearch } from 'lucide-react';
+import { Button } from '../../ui/button.tsx';
 import type { Feature } from '../feature.ts';
+import { DropCatcher } from './drop-catcher.tsx';
+import { openExport } from './export-wizard.tsx';
+import { openImport } from './import-wizard.tsx';
+import { inspectClipboard, inspectPickedFiles } from './inspector.tsx';
 
-export const inspector: Feature = { id: 'inspector' };
+export { openInspector } from './inspector.tsx';
+
+export const inspector: Feature = {
+  id: 'inspector',
+  commands: [
+    { title: 'Import a key…', icon: FileInput, shortcut: 'I', run: () => openImport() },
+    { title: 'Open a file in the Inspector…', icon: ScanSearch, shortcut: 'O', run: inspectPickedFiles },
+    { title: 'Inspect the clipboard', icon: ClipboardPaste, run: inspectClipboard },
+  ],
+  Overlay: DropCatcher,
+  KeysPageActions: () => (
+    <Button icon={FileInput} onPress={() => openImport()}>
+      Import
+    </Button>
+  ),
+  keyActions: ({ id, state }) => [
+    state !== 'unreadable' && { title: 'Export…', icon: FileOutput, run: () => openExport({ key: id }) },
+  ],
+};

@@ -1,0 +1,157 @@
+// A copy of a key, in the format that some other program wants.
+import type { ExportChoices } from '../../../src-shared/contract/inspector.ts';
+import type { Undoable } from '../../../src-shared/contract/plans.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { shellCommand } from '../../../src-shared/shell-quote.ts';
+import type { KeyFileFormat } from '../../core/key-files/format.ts';
+import {
+  encodePublicFile,
+  formatNamed,
+  holdsPrivateKey,
+  MAX_KEY_FILE_BYTES,
+} from '../../core/key-files/formats.ts';
+import { PUBLIC_MODE, type WriteChange } from '../../storage/changes.ts';
+import { ignoreMissing } from '../../storage/io-errors.ts';
+import { displayPath } from '../../storage/paths.ts';
+import { readSnapshot } from '../../storage/read-file.ts';
+import type { Context } from '../context.ts';
+import { withUnlocked } from '../keys/load-key.ts';
+import { protectionWarnings } from '../keys/protection.ts';
+import { privateFileChange } from '../keys/save-key.ts';
+import type { Plan } from '../plans/plan.ts';
+import type { LoadedSource } from './key-source.ts';
+
+export interface Export {
+  format: string;
+  path: string;
+  /** For a private key. Empty for none. */
+  passphrase: string;
+}
+
+/** For each format: how its files usually end, and the `-m` that asks for it. */
+const TARGETS: Readonly<Record<string, { ending: string; flag?: string }>> = {
+  ppk: { ending: '.ppk', flag: 'PPK' },
+  ppk2: { ending: '.ppk', flag: 'PPK2' },
+  openssh: { ending: '.key', flag: 'RFC4716' },
+  pem: { ending: '.pem', flag: 'PEM' },
+  pkcs8: { ending: '.p8', flag: 'PKCS8' },
+  ssh1: { ending: '.ssh1', flag: 'SSH1' },
+  'openssh-public': { ending: '.pub' },
+  rfc4716: { ending: '-ssh2.pub', flag: 'RFC4716' },
+  spki: { ending: '-public.pem', flag: 'PKCS8' },
+  'pkcs1-public': { ending: '-public.pem', flag: 'PEM' },
+  'ssh1-public': { ending: '-ssh1.pub', flag: 'SSH1' },
+};
+
+function canExport({ file, publicKey }: LoadedSource, format: KeyFileFormat): boolean {
+  if (!(format.secret ? file.unlock : publicKey)) return false;
+  return !publicKey || format.holds?.(publicKey.algorithm) !== false;
+}
+
+export function exportChoices(source: LoadedSource): ExportChoices {
+  const formats = Object.entries(TARGETS).flatMap(([id, { ending }]) => {
+    const format = formatNamed(id);
+    const choice = {
+      id,
+      title: format.title,
+      isPrivate: format.secret === true,
+      fileName: source.stem + ending,
+    };
+    return canExport(source, format) ? choice : [];
+  });
+  return { name: source.stem, algorithm: source.publicKey?.algorithm.name, formats };
+}
+
+async function publicContent(
+  { publicKey: key, comment }: LoadedSource,
+  format: KeyFileFormat,
+): Promise<Buffer> {
+  if (key) return encodePublicFile(format, { key }, comment ?? Buffer.alloc(0));
+  throw new KeywrightError(
+    'passphrase-needed',
+    'This file locks its public half away too.',
+    'Rebuild its .pub first.',
+  );
+}
+
+/** A private format has no public form, and is refused. */
+export async function exportText(source: LoadedSource, format: string): Promise<string> {
+  return (await publicContent(source, formatNamed(format))).toString();
+}
+
+/** The system's dialog has asked about replacing the file, but it can't know that a private key would be lost. */
+async function whatIsThere(path: string): Promise<WriteChange['over']> {
+  const existing = await readSnapshot(path, MAX_KEY_FILE_BYTES).catch(ignoreMissing);
+  if (!existing || !holdsPrivateKey(existing.bytes)) return existing ? { stamp: existing.stamp } : 'nothing';
+  throw new KeywrightError(
+    'file-exists',
+    `${path}: A private key is there, and an export never replaces one.`,
+    'Choose another name.',
+  );
+}
+
+function commandFor(
+  context: Context,
+  source: LoadedSource,
+  format: KeyFileFormat,
+  shown: string,
+): string | undefined {
+  const flag = TARGETS[format.id]?.flag;
+  if (!source.onDisk || flag === undefined) return undefined;
+  const { refusal } = source.file;
+  const ed25519Spki = format.id === 'spki' && source.publicKey?.algorithm.type === 'ed25519';
+  const program = refusal || ed25519Spki || /^(PPK|SSH1)/.test(flag) ? 'keywright-keygen' : 'ssh-keygen';
+  const [from, to] = [{ path: displayPath(context, source.path) }, { path: shown }];
+  return format.secret
+    ? `${shellCommand('install', '-m', '600', from, to)} && ${shellCommand(program, '-p', '-m', flag, '-f', to)}`
+    : `${shellCommand(program, '-e', '-m', flag, '-f', from)} > ${shellCommand(to)}`;
+}
+
+export async function planExport(
+  context: Context,
+  source: LoadedSource,
+  request: Export,
+): Promise<Plan<Undoable & { path: string }>> {
+  const { path, passphrase } = request;
+  const format = formatNamed(request.format);
+  if (!Object.hasOwn(TARGETS, format.id) || !canExport(source, format))
+    throw new KeywrightError(
+      'format-unsupported',
+      `This key can’t be exported as ${format.title}.`,
+      'Choose another format.',
+    );
+  const over = await whatIsThere(path);
+  const shown = displayPath(context, path);
+  const title = `Export ${source.stem}`;
+  const detail = `${format.secret ? 'Private' : 'Public'} key, ${format.title} format.`;
+  const warnings = format.secret ? protectionWarnings(format, request) : [];
+
+  const change = async (job: Job): Promise<WriteChange> => {
+    if (!format.secret)
+      return { action: 'write', path, over, mode: PUBLIC_MODE, content: await publicContent(source, format) };
+    return withUnlocked(
+      context,
+      job,
+      source,
+      async ({ key, comment = source.comment ?? Buffer.alloc(0) }) => {
+        const save = { path, key, format, over, comment, passphrase: Buffer.from(passphrase) };
+        return { ...(await privateFileChange(context, job, save)), resetMode: true };
+      },
+    );
+  };
+  const confirmation = {
+    title: `Export the private key ${source.stem}?`,
+    detail: [`From: ${displayPath(context, source.path)}`, `To: ${shown}`, detail, '', ...warnings],
+    action: 'Export',
+  };
+  return {
+    title,
+    facts: format.secret && [['Passphrase', passphrase === '' ? 'None' : 'Yes']],
+    files: [{ action: over === 'nothing' ? 'create' : 'replace', path: shown, detail }],
+    warnings,
+    command: commandFor(context, source, format, shown),
+    confirmation: format.secret && !source.file.protection ? confirmation : undefined,
+    apply: async (job) => ({ ...(await context.writer.commit(title, [await change(job)])), path: shown }),
+  };
+}

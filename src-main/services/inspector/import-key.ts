@@ -1,0 +1,168 @@
+// Any key, written into a key folder as clean OpenSSH files. The original is only read.
+import { join } from 'node:path';
+import type { ImportResult } from '../../../src-shared/contract/inspector.ts';
+import type { PlannedFile } from '../../../src-shared/contract/plans.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { DEFAULT_CIPHER, DEFAULT_ROUNDS } from '../../../src-shared/key-rules.ts';
+import { shellCommand } from '../../../src-shared/shell-quote.ts';
+import { notAKeyFile } from '../../core/key-files/formats.ts';
+import { opensshPrivate, requireCipher } from '../../core/key-files/openssh-private.ts';
+import { formatPublicFile } from '../../core/key-files/public-line.ts';
+import { algorithmRefusal } from '../../core/key-files/refusal.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { privateForSsh2 } from '../../core/keys/private-key.ts';
+import { keyTitle, publicForSsh2 } from '../../core/keys/public-key.ts';
+import { PUBLIC_MODE, type WriteChange } from '../../storage/changes.ts';
+import { displayPath } from '../../storage/paths.ts';
+import { alreadyExists } from '../../storage/steps.ts';
+import type { AppContext } from '../app-context.ts';
+import { isKeyNameTaken, isTriedByDefault } from '../keys/key-names.ts';
+import { withUnlocked } from '../keys/load-key.ts';
+import { describeChoice, type ProtectionChoice, protectionWarnings } from '../keys/protection.ts';
+import { publicKeyView } from '../keys/public-key-view.ts';
+import { keyPairChanges, publicFileChange, publicPathOf } from '../keys/save-key.ts';
+import type { Plan } from '../plans/plan.ts';
+import type { LoadedSource } from './key-source.ts';
+
+export interface Import {
+  folder: string;
+  name: string;
+  /** Absent, like `protection`, to keep the key's own. */
+  comment?: string;
+  protection?: ProtectionChoice;
+}
+
+interface Converted {
+  key: PublicKey;
+  comment: Buffer;
+  changes: WriteChange[];
+}
+
+const NO_PASSPHRASE: ProtectionChoice = { passphrase: '', cipher: DEFAULT_CIPHER, rounds: DEFAULT_ROUNDS };
+
+const certificatePathOf = (path: string): string => `${path}-cert.pub`;
+
+async function convert(
+  context: AppContext,
+  job: Job,
+  source: LoadedSource,
+  request: Import,
+): Promise<Converted> {
+  const path = join(request.folder, request.name);
+  const commentOr = (own: Buffer = Buffer.alloc(0)): Buffer =>
+    request.comment === undefined ? own : Buffer.from(request.comment);
+  if (!source.file.unlock) {
+    if (!source.publicKey) throw notAKeyFile();
+    const [key, comment] = [publicForSsh2(source.publicKey), commentOr(source.comment)];
+    return { key, comment, changes: [publicFileChange(publicPathOf(path), key, comment, 'nothing')] };
+  }
+  return withUnlocked(context, job, source, async (open) => {
+    const [key, comment] = [privateForSsh2(open.key), commentOr(open.comment)];
+    const own = source.file.format === opensshPrivate ? source.file.protection : undefined;
+    const lock = request.protection
+      ? { ...request.protection, passphrase: Buffer.from(request.protection.passphrase) }
+      : {
+          passphrase: open.passphrase,
+          cipher: own?.cipher,
+          rounds: Math.max(own?.rounds ?? 0, DEFAULT_ROUNDS),
+        };
+    const save = { ...lock, path, key, comment, format: opensshPrivate, over: 'nothing' } as const;
+    return { key: key.publicKey, comment, changes: await keyPairChanges(context, job, save) };
+  });
+}
+
+/** The passphrase that the import will have. Undefined when it keeps its own, or has no private half. */
+function newProtection({ file }: LoadedSource, { protection }: Import): ProtectionChoice | undefined {
+  return file.unlock && (protection ?? (file.protection ? undefined : NO_PASSPHRASE));
+}
+
+function warningsFor(source: LoadedSource, request: Import): string[] {
+  const { publicKey } = source;
+  const refusal = algorithmRefusal(publicKey && publicForSsh2(publicKey));
+  const protection = newProtection(source, request);
+  return [
+    ...(refusal ? [`Today’s OpenSSH won’t use this key in any format: ${refusal.reason}.`] : []),
+    ...(publicKey?.algorithm.ssh1
+      ? [
+          'This SSH-1 key becomes an ordinary RSA key, with a new fingerprint. Servers will need its new public key.',
+        ]
+      : []),
+    ...(protection ? protectionWarnings(opensshPrivate, protection) : []),
+  ];
+}
+
+function factsFor(context: AppContext, source: LoadedSource, request: Import): [string, string][] {
+  const { file } = source;
+  const key = source.publicKey && publicForSsh2(source.publicKey);
+  const protection = newProtection(source, request);
+  return Object.entries({
+    From: `${displayPath(context, source.path)} (${file.format.title})`,
+    Key: key && `${keyTitle(key)}, ${fingerprint(key)}`,
+    Mended: file.mended.join(', '),
+    Passphrase: protection
+      ? describeChoice(opensshPrivate, protection)
+      : file.unlock && 'The one that it has now',
+  }).flatMap(([label, value]) => (value ? [[label, value]] : []));
+}
+
+function commandFor(
+  context: AppContext,
+  { file, path, onDisk }: LoadedSource,
+  shown: string,
+): string | undefined {
+  if (!onDisk) return undefined;
+  const convertIt = shellCommand('keywright-keygen', '-i', '-f', { path: displayPath(context, path) });
+  if (!file.unlock) return `${convertIt} > ${shellCommand({ path: publicPathOf(shown) })}`;
+  const target = shellCommand({ path: shown });
+  return `(umask 077; ${convertIt} > ${target}) && ssh-keygen -y -f ${target} > ${shellCommand({ path: publicPathOf(shown) })}`;
+}
+
+export async function planImport(
+  context: AppContext,
+  source: LoadedSource,
+  request: Import,
+): Promise<Plan<ImportResult>> {
+  const path = join(request.folder, request.name);
+  if (await isKeyNameTaken(path)) throw alreadyExists(path);
+  if (request.protection) requireCipher(request.protection.cipher);
+  const { certificate, unlock } = source.file;
+  const shown = displayPath(context, path);
+  const created = (file: string, detail: string): PlannedFile[] => [{ action: 'create', path: file, detail }];
+  const title = `Import ${request.name}`;
+  return {
+    title,
+    facts: factsFor(context, source, request),
+    files: [
+      ...(unlock ? created(shown, 'Private key, OpenSSH format. Keep it to yourself.') : []),
+      ...created(publicPathOf(shown), 'Public key. Safe to share.'),
+      ...(certificate ? created(certificatePathOf(shown), 'The certificate that came with it.') : []),
+    ],
+    warnings: warningsFor(source, request),
+    command: commandFor(context, source, shown),
+
+    async apply(job) {
+      const { key, comment, changes } = await convert(context, job, source, request);
+      if (certificate) {
+        const content = formatPublicFile({ key, certificate }, comment);
+        changes.push({
+          action: 'write',
+          path: certificatePathOf(path),
+          content,
+          over: 'nothing',
+          mode: PUBLIC_MODE,
+        });
+      }
+      await context.writer.ensureFolder(request.folder);
+      await context.writer.commit(title, changes);
+      const main = unlock ? path : publicPathOf(path);
+      return {
+        id: context.files.grant(main, 'key').id,
+        path: displayPath(context, main),
+        publicKey: publicKeyView(key, comment.toString()),
+        isPrivate: unlock !== undefined,
+        triedByDefault: isTriedByDefault(context, path),
+      };
+    },
+  };
+}

@@ -1,0 +1,50 @@
+import { basename } from 'node:path';
+import type { KeySource } from '../../../src-shared/contract/inspector.ts';
+import { keyNameProblem } from '../../../src-shared/key-rules.ts';
+import { type KeyFile, MAX_KEY_FILE_BYTES } from '../../core/key-files/formats.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import type { AppContext } from '../app-context.ts';
+import { publicKeyOf } from '../keys/key-entry.ts';
+import { entryOf } from '../keys/list-keys.ts';
+import { loadKeyFile, requireKeyFile } from '../keys/load-key.ts';
+
+/** A key to import or export. */
+export interface LoadedSource {
+  file: KeyFile;
+  /** The file's path, or "Pasted text". */
+  path: string;
+  onDisk: boolean;
+  /** The file's own, or else its `.pub`'s, like the comment. */
+  publicKey?: PublicKey;
+  comment?: Buffer;
+  /** A name for files that are made from it. */
+  stem: string;
+}
+
+/** The file's name without the ending of its format, where that will do for a key. */
+export function stemOf(path: string | undefined, key: PublicKey | undefined): string {
+  const stem = basename(path ?? '').replace(/(\.(ppk|pem|der|key|pub|p8|pk8|crt|cer|txt|json|ya?ml))+$/i, '');
+  if (!keyNameProblem(stem)) return stem;
+  return (key?.algorithm.ssh1?.successor ?? key?.algorithm)?.defaultFileName ?? 'imported_key';
+}
+
+export async function loadSource(context: AppContext, source: KeySource): Promise<LoadedSource> {
+  if ('key' in source) {
+    const entry = await entryOf(context, source.key);
+    const { file, path } = await loadKeyFile(entry.path);
+    const comment = file.comment ?? (entry.comment === '' ? undefined : Buffer.from(entry.comment));
+    const publicKey = file.publicKey ?? publicKeyOf(entry);
+    return { file, path, onDisk: true, publicKey, comment, stem: stemOf(entry.name, publicKey) };
+  }
+  const { bytes, name, path } = await context.files.read(source.file, MAX_KEY_FILE_BYTES);
+  const file = await requireKeyFile(bytes, name);
+  const { publicKey, comment } = file;
+  return {
+    file,
+    path: path ?? name,
+    onDisk: path !== undefined,
+    publicKey,
+    comment,
+    stem: stemOf(path, publicKey),
+  };
+}

@@ -1,0 +1,148 @@
+// What the Inspector shows of key files.
+import { FileInput, FileKey, FileLock, FileOutput, FileQuestion, KeyRound, LockOpen } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { InspectedKey, Inspection } from '../../../src-shared/contract/inspector.ts';
+import { plural, visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { Button } from '../../ui/button.tsx';
+import { CopyBlock, CopyIcon } from '../../ui/copy.tsx';
+import type { Closable } from '../../ui/dialog.tsx';
+import { DetailHeader, Facts, Item, Items, Section } from '../../ui/layout.tsx';
+import { Badge, Callout, EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { Fingerprints } from '../keys/fingerprints.tsx';
+import { showKey } from '../keys/store.ts';
+import { openExport } from './export-wizard.tsx';
+import { openImport } from './import-wizard.tsx';
+import { KeyNotes, kindOf } from './key-notes.tsx';
+
+interface ViewProps extends Closable {
+  file: FileRef;
+}
+
+function KeyView({ inspected, file, onClose }: ViewProps & { inspected: InspectedKey }): ReactNode {
+  const [publicKey, setPublicKey] = useState(inspected.publicKey);
+  const { isPrivate, known, comment, protection, x509 } = inspected;
+  const leaving = (action: () => unknown) => async (): Promise<void> => {
+    await action();
+    onClose();
+  };
+  const actions = (
+    <>
+      <Button icon={FileOutput} onPress={leaving(() => openExport({ file: file.id }))}>
+        Export…
+      </Button>
+      <Button
+        variant={known && !inspected.refusal ? 'secondary' : 'primary'}
+        icon={FileInput}
+        onPress={leaving(() => openImport(file))}
+      >
+        Import…
+      </Button>
+    </>
+  );
+  const unlock = async (): Promise<void> => setPublicKey(await call('inspector.unlock', { file: file.id }));
+  return (
+    <>
+      <DetailHeader
+        icon={isPrivate ? FileLock : FileKey}
+        title={kindOf(inspected)}
+        subtitle={[publicKey?.type, `${inspected.format} format`].filter(Boolean).join(' · ')}
+        actions={actions}
+      />
+      <KeyNotes inspected={inspected} />
+      {known && (
+        <Callout tone="good" action={<Button onPress={leaving(() => showKey(known.id))}>Show it</Button>}>
+          You have this key already, as <strong>{visibleText(known.name)}</strong>.
+        </Callout>
+      )}
+      <Facts
+        facts={[
+          ['Comment', comment ? visibleText(comment) : undefined],
+          [
+            'Passphrase',
+            isPrivate &&
+              (protection ? `Yes (${protection})` : 'None: anyone who has this file can use the key'),
+          ],
+          ['Subject', x509 && visibleText(x509.subject)],
+          ['Issuer', x509 && visibleText(x509.issuer)],
+          ['Valid until', x509?.validTo],
+        ]}
+      />
+      {publicKey ? (
+        <>
+          <Section title="Public key">
+            <CopyBlock bare label="Public key line" text={publicKey.line} />
+          </Section>
+          <Section title="Fingerprints">
+            <Fingerprints {...publicKey} />
+          </Section>
+        </>
+      ) : (
+        <Callout
+          title="This file locks its public half away too"
+          action={
+            <Button icon={LockOpen} onPress={unlock}>
+              Unlock
+            </Button>
+          }
+        >
+          With the passphrase, Keywright can show its type and fingerprints.
+        </Callout>
+      )}
+    </>
+  );
+}
+
+function KeyItem({ inspected }: { inspected: InspectedKey }): ReactNode {
+  const { publicKey, comment, known, isPrivate } = inspected;
+  const title = [publicKey?.type ?? 'Encrypted', comment && visibleText(comment)].filter(Boolean).join(' · ');
+  return (
+    <Item
+      icon={isPrivate ? FileLock : FileKey}
+      title={title}
+      note={publicKey && <code>{publicKey.sha256}</code>}
+    >
+      {isPrivate && <Badge tone="warning">Private</Badge>}
+      {known && <Badge tone="good">In your keys</Badge>}
+      {publicKey && <CopyIcon label="Public key" text={publicKey.line} />}
+    </Item>
+  );
+}
+
+function ListView({ total, keys }: { total: number; keys: InspectedKey[] }): ReactNode {
+  return (
+    <>
+      <DetailHeader
+        icon={KeyRound}
+        title={plural(total, 'key')}
+        subtitle="To import or export one, open or paste it by itself."
+      />
+      <Items>
+        {keys.map((inspected, index) => (
+          // biome-ignore lint/suspicious/noArrayIndexKey: the list never changes, and a key may be in it twice.
+          <KeyItem key={index} inspected={inspected} />
+        ))}
+        {total > keys.length && <li className="muted">And {plural(total - keys.length, 'more key')}</li>}
+      </Items>
+    </>
+  );
+}
+
+export function InspectionView({ inspection, ...props }: ViewProps & { inspection: Inspection }): ReactNode {
+  switch (inspection.kind) {
+    case 'key':
+      return <KeyView inspected={inspection.key} {...props} />;
+    case 'list':
+      return <ListView {...inspection} />;
+    case 'unusable':
+      return <FailureCallout failure={inspection.failure} />;
+    case 'unknown':
+      return (
+        <EmptyState icon={FileQuestion} title="Keywright doesn’t recognise this">
+          It knows keys in every common format, certificates, signatures, revocation lists, and OpenSSH’s
+          lists of hosts and keys. If you pasted one of those, check that you copied all of it.
+        </EmptyState>
+      );
+  }
+}

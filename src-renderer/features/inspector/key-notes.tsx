@@ -1,0 +1,26 @@
+import type { ReactNode } from 'react';
+import type { InspectedKey } from '../../../src-shared/contract/inspector.ts';
+import { Callout } from '../../ui/status.tsx';
+
+export function kindOf({ isPrivate, x509 }: InspectedKey): string {
+  if (x509) return 'Public key of an X.509 certificate';
+  return isPrivate ? 'Private key' : 'Public key';
+}
+
+/** Why OpenSSH would refuse a file, and what Keywright has read past. */
+export function KeyNotes({ inspected: { refusal, mended } }: { inspected: InspectedKey }): ReactNode {
+  const readPast = mended.length > 0 && (
+    <p>Keywright read past {mended.join(', ')}. The original is unchanged.</p>
+  );
+  if (!refusal) return readPast && <Callout>{readPast}</Callout>;
+  return (
+    <Callout tone="warning" title={`OpenSSH would refuse this: ${refusal.reason}`}>
+      <p>
+        {refusal.curable
+          ? 'Importing writes a clean copy that it accepts.'
+          : 'You can still convert it for an old system. For anything else, make a new key.'}
+      </p>
+      {!mended.every((phrase) => refusal.reason.includes(phrase)) && readPast}
+    </Callout>
+  );
+}
