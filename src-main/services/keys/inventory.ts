@@ -4,6 +4,7 @@ import type { KeyFileFacts } from '../../storage/key-scan.ts';
 import { FolderWatcher } from '../../storage/watch.ts';
 import type * as KeyScan from '../../workers/key-scan.worker.ts';
 import type { WorkerSpec, Workers } from '../../workers/workers.ts';
+import { inSlices } from '../in-slices.ts';
 import { groupKeyFiles, type KeyEntry } from './key-entry.ts';
 
 const keyScan: WorkerSpec<typeof KeyScan> = { name: 'key-scan', isolation: 'thread' };
@@ -118,8 +119,10 @@ export class Inventory {
 
   async #publish(problems: InventoryState['problems']): Promise<void> {
     await yieldToEvents();
-    const entries = groupKeyFiles(
-      [...this.#known.values()].map(({ facts }) => facts).filter((facts) => facts !== undefined),
+    const entries = await inSlices(
+      groupKeyFiles(
+        [...this.#known.values()].map(({ facts }) => facts).filter((facts) => facts !== undefined),
+      ),
     );
     await yieldToEvents();
     this.#state = { entries: sortEntries(entries), problems };

@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { parsePublicKey } from '../../core/keys/public-key.ts';
@@ -26,6 +26,11 @@ export function filesOf(entry: KeyEntry): KeyFileFacts[] {
   return [...(first ? [first] : []), ...entry.publicFiles, ...entry.certificates];
 }
 
+/** The path of the private key, or the one that it would have. */
+export function stemOf({ path, name }: KeyEntry): string {
+  return join(dirname(path), name);
+}
+
 export function publicKeyOf({ key }: KeyEntry): PublicKey | undefined {
   return key && parsePublicKey(Buffer.from(key.blob, 'base64'));
 }
@@ -45,8 +50,8 @@ function newEntry(file: KeyFileFacts): KeyEntry {
   return { path: file.path, name, key: file.key, comment: '', publicFiles: [], certificates: [] };
 }
 
-/** Sorts files into entries by the key that they hold. Names only settle what content can't. */
-export function groupKeyFiles(files: KeyFileFacts[]): KeyEntry[] {
+/** Sorts files into entries by the key that they hold. Names only settle what content can't. For `inSlices`. */
+export function* groupKeyFiles(files: KeyFileFacts[]): Generator<void, KeyEntry[]> {
   const byPath = new Map(files.map((file) => [file.path, file]));
   const byOwnPath = new Map<string, KeyEntry>();
   const byKey = new Map<string, KeyEntry>();
@@ -65,6 +70,7 @@ export function groupKeyFiles(files: KeyFileFacts[]): KeyEntry[] {
     if (beside?.role === 'public') entry.key ??= beside.key;
     if (beside && (!beside.key || beside.key.sha256 !== entry.key?.sha256)) entry.strayPublicFile = beside;
     add(entry);
+    yield;
   }
 
   for (const role of ['public', 'certificate'] as const) {
@@ -77,10 +83,14 @@ export function groupKeyFiles(files: KeyFileFacts[]): KeyEntry[] {
           ? namesake
           : (byKey.get(file.key.sha256) ?? add(newEntry(file)));
       (role === 'public' ? entry.publicFiles : entry.certificates).push(file);
+      yield;
     }
   }
 
   const entries = [...byOwnPath.values()];
-  for (const entry of entries) entry.comment = filesOf(entry).find((file) => file.comment)?.comment ?? '';
+  for (const entry of entries) {
+    entry.comment = filesOf(entry).find((file) => file.comment)?.comment ?? '';
+    yield;
+  }
   return entries;
 }
