@@ -1,6 +1,17 @@
+import { app } from 'electron';
 import type { sshConfigRequests } from '../../../src-shared/contract/ssh-config.ts';
+import { entryOf } from '../../services/keys/list-keys.ts';
+import { planHost } from '../../services/ssh-config/add-host.ts';
+import { keyUsage } from '../../services/ssh-config/key-uses.ts';
+import { forgetConfig } from '../../services/ssh-config/watched-config.ts';
 import type { App, Handlers } from './handlers.ts';
 
-export function sshConfigHandlers(_app: App): Handlers<typeof sshConfigRequests> {
-  return {};
+export function sshConfigHandlers({ context }: App): Handlers<typeof sshConfigRequests> {
+  // Catches what no watch does: git's settings, the home folder's mode, a disk that was plugged in.
+  app.on('browser-window-focus', () => forgetConfig(context));
+  return {
+    'sshConfig.usage': async ({ key }) => keyUsage(context, await entryOf(context, key)),
+    'sshConfig.planHost': async ({ key, ...choice }) =>
+      context.plans.offer(planHost(context, await entryOf(context, key), choice)),
+  };
 }

@@ -1,22 +1,55 @@
 // Renaming and deleting: a key's files go together.
 import { dirname, join } from 'node:path';
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
+import { plural } from '../../../src-shared/text.ts';
 import type { FileChange } from '../../storage/changes.ts';
 import type { KeyFileFacts } from '../../storage/key-scan.ts';
 import { displayPath } from '../../storage/paths.ts';
 import { alreadyExists } from '../../storage/steps.ts';
 import type { AppContext } from '../app-context.ts';
 import { type Plan, planChanges } from '../plans/plan.ts';
-import { filesOf, type KeyEntry } from './key-entry.ts';
+import { describeHosts, placeOf } from '../ssh-config/file-lines.ts';
+import { describePlace, findKeyUses, type KeyUses, swapKeyChanges } from '../ssh-config/key-uses.ts';
+import { filesOf, type KeyEntry, stemOf } from './key-entry.ts';
 import { isKeyNameTaken, isTriedByDefault, KEY_SUFFIXES } from './key-names.ts';
+
+const MAX_NAMED = 5;
 
 /** The files that bear the key's name. A copy of its public key under another name is someone's own choice. */
 function namesakes(entry: KeyEntry): { file: KeyFileFacts; suffix: string }[] {
-  const stem = join(dirname(entry.path), entry.name);
+  const stem = stemOf(entry);
   return filesOf(entry).flatMap((file) => {
     const suffix = KEY_SUFFIXES.find((candidate) => file.path === stem + candidate);
     return suffix === undefined ? [] : { file, suffix };
   });
+}
+
+/** Symbolic links in the key folders that lead to this key, and would lead nowhere without it. */
+async function linkWarnings(context: AppContext, entry: KeyEntry): Promise<string[]> {
+  const place = await placeOf(entry.path);
+  return (await context.inventory.entries())
+    .filter((other) => filesOf(other)[0]?.link === place)
+    .slice(0, MAX_NAMED)
+    .map(({ path }) => `${displayPath(context, path)} is a link to this key, and will lead nowhere.`);
+}
+
+function referenceWarnings(context: AppContext, { lines, git }: KeyUses): string[] {
+  const directives = [
+    ...new Set(lines.filter(({ suffix }) => suffix !== undefined).map((line) => line.directive)),
+  ];
+  const more = directives.length - MAX_NAMED;
+  return [
+    ...directives
+      .slice(0, MAX_NAMED)
+      .map(
+        (line) =>
+          `ssh uses it for “${describeHosts(line)}” (${describePlace(context, line)}). That line will point nowhere.`,
+      ),
+    ...(more > 0 ? [`So will ${plural(more, 'more line')}.`] : []),
+    ...(git?.suffix === undefined
+      ? []
+      : ['git signs with it (user.signingKey). Signing will fail until you choose another key.']),
+  ];
 }
 
 export async function planRename(
@@ -29,11 +62,16 @@ export async function planRename(
   const moves = namesakes(entry).map(
     ({ file, suffix }) => ({ action: 'rename', path: file.path, to: stem + suffix }) as const,
   );
-  const warnings =
-    isTriedByDefault(context, entry.path) && !isTriedByDefault(context, stem)
-      ? [`ssh tries “${entry.name}” by itself, but not “${name}”. You will need -i, or an IdentityFile line.`]
-      : [];
-  const plan = await planChanges(context, { title: `Rename ${entry.name} to ${name}`, warnings }, moves);
+  const swap = await swapKeyChanges(context, await findKeyUses(context, entry), stem);
+  const warnings = [...swap.warnings, ...(await linkWarnings(context, entry))];
+  if (isTriedByDefault(context, entry.path) && !isTriedByDefault(context, stem))
+    warnings.push(
+      `ssh tries “${entry.name}” by itself, but not “${name}”. You will need -i, or an IdentityFile line.`,
+    );
+  const plan = await planChanges(context, { title: `Rename ${entry.name} to ${name}`, warnings }, [
+    ...moves,
+    ...swap.changes,
+  ]);
   const path = moves.find((move) => move.path === entry.path)?.to ?? stem;
   return {
     ...plan,
@@ -41,12 +79,18 @@ export async function planRename(
   };
 }
 
-export function planDelete(context: AppContext, entry: KeyEntry, forGood: boolean): Promise<Plan<Undoable>> {
+export async function planDelete(
+  context: AppContext,
+  entry: KeyEntry,
+  forGood: boolean,
+): Promise<Plan<Undoable>> {
   const files = namesakes(entry).map(({ file }) => file);
   const changes = files.map(
     ({ path, stamp }): FileChange => ({ action: forGood ? 'delete' : 'trash', path, stamp }),
   );
   const warnings = [
+    ...referenceWarnings(context, await findKeyUses(context, entry)),
+    ...(await linkWarnings(context, entry)),
     'Servers that list this key go on trusting it. Remove it there too.',
     ...(files.some(({ link }) => link)
       ? ['Only the link is removed. The file that it points to stays.']

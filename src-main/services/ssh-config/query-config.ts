@@ -55,18 +55,23 @@ export interface ConfiguredHost {
   hostKeyAlias?: string;
 }
 
-/** Each host that the config names in full, with what `ssh` would make of it. */
-export function configuredHosts(config: SshConfig): ConfiguredHost[] {
+/** Gives what `ssh` would make of a name. */
+export function hostResolver(config: SshConfig): (alias: string) => ConfiguredHost {
   const [hostName, port, user, hostKeyAlias] = ['hostname', 'port', 'user', 'hostkeyalias'].map((keyword) =>
     optionFinder(config, keyword),
   );
-  return [...new Set(config.directives.flatMap(plainNames))].map((alias) => ({
+  return (alias) => ({
     alias,
     hostName: hostName?.(alias)?.replace(/%[h%]/g, (token) => (token === '%h' ? alias : '%')) ?? alias,
     port: Number(port?.(alias)) || undefined,
     user: user?.(alias),
     hostKeyAlias: hostKeyAlias?.(alias),
-  }));
+  });
+}
+
+/** Each host that the config names in full. */
+export function configuredHosts(config: SshConfig): ConfiguredHost[] {
+  return [...new Set(config.directives.flatMap(plainNames))].map(hostResolver(config));
 }
 
 /** `optionValue` for many hosts. Lines are filed by name, so that thousands of blocks aren't each tried on each. */

@@ -1,3 +1,16 @@
+import { Server } from 'lucide-react';
 import type { Feature } from '../feature.ts';
+import { canLogIn, openUseForHost } from './use-for-host.tsx';
+import { UsedFor } from './used-for.tsx';
 
-export const sshConfig: Feature = { id: 'ssh-config' };
+export const sshConfig: Feature = {
+  id: 'ssh-config',
+  KeySections: UsedFor,
+  keyActions: (detail) => [
+    canLogIn(detail) && {
+      title: 'Use this key for a host…',
+      icon: Server,
+      run: () => openUseForHost(detail),
+    },
+  ],
+};

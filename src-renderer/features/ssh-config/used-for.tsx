@@ -1,0 +1,60 @@
+import { FolderOpen, GitCommitHorizontal, Globe, Server } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
+import type { KeyUsage, KeyUseView } from '../../../src-shared/contract/ssh-config.ts';
+import { plural, visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button, IconButton } from '../../ui/button.tsx';
+import { Item, Items, Section } from '../../ui/layout.tsx';
+import { FailureCallout } from '../../ui/status.tsx';
+import { canLogIn, openUseForHost } from './use-for-host.tsx';
+
+function UseItem({ hosts, setting, file, line }: KeyUseView): ReactNode {
+  return (
+    <Item icon={Server} title={hosts} note={`${setting} · ${visibleText(file.path ?? '')}, line ${line}`}>
+      <IconButton
+        compact
+        icon={FolderOpen}
+        label="Show the config file"
+        onPress={() => call('files.reveal', { file: file.id })}
+      />
+    </Item>
+  );
+}
+
+function Uses({ lines: { rows, total }, triedByDefault, signsForGit }: KeyUsage): ReactNode {
+  if (total === 0 && !triedByDefault && !signsForGit)
+    return <p className="muted">No host in your ssh config names this key.</p>;
+  return (
+    <Items>
+      {rows.map((row) => (
+        <UseItem key={`${row.file.id} ${row.line} ${row.hosts}`} {...row} />
+      ))}
+      {total > rows.length && <li className="muted">And {plural(total - rows.length, 'more line')}</li>}
+      {triedByDefault && (
+        <Item
+          icon={Globe}
+          title="Any host that has no key of its own"
+          note="ssh tries a key of this name by itself"
+        />
+      )}
+      {signsForGit && <Item icon={GitCommitHorizontal} title="Signing in git" note="user.signingKey" />}
+    </Items>
+  );
+}
+
+export function UsedFor({ detail }: { detail: KeyDetail }): ReactNode {
+  const usage = useQuery('sshConfig.usage', { key: detail.id }, ['ssh-config', 'written']);
+  const action = canLogIn(detail) && (
+    <Button compact onPress={() => openUseForHost(detail)}>
+      Use for a host…
+    </Button>
+  );
+  return (
+    <Section title="Used for" action={action}>
+      {usage.value && <Uses {...usage.value} />}
+      {usage.failure?.code !== 'file-missing' && <FailureCallout failure={usage.failure} />}
+    </Section>
+  );
+}
