@@ -7,14 +7,13 @@ import { type Certificate, parseCertificate } from '../../core/certificates/cert
 import { notAPrivateKey } from '../../core/key-files/formats.ts';
 import type { PrivateKey, PublicKey } from '../../core/keys/algorithm.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
-import { wipe } from '../../core/keys/private-key.ts';
 import { sameKey } from '../../core/keys/public-key.ts';
 import { isSecurityKey, SK_FLAG } from '../../core/keys/security-key.ts';
 import { Agent, type AgentIdentity } from '../../devices/agent/agent.ts';
 import { displayPath } from '../../storage/paths.ts';
 import { type AppContext, perApp } from '../app-context.ts';
-import type { Confirmation } from '../context.ts';
-import { type LoadedKeyFile, loadKeyFile, requirePrivateMode, unlockKey } from '../keys/load-key.ts';
+import type { Confirmation, Context } from '../context.ts';
+import { type LoadedKeyFile, loadKeyFile, requirePrivateMode, withUnlocked } from '../keys/load-key.ts';
 import type { Plan } from '../plans/plan.ts';
 
 export interface AgentLimits {
@@ -85,23 +84,18 @@ async function loadForAgent(path: string): Promise<LoadedKeyFile> {
 }
 
 /** Unlocks the key for `use`. One that asks nothing of the user needs their native yes, unless that was given. */
-async function withKey<T>(
+function withKey<T>(
   context: AppContext,
   job: Job,
   loaded: LoadedKeyFile,
   unconfirmed: Confirmation | undefined,
   use: (key: PrivateKey, comment: Buffer) => Promise<T>,
 ): Promise<T> {
-  const { key, comment, passphrase } = await unlockKey(context, job, loaded);
-  try {
+  return withUnlocked(context, job, loaded, async ({ key, comment }) => {
     const needsPresence = isSecurityKey(key) && key.secret.flags & (SK_FLAG.touch | SK_FLAG.verify);
     if (unconfirmed && !loaded.file.protection && !needsPresence) await context.vouch(unconfirmed);
-    return await use(key, comment?.length ? comment : Buffer.from(loaded.path));
-  } finally {
-    wipe(key);
-    passphrase.fill(0);
-    context.changed('agent');
-  }
+    return use(key, comment?.length ? comment : Buffer.from(loaded.path));
+  }).finally(() => context.changed('agent'));
 }
 
 /** Adds the key at `path` and its certificates. The result is the number of certificates. */
@@ -145,7 +139,7 @@ export async function planAddToAgent(
 }
 
 /** Whether the agent holds this key, plain or as a certificate. False when there is no agent. */
-export async function agentHolds({ env }: AppContext, key: PublicKey): Promise<boolean> {
+export async function agentHolds({ env }: Context, key: PublicKey): Promise<boolean> {
   const identities = await new Agent(env).list().catch((error: unknown) => {
     if (error instanceof KeywrightError) return [];
     throw error;

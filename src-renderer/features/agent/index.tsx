@@ -1,3 +1,25 @@
+import { KeySquare } from 'lucide-react';
+import { Button } from '../../ui/button.tsx';
 import type { Feature } from '../feature.ts';
+import { hasPrivateKey } from '../keys/change-dialogs.tsx';
+import { openAddToAgent } from './add-dialog.tsx';
+import { openAgent } from './agent-dialog.tsx';
+import { AgentSection } from './agent-section.tsx';
 
-export const agent: Feature = { id: 'agent' };
+export const agent: Feature = {
+  id: 'agent',
+  commands: [{ title: 'Agent…', icon: KeySquare, run: openAgent }],
+  KeysPageActions: () => (
+    <Button variant="quiet" icon={KeySquare} onPress={openAgent}>
+      Agent
+    </Button>
+  ),
+  KeySections: AgentSection,
+  keyActions: (detail) => [
+    hasPrivateKey(detail) && {
+      title: 'Add to the agent…',
+      icon: KeySquare,
+      run: () => openAddToAgent(detail),
+    },
+  ],
+};

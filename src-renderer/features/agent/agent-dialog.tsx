@@ -1,0 +1,134 @@
+import { FileBadge, KeyRound, KeySquare, RefreshCw } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { AgentIdentityView, AgentView } from '../../../src-shared/contract/agent.ts';
+import { call } from '../../bridge/call.ts';
+import { Button, Link } from '../../ui/button.tsx';
+import { CopyBlock } from '../../ui/copy.tsx';
+import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { Item, Items } from '../../ui/layout.tsx';
+import { EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+import { Wizard } from '../../ui/wizard.tsx';
+import { showKey } from '../keys/store.ts';
+import { IdentityNotes } from './identity-notes.tsx';
+import { useAgent } from './use-agent.ts';
+
+const PURPOSE = 'An agent keeps keys unlocked in memory, so that you type each passphrase only once.';
+
+function openRemoveAll(): void {
+  openDialog((close) => (
+    <Wizard
+      title="Remove all keys from the agent"
+      steps={[]}
+      plan={() => call('agent.planRemoveAll', {})}
+      action="Remove all"
+      danger
+      onApplied={() => toastDone('The agent is empty.')}
+      onClose={close}
+    />
+  ));
+}
+
+function IdentityItem({ identity, onClose }: Closable & { identity: AgentIdentityView }): ReactNode {
+  const { id, key, comment, type, fingerprint, certificate } = identity;
+  const title = key ? (
+    <Link
+      onPress={() => {
+        showKey(key.id);
+        onClose();
+      }}
+    >
+      {key.name}
+    </Link>
+  ) : (
+    comment || 'No comment'
+  );
+  const note = (
+    <>
+      <div>
+        {[type ?? 'Unknown type', key ? comment : 'Not in your key folders'].filter(Boolean).join(' · ')}
+      </div>
+      <code>{fingerprint}</code>
+      <IdentityNotes certificate={certificate} limits={identity.limits} />
+    </>
+  );
+  return (
+    <Item icon={certificate ? FileBadge : KeyRound} title={title} note={note}>
+      <Button compact onPress={() => call('agent.remove', { identities: [id] })}>
+        Remove
+      </Button>
+    </Item>
+  );
+}
+
+function NoAgent(): ReactNode {
+  const onWindows = navigator.userAgent.includes('Windows');
+  return (
+    <>
+      <EmptyState icon={KeySquare} title="No ssh-agent is running">
+        {PURPOSE} Your keys work without one.
+      </EmptyState>
+      <CopyBlock
+        label="Command to start one"
+        text={
+          onWindows
+            ? 'Set-Service ssh-agent -StartupType Automatic; Start-Service ssh-agent'
+            : 'eval "$(ssh-agent)"'
+        }
+        note={
+          onWindows
+            ? 'Run it in PowerShell, as an administrator.'
+            : 'Then start Keywright from that shell, so that it finds the agent through SSH_AUTH_SOCK.'
+        }
+      />
+    </>
+  );
+}
+
+function Content({ view, onClose }: Closable & { view: AgentView }): ReactNode {
+  if (!view.running)
+    return view.why.code === 'device-missing' ? <NoAgent /> : <FailureCallout failure={view.why} />;
+  return (
+    <>
+      {view.identities.length === 0 ? (
+        <EmptyState icon={KeySquare} title="The agent holds no keys">
+          {PURPOSE} Select a key, and choose “Add to the agent”. A locked agent looks empty too.
+        </EmptyState>
+      ) : (
+        <Items>
+          {view.identities.map((identity) => (
+            <IdentityItem key={identity.id} identity={identity} onClose={onClose} />
+          ))}
+        </Items>
+      )}
+      <p className="muted small wrap">
+        Reached at <code>{view.address}</code>
+      </p>
+    </>
+  );
+}
+
+function AgentDialog({ onClose }: Closable): ReactNode {
+  const view = useAgent();
+  const footer = (
+    <>
+      <Button variant="quiet" icon={RefreshCw} onPress={() => call('agent.refresh', {})}>
+        Look again
+      </Button>
+      <span className="grow" />
+      {view?.running && view.identities.length > 0 && <Button onPress={openRemoveAll}>Remove all…</Button>}
+      <Button submit variant="primary">
+        Done
+      </Button>
+    </>
+  );
+  return (
+    <Dialog title="Agent" footer={footer} onSubmit={onClose} onClose={onClose}>
+      {view ? <Content view={view} onClose={onClose} /> : <p className="muted">Asking the agent…</p>}
+    </Dialog>
+  );
+}
+
+export function openAgent(): void {
+  openDialog((close) => <AgentDialog onClose={close} />);
+}
