@@ -32,6 +32,19 @@ export interface KeyRow {
   certificates: number;
 }
 
+/** `broken`: something fails because of it. `risk`: it works, but shouldn't be left so. */
+export type Severity = 'broken' | 'risk' | 'advice';
+
+/** How many findings Health has on a key, and the worst of them. */
+export interface HealthMark {
+  severity: Severity;
+  count: number;
+}
+
+export interface KeyListRow extends KeyRow {
+  health?: HealthMark;
+}
+
 export interface KeyFileView extends FileRef {
   role: 'private' | 'public' | 'certificate';
   format: string;
@@ -110,7 +123,7 @@ const type = z.string().max(40);
 const protection = { passphrase, rounds: z.int().min(1).max(MAX_ROUNDS), cipher: z.string().max(40) };
 
 export const keyRequests = {
-  'keys.list': request({ search: z.string().max(20_000), ...paging }).returns<Page<KeyRow>>(),
+  'keys.list': request({ search: z.string().max(20_000), ...paging }).returns<Page<KeyListRow>>(),
   'keys.detail': request({ key: id }).returns<KeyDetail | undefined>(),
   'keys.folders': request({}).returns<KeyFolder[]>(),
   'keys.addFolder': request({}).returns(),

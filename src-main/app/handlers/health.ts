@@ -1,6 +1,20 @@
 import type { healthRequests } from '../../../src-shared/contract/health.ts';
+import {
+  findingsOfKey,
+  findingsOfKind,
+  healthReport,
+  planFix,
+  planModes,
+} from '../../services/health/health.ts';
 import type { App, Handlers } from './handlers.ts';
 
-export function healthHandlers(_app: App): Handlers<typeof healthRequests> {
-  return {};
+export function healthHandlers({ context }: App): Handlers<typeof healthRequests> {
+  const { files, plans } = context;
+  return {
+    'health.report': () => healthReport(context),
+    'health.ofKind': ({ kind, offset, limit }) => findingsOfKind(context, kind, offset, limit),
+    'health.ofKey': ({ key }) => findingsOfKey(context, files.pathOf(key, 'key')),
+    'health.planFix': ({ finding }) => plans.offer(planFix(context, finding)),
+    'health.planModes': () => plans.offer(planModes(context)),
+  };
 }

@@ -1,11 +1,18 @@
 // The inventory as the window sees it.
 import { dirname } from 'node:path';
-import type { KeyDetail, KeyFileView, KeyRow, KeyState } from '../../../src-shared/contract/keys.ts';
+import type {
+  KeyDetail,
+  KeyFileView,
+  KeyListRow,
+  KeyRow,
+  KeyState,
+} from '../../../src-shared/contract/keys.ts';
 import type { Page } from '../../../src-shared/contract/request.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import type { KeyFileFacts } from '../../storage/key-scan.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
+import { keyFindings } from '../health/key-findings.ts';
 import { filesOf, type KeyEntry, publicKeyOf } from './key-entry.ts';
 import { describeProtection } from './protection.ts';
 import { publicKeyView } from './public-key-view.ts';
@@ -41,11 +48,18 @@ export async function listKeys(
   search: string,
   offset: number,
   limit: number,
-): Promise<Page<KeyRow>> {
+): Promise<Page<KeyListRow>> {
+  const findings = await keyFindings(context);
   const found = (await context.inventory.entries()).filter(keyMatcher(search));
   return {
     total: found.length,
-    rows: found.slice(offset, offset + limit).map((entry) => keyRow(context, entry)),
+    rows: found.slice(offset, offset + limit).map((entry) => {
+      const own = findings.get(entry.path) ?? [];
+      return {
+        ...keyRow(context, entry),
+        health: own[0] && { severity: own[0].of.severity, count: own.length },
+      };
+    }),
   };
 }
 

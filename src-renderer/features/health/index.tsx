@@ -1,3 +1,11 @@
+import { HeartPulse } from 'lucide-react';
 import type { Feature } from '../feature.ts';
+import { HealthButton, openHealth } from './health-dialog.tsx';
+import { KeyFindings } from './key-findings.tsx';
 
-export const health: Feature = { id: 'health' };
+export const health: Feature = {
+  id: 'health',
+  commands: [{ title: 'Health…', icon: HeartPulse, run: openHealth }],
+  KeysPageActions: HealthButton,
+  KeyNotices: KeyFindings,
+};

@@ -1,6 +1,6 @@
 import { FolderCog, KeyRound, Plus, SearchX } from 'lucide-react';
 import { type ReactNode, useEffect } from 'react';
-import type { KeyRow } from '../../../src-shared/contract/keys.ts';
+import type { KeyListRow } from '../../../src-shared/contract/keys.ts';
 import { call } from '../../bridge/call.ts';
 import { usePages } from '../../bridge/use-pages.ts';
 import { useQuery } from '../../bridge/use-query.ts';
@@ -10,19 +10,24 @@ import { Page, Split, Toolbar } from '../../ui/layout.tsx';
 import { EmptyState, FailureCallout } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { useFeatures } from '../feature.ts';
+import { FindingsMark } from '../health/severities.tsx';
 import { openFolders } from './folders-dialog.tsx';
 import { KeyDetailView } from './key-detail.tsx';
 import { KEY_STATES } from './key-states.ts';
 import { openNewKey } from './new-key/new-key-wizard.tsx';
 import { useKeys } from './store.ts';
 
-function KeyListRow({ name, state, type, comment }: KeyRow): ReactNode {
+function KeyCell({ name, state, type, comment, health }: KeyListRow): ReactNode {
   const { title, icon, tone } = KEY_STATES[state];
   const note = [type, state === 'protected' && type ? '' : title, comment].filter(Boolean).join(' · ');
-  return <ListRow icon={icon} tone={tone} title={name} note={note} />;
+  return (
+    <ListRow icon={icon} tone={tone} title={name} note={note}>
+      {health && <FindingsMark {...health} />}
+    </ListRow>
+  );
 }
 
-const COLUMNS: Column<KeyRow>[] = [{ title: 'Key', cell: (row) => <KeyListRow {...row} /> }];
+const COLUMNS: Column<KeyListRow>[] = [{ title: 'Key', cell: (row) => <KeyCell {...row} /> }];
 
 function NoKeys(): ReactNode {
   const actions = (
@@ -69,7 +74,7 @@ export function KeysPage(): ReactNode {
       <Toolbar>
         <SearchField
           label="Search keys"
-          placeholder="Name, comment or fingerprint"
+          placeholder="Name or fingerprint"
           value={search}
           onChange={(text) => useKeys.setState({ search: text, selected: undefined })}
         />

@@ -1,0 +1,190 @@
+// The fixes that write a private key. None changes the key itself, so nothing has to be installed anew.
+import { basename, dirname, join } from 'node:path';
+import type { Undoable } from '../../../src-shared/contract/plans.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { DEFAULT_CIPHER, DEFAULT_ROUNDS } from '../../../src-shared/key-rules.ts';
+import { shellCommand } from '../../../src-shared/shell-quote.ts';
+import type { KeyFileFormat, Protection } from '../../core/key-files/format.ts';
+import { canWrite, formatNamed } from '../../core/key-files/formats.ts';
+import { opensshPrivate } from '../../core/key-files/openssh-private.ts';
+import { sameKey } from '../../core/keys/public-key.ts';
+import { TEXT_AROUND } from '../../core/text/armor.ts';
+import type { KeyFileFacts } from '../../storage/key-scan.ts';
+import { displayPath } from '../../storage/paths.ts';
+import { isTooOpen } from '../../storage/read-file.ts';
+import type { Context } from '../context.ts';
+import { rewriteKeyChange } from '../keys/change-key.ts';
+import type { KeyEntry } from '../keys/key-entry.ts';
+import { freeKeyName } from '../keys/key-names.ts';
+import { type LoadedKeyFile, loadKeyFile, type OpenKey, withUnlocked } from '../keys/load-key.ts';
+import { describeProtection } from '../keys/protection.ts';
+import { keyPairChanges, publicPathOf } from '../keys/save-key.ts';
+import { describeChange, type Plan } from '../plans/plan.ts';
+import { findKeyUses, swapKeyChanges } from '../ssh-config/key-uses.ts';
+
+/** The formats that `ssh` reads. */
+const NATIVE_FORMATS = ['openssh', 'pem', 'pkcs8'];
+
+/** For bcrypt, what `ssh-keygen` long used. For PBKDF2, a sixth of OWASP's advice; OpenSSL's default is 2,048. */
+const ENOUGH_ROUNDS: Readonly<Record<string, number>> = { bcrypt: 16, pbkdf2: 100_000 };
+const NO_UNDO = 'There is no undo, since private keys are never backed up.';
+const STRONG = { cipher: DEFAULT_CIPHER, rounds: DEFAULT_ROUNDS };
+
+function isNative(format: { id: string } | undefined): boolean {
+  return NATIVE_FORMATS.includes(format?.id ?? '');
+}
+
+/** PPK, DER, or a key inside a YAML or JSON file: rewriting such a file would break whatever reads it now. */
+export function isForAnotherProgram({ format, refusal, mended }: KeyFileFacts): boolean {
+  if (!isNative(format)) return true;
+  return (
+    refusal !== undefined && (mended?.includes(TEXT_AROUND) || refusal.reason.includes('binary content'))
+  );
+}
+
+export function isFitForSsh({ privateFile }: KeyEntry): boolean {
+  return privateFile !== undefined && !privateFile.refusal;
+}
+
+/** The format that cures weak encryption and still serves the file's purpose, if there is one. */
+export function strongerFormat(file: KeyFileFacts): KeyFileFormat | undefined {
+  if (file.format?.id === 'ppk2') return formatNamed('ppk');
+  return isForAnotherProgram(file) ? undefined : opensshPrivate;
+}
+
+export function weaknessOf({ kdf, rounds = 0 }: Protection): 'legacy-encryption' | 'few-rounds' | undefined {
+  const enough = ENOUGH_ROUNDS[kdf];
+  if (enough !== undefined) return rounds < enough ? 'few-rounds' : undefined;
+  return /^(scrypt|argon2)/i.test(kdf) ? undefined : 'legacy-encryption';
+}
+
+function commentOf(entry: KeyEntry, { comment }: OpenKey): Buffer {
+  return comment ?? Buffer.from(entry.comment);
+}
+
+/** A plain PEM file may be there for a library that reads nothing else, so it stays one. */
+function formatAfterRewrite({ file: { format, protection, publicKey } }: LoadedKeyFile): KeyFileFormat {
+  // PKCS#8 holds Ed25519, but only the newest ssh reads it there.
+  const suitsSsh = isNative(format) && publicKey?.algorithm.type !== 'ed25519';
+  return suitsSsh && !protection && publicKey && canWrite(format, publicKey.algorithm)
+    ? format
+    : opensshPrivate;
+}
+
+function formatWarnings({ file }: LoadedKeyFile, format: KeyFileFormat): string[] {
+  return [
+    file.format !== format &&
+      `It changes from ${file.format.title} to ${format.title} format. If another program reads this file, export a copy for it first.`,
+    file.mended.includes(TEXT_AROUND) && 'The file holds more than the key. All the rest will be lost.',
+  ].filter((warning) => warning !== false);
+}
+
+/** Stores the key again where it is, under the same passphrase: cleanly, and with strong encryption if it had weak. */
+export async function planRewrite(
+  context: Context,
+  entry: KeyEntry,
+  wanted?: KeyFileFormat,
+): Promise<Plan<Undoable>> {
+  const loaded = await loadKeyFile(entry.path);
+  const { protection } = loaded.file;
+  const format = wanted ?? formatAfterRewrite(loaded);
+  const anew = protection && (loaded.file.format !== format || weaknessOf(protection));
+  const strong = anew && format === opensshPrivate ? STRONG : undefined;
+  const how = strong ? ` (${describeProtection({ ...strong, kdf: 'bcrypt' })})` : '';
+  const path = displayPath(context, entry.path);
+  const title = `Rewrite ${entry.name}`;
+  return {
+    title,
+    facts: [['Passphrase', protection ? `The same${how}` : 'None, as before']],
+    files: [{ action: 'replace', path, detail: `The same key, in ${format.title} format. ${NO_UNDO}` }],
+    warnings: formatWarnings(loaded, format),
+    command: entry.privateFile?.refusal
+      ? undefined
+      : shellCommand('ssh-keygen', '-p', '-a', `${STRONG.rounds}`, '-f', { path }),
+    apply: (job) =>
+      withUnlocked(context, job, loaded, async (open) => {
+        const changes = { format, comment: commentOf(entry, open), ...strong };
+        const change = await rewriteKeyChange(context, job, loaded, open, changes);
+        return context.writer.commit(title, [{ ...change, resetMode: isTooOpen(loaded.stats) }]);
+      }),
+  };
+}
+
+/** Writes an OpenSSH pair beside a file of another program's, which stays, and points ssh's config and git at it. */
+export async function planOpensshCopy(context: Context, entry: KeyEntry): Promise<Plan<Undoable>> {
+  const loaded = await loadKeyFile(entry.path);
+  const folder = dirname(entry.path);
+  const plainName = entry.name.replace(/(?<=.)\.(ppk|der|json|ya?ml|env|txt|eml)$/i, '');
+  const isFree = plainName !== entry.name && (await freeKeyName(folder, plainName)) === plainName;
+  const path = join(folder, isFree ? plainName : await freeKeyName(folder, `${plainName}_openssh`));
+  const uses = await findKeyUses(context, entry);
+  // The certificate, if there is one, stays where it is.
+  const lines = uses.lines.filter(({ directive }) => directive.keyword === 'identityfile');
+  const swap = await swapKeyChanges(context, { ...uses, lines }, path);
+  const title = `Copy ${entry.name} to ${basename(path)}`;
+  return {
+    title,
+    facts: [['Passphrase', loaded.file.protection ? 'The same' : 'None, as before']],
+    files: [
+      {
+        action: 'create',
+        path: displayPath(context, path),
+        detail: `The same key, in OpenSSH format. ${entry.name} stays as it is.`,
+      },
+      { action: 'create', path: displayPath(context, publicPathOf(path)) },
+      ...(await Promise.all(swap.changes.map((change) => describeChange(context, change)))),
+    ],
+    warnings: swap.warnings,
+    apply: (job) =>
+      withUnlocked(context, job, loaded, async (open) => {
+        const save = {
+          ...open,
+          path,
+          comment: commentOf(entry, open),
+          format: opensshPrivate,
+          over: 'nothing',
+        } as const;
+        return context.writer.commit(title, [...(await keyPairChanges(context, job, save)), ...swap.changes]);
+      }),
+  };
+}
+
+/** Gives an unprotected copy its twin's passphrase. Unlocking the twin shows that the user still knows it. */
+export async function planProtectCopy(
+  context: Context,
+  entry: KeyEntry,
+  twin: KeyEntry,
+): Promise<Plan<Undoable>> {
+  const [loaded, guarded] = await Promise.all([loadKeyFile(entry.path), loadKeyFile(twin.path)]);
+  const own = loaded.file.format;
+  const format = !isNative(own) && own.writePrivate ? own : opensshPrivate;
+  const title = `Add a passphrase to ${entry.name}`;
+  return {
+    title,
+    facts: [['Passphrase', `That of ${displayPath(context, twin.path)}, which is asked for next`]],
+    files: [
+      {
+        action: 'replace',
+        path: displayPath(context, entry.path),
+        detail: `The same key, in ${format.title} format. ${NO_UNDO}`,
+      },
+    ],
+    warnings: [
+      ...formatWarnings(loaded, format),
+      'A script that uses this copy unattended will stop at the passphrase.',
+    ],
+    apply: (job) =>
+      withUnlocked(context, job, guarded, async (open) => {
+        if (!loaded.file.publicKey || !sameKey(open.key.publicKey, loaded.file.publicKey)) {
+          throw new KeywrightError(
+            'bad-input',
+            `${twin.path}: It holds another key after all: its .pub is wrong.`,
+            'Rebuild that .pub, and give this key a passphrase of its own.',
+          );
+        }
+        const comment = loaded.file.comment ?? Buffer.from(entry.comment);
+        const change = await rewriteKeyChange(context, job, loaded, open, { format, comment });
+        return context.writer.commit(title, [{ ...change, resetMode: isTooOpen(loaded.stats) }]);
+      }),
+  };
+}

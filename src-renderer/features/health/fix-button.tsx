@@ -1,0 +1,57 @@
+import type { ReactNode } from 'react';
+import type { FindingView, FixView } from '../../../src-shared/contract/health.ts';
+import { applyPlan, call } from '../../bridge/call.ts';
+import { Button } from '../../ui/button.tsx';
+import { openDialog } from '../../ui/dialog.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+import { Wizard } from '../../ui/wizard.tsx';
+import { goTo } from '../feature.ts';
+import { openChangePassphrase } from '../keys/change-dialogs.tsx';
+import { openNewKey } from '../keys/new-key/new-key-wizard.tsx';
+
+interface FixButtonProps {
+  finding: FindingView;
+  /** Called when the fix leads to another page. */
+  onLeave?(): void;
+}
+
+async function runFix({ id, key, file }: FindingView, { title, how }: FixView): Promise<void> {
+  const done = `Fixed ${file.name}.`;
+  switch (how) {
+    case 'apply':
+      return toastDone(done, await applyPlan(await call('health.planFix', { finding: id })));
+    case 'review':
+      return openDialog((close) => (
+        <Wizard
+          title={title}
+          steps={[]}
+          plan={() => call('health.planFix', { finding: id })}
+          action={title}
+          onApplied={(result) => toastDone(done, result)}
+          onClose={close}
+        />
+      ));
+    case 'add-passphrase': {
+      const detail = key && (await call('keys.detail', { key }));
+      return detail ? openChangePassphrase(detail) : undefined;
+    }
+    case 'new-key':
+      return openNewKey();
+    case 'signatures':
+      return goTo('signatures');
+  }
+}
+
+export function FixButton({ finding, onLeave }: FixButtonProps): ReactNode {
+  const { fix } = finding;
+  if (!fix) return null;
+  const press = (): Promise<void> => {
+    if (fix.how === 'signatures') onLeave?.();
+    return runFix(finding, fix);
+  };
+  return (
+    <Button compact onPress={press}>
+      {fix.how === 'apply' ? fix.title : `${fix.title}…`}
+    </Button>
+  );
+}
