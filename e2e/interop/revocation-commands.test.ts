@@ -118,7 +118,7 @@ describe.skipIf(lacksJudge())('-k and -Q', () => {
     files.write('wide', readFileSync(wideBitmap));
     expect((await theirs(['-Q', '-f', 'wide'])).status).toBe(255);
     const { stdout, stderr } = await ours(['-Q', '-l', '-f', 'wide']);
-    expect(stderr).toContain('OpenSSH can’t read this KRL');
+    expect(stderr).toContain('OpenSSH can’t read this list');
     expect(stdout.match(/^serial: /gm)).toHaveLength(20_001);
     await ok(ours(['-k', '-u', '-f', 'wide']));
     expect(await ok(theirs(['-Q', '-l', '-f', 'wide']))).toBe(stdout);

@@ -19,8 +19,8 @@ import {
 } from './krl.ts';
 import { MAX_SERIAL, type SerialCollector } from './serial-set.ts';
 
-/** What makes OpenSSH refuse a file that can still be understood. Writing it again mends both. */
-export type Flaw = 'wide-bitmap' | 'serial-zero';
+/** What makes OpenSSH refuse a file that can still be understood. Saving it mends each. */
+export type Flaw = 'wide-bitmap' | 'serial-zero' | 'editor-marks' | 'obsolete-key';
 
 export interface DecodedKrl extends Krl {
   flaws: Flaw[];
@@ -94,8 +94,10 @@ class SectionReader {
   }
 
   #list(serials: SerialCollector, part: Reader): void {
-    while (part.remaining > 0) {
-      const serial = part.uint64();
+    const list = part.bytes(part.remaining - (part.remaining % 8));
+    const view = new DataView(list.buffer, list.byteOffset, list.length);
+    for (let offset = 0; offset < list.length; offset += 8) {
+      const serial = view.getBigUint64(offset);
       this.#range(serials, serial, serial);
     }
   }
@@ -168,11 +170,13 @@ export function decodeKrl(bytes: Buffer): DecodedKrl {
 const FLAW_CAUSES: Record<Flaw, string> = {
   'wide-bitmap': `it has a bitmap of over ${MAX_BITMAP_BITS.toLocaleString('en')} serials`,
   'serial-zero': 'it lists serial 0',
+  'editor-marks': 'an editor saved it with a byte-order mark or another system’s line ends',
+  'obsolete-key': 'it is a plain list with a key of a type that OpenSSH has dropped',
 };
 
 /** Undefined for a file that OpenSSH reads. */
-export function describeFlaws({ flaws }: DecodedKrl): string | undefined {
+export function describeFlaws({ flaws }: Pick<DecodedKrl, 'flaws'>): string | undefined {
   if (flaws.length === 0) return undefined;
   const causes = flaws.map((flaw) => FLAW_CAUSES[flaw]).join(', and ');
-  return `OpenSSH can’t read this KRL: ${causes}. A server that is given it refuses every key.`;
+  return `OpenSSH can’t read this list: ${causes}. A server that is given it refuses every key.`;
 }

@@ -15,7 +15,7 @@ import {
   withEntries,
   withoutEntries,
 } from './krl.ts';
-import { parseListedKey, type RevocationList, readRevocations } from './read.ts';
+import { hasObsoleteKey, parseListedKey, type RevocationList, readRevocations } from './read.ts';
 import { MAX_SERIAL } from './serial-set.ts';
 
 export interface Edit {
@@ -36,7 +36,7 @@ function distinct(extensions: Extension[]): Extension[] {
   return [...new Map(extensions.map((extension) => [JSON.stringify(extension), extension])).values()];
 }
 
-/** A plain list stays one for as long as it holds nothing but keys. */
+/** A plain list stays one for as long as it holds nothing but keys that OpenSSH can parse. */
 export function applyEdit(
   list: RevocationList,
   { remove, add, comment, merge, toKrl }: Edit,
@@ -50,7 +50,8 @@ export function applyEdit(
     if (merge.version > list.version) edited.version = merge.version;
   }
   const onlyKeys = countEntries(edited.entries) === edited.entries.key.size && edited.comment.length === 0;
-  if (toKrl || !onlyKeys) edited.format = 'krl';
+  if (list.format === 'plain' && (toKrl || !onlyKeys || hasObsoleteKey(edited.entries)))
+    edited.format = 'krl';
   return edited;
 }
 
@@ -102,7 +103,11 @@ export function rewriteList(
   const before = current ? readRevocations(current) : missing;
   const edited = edits.reduce(applyEdit, before);
   if (edited.format === 'plain')
-    return { before, after: edited, bytes: encodePlain(current, before.entries, edited.entries) };
+    return {
+      before,
+      after: { ...edited, flaws: [] },
+      bytes: encodePlain(current, before.entries, edited.entries),
+    };
   const generatedAt = BigInt(Math.floor(now.getTime() / 1000));
   const after = { ...edited, version: nextVersion(edited), generatedAt, flaws: [], signed: false };
   return { before, after, bytes: encodeKrl(after) };

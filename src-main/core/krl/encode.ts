@@ -30,13 +30,17 @@ function sortedStrings(values: ReadonlySet<Binary> = new Set()): Writer {
   return writer;
 }
 
+/** A DataView stores a bigint several times faster than a Buffer does. A listed run has at most two serials. */
 function listOf(serials: SerialSet, runs: number[]): Writer {
-  const writer = new Writer();
+  const view = new DataView(new ArrayBuffer(runs.length * 16));
+  let length = 0;
   for (const run of runs) {
-    const last = serials.last(run);
-    for (let serial = serials.first(run); serial <= last; serial++) writer.uint64(serial);
+    const [first, last] = [serials.first(run), serials.last(run)];
+    view.setBigUint64(length, first);
+    view.setBigUint64(length + 8, last);
+    length += first === last ? 8 : 16;
   }
-  return writer;
+  return new Writer().bytes(new Uint8Array(view.buffer, 0, length));
 }
 
 function bitmapOf(serials: SerialSet, firstRun: number, lastRun: number): Writer {

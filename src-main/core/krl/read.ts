@@ -2,9 +2,11 @@
 import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { isBlankOrComment, type PublicLine, parsePublicLine } from '../key-files/public-line.ts';
+import { algorithmNamed } from '../keys/algorithms.ts';
 import { cleanText } from '../text/clean-text.ts';
-import { type DecodedKrl, decodeKrl, looksLikeKrl } from './decode.ts';
-import { EntryCollector, emptyKrl, fromBinary, type Krl, toBinary } from './krl.ts';
+import { Reader } from '../wire/reader.ts';
+import { type DecodedKrl, decodeKrl, type Flaw, looksLikeKrl } from './decode.ts';
+import { type Entries, EntryCollector, emptyKrl, fromBinary, type Krl, toBinary } from './krl.ts';
 
 export interface RevocationList extends DecodedKrl {
   /** A plain list has only `key` entries, and no version, date or comment. */
@@ -23,18 +25,30 @@ export function parseListedKey(line: string): PublicLine | undefined {
   );
 }
 
+/** `sshd` gets by with CR LF after a key, but not on a blank line, nor with CR alone or a byte-order mark. */
+const EDITOR_MARKS = /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)|(^|\n)[ \t]*\r|\r[^\n]/;
+
+/** In a KRL such a key is only bytes. In a plain list it is a line that `sshd` fails on. */
+export function hasObsoleteKey({ key }: Entries): boolean {
+  return [...key].some((blob) => algorithmNamed(new Reader(fromBinary(blob), 'the key').text())?.obsolete);
+}
+
 function readPlainList(bytes: Buffer): RevocationList {
-  const entries = new EntryCollector();
+  const collector = new EntryCollector();
   for (const [index, line] of cleanText(bytes).text.split('\n').entries()) {
     try {
       // Here a certificate stands for its key.
       const listed = parseListedKey(line);
-      if (listed) entries.add({ kind: 'key', value: toBinary(listed.key.blob) });
+      if (listed) collector.add({ kind: 'key', value: toBinary(listed.key.blob) });
     } catch (error) {
       throw locatedAt(`Line ${index + 1}`, error);
     }
   }
-  return { ...emptyKrl(), entries: entries.finish(), flaws: [], signed: false, format: 'plain' };
+  const entries = collector.finish();
+  const flaws: Flaw[] = [];
+  if (EDITOR_MARKS.test(toBinary(bytes))) flaws.push('editor-marks');
+  if (hasObsoleteKey(entries)) flaws.push('obsolete-key');
+  return { ...emptyKrl(), entries, flaws, signed: false, format: 'plain' };
 }
 
 /** Reads either kind for display, even a KRL that `requireUnderstood` refuses. */

@@ -110,6 +110,13 @@ function grown(values: BigUint64Array): BigUint64Array<ArrayBuffer> {
   return larger;
 }
 
+/** What comes from a KRL or from another set is mostly in order already. */
+function sorted(values: BigUint64Array): BigUint64Array {
+  for (let index = 1; index < values.length; index++)
+    if ((values[index] ?? 0n) < (values[index - 1] ?? 0n)) return values.sort();
+  return values;
+}
+
 /** Takes ranges in any order, overlapping or not, and makes one set of them. */
 export class SerialCollector {
   #firsts = new BigUint64Array(8);
@@ -129,8 +136,8 @@ export class SerialCollector {
 
   finish(): SerialSet {
     // A union doesn't depend on which start goes with which end, so each side can take the native sort.
-    const firsts = this.#firsts.subarray(0, this.#length).sort();
-    const lasts = this.#onlySingles ? firsts.slice() : this.#lasts.subarray(0, this.#length).sort();
+    const firsts = sorted(this.#firsts.subarray(0, this.#length));
+    const lasts = this.#onlySingles ? firsts.slice() : sorted(this.#lasts.subarray(0, this.#length));
     let runs = 0;
     for (let index = 0; index < firsts.length; index++) {
       const first = firsts[index] ?? 0n;

@@ -9,10 +9,11 @@ import { cleanText } from '../text/clean-text.ts';
 import { decodeBase64 } from '../wire/base64.ts';
 import { looksLikeKrl } from './decode.ts';
 import { type Binary, type Entry, type EntryCollector, fromBinary, toBinary } from './krl.ts';
-import { MAX_SERIAL, type SerialRange } from './serial-set.ts';
+import { MAX_SERIAL, type SerialCollector, type SerialRange } from './serial-set.ts';
 
 const DIRECTIVE = /^(serial|id|key|sha1|sha256|hash):[ \t]*/i;
-const DECIMAL = /^[1-9]\d{0,19}$/;
+/** Nearly every line of a long specification, which is worth a short cut. */
+const PLAIN_SERIAL = /serial: [1-9]\d{0,19}\n/y;
 const NUMBER = /^[ \t]*\+?(?:0x([\da-f]{1,64})|(0[0-7]{0,64})|([1-9]\d{0,64}))$/i;
 const DIGEST_BYTES = { sha1: 20, sha256: 32 };
 
@@ -21,11 +22,8 @@ function bad(message: string, hint?: string): KeywrightError {
 }
 
 function parseSerial(text: string): bigint {
-  let digits: string | undefined = text;
-  if (!DECIMAL.test(text)) {
-    const [, hex, octal, decimal] = NUMBER.exec(text) ?? [];
-    digits = (hex && `0x${hex}`) ?? (octal && `0o${octal}`) ?? decimal;
-  }
+  const [, hex, octal, decimal] = NUMBER.exec(text) ?? [];
+  const digits = (hex && `0x${hex}`) ?? (octal && `0o${octal}`) ?? decimal;
   if (digits === undefined) {
     const shown = visibleText(fromBinary(text.slice(0, 40)).toString());
     throw bad(
@@ -148,7 +146,18 @@ export async function readSpecification(
   if (bytes.length > 1 && looksLikeKrl(bytes))
     throw locatedAt(name, bad('It is a KRL, not a specification.', 'The Revocation page merges KRLs.'));
   const { text } = cleanText(bytes);
+  let serials: SerialCollector | undefined;
   for (let start = 0, number = 1; start < text.length; number++) {
+    PLAIN_SERIAL.lastIndex = start;
+    if (authority !== undefined && PLAIN_SERIAL.test(text)) {
+      const serial = BigInt(text.slice(start + 'serial: '.length, PLAIN_SERIAL.lastIndex - 1));
+      if (serial <= MAX_SERIAL) {
+        serials ??= into.of(authority).serials;
+        serials.add(serial, serial);
+        start = PLAIN_SERIAL.lastIndex;
+        continue;
+      }
+    }
     const newline = text.indexOf('\n', start);
     const end = newline < 0 ? text.length : newline;
     const line = contentOf(text.slice(start, end));
