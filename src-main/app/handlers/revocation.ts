@@ -1,6 +1,91 @@
 import type { revocationRequests } from '../../../src-shared/contract/revocation.ts';
+import { cancelled, KeywrightError } from '../../../src-shared/errors.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { looksLikeKrl } from '../../core/krl/decode.ts';
+import { MAX_KRL_BYTES } from '../../core/krl/krl.ts';
+import { knownAuthorities } from '../../services/revocation/authorities.ts';
+import { listsOf } from '../../services/revocation/lists.ts';
+import { certificateChoices, peopleChoices } from '../../services/revocation/people.ts';
+import { planExport, planSave, recordList } from '../../services/revocation/save-list.ts';
+import { examine } from '../../services/revocation/sources.ts';
+import { readSubjects } from '../../services/revocation/subjects.ts';
 import type { App, Handlers } from './handlers.ts';
 
-export function revocationHandlers(_app: App): Handlers<typeof revocationRequests> {
-  return {};
+/** The worker holds the staged changes, so cancelling only stops the wait for it. */
+function unlessCancelled<T>({ signal }: Job, work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    signal.addEventListener('abort', () => reject(cancelled()));
+    work.then(resolve, reject);
+  });
+}
+
+export function revocationHandlers({ context, desktop }: App): Handlers<typeof revocationRequests> {
+  const { files, plans } = context;
+  const lists = listsOf(context);
+  return {
+    'revocation.lists': () => lists.all(),
+    'revocation.open': ({ file }, job) =>
+      unlessCancelled(job, lists.open(files.pathOf(file, 'chosen'), false)),
+    'revocation.create': async () => {
+      const path = await desktop.pickDestination('New revocation list', lists.usualPath);
+      return path === undefined ? undefined : lists.open(path, true);
+    },
+    'revocation.usualList': () => lists.refOf(lists.usualPath),
+    'revocation.close': async ({ list }) => lists.close((await lists.find(list)).path),
+
+    'revocation.summary': async ({ list }) => (await lists.worker()).call('summary', await lists.find(list)),
+    'revocation.rows': async ({ list, ...query }) =>
+      (await lists.worker()).call('rows', { ...(await lists.find(list)), ...query }),
+    'revocation.entry': async ({ entry }) => (await lists.worker()).call('entryDetail', entry),
+    'revocation.test': async ({ list, files: chosen }) => {
+      const subjects = (await readSubjects(context, chosen)).map(({ name, key, certificate }) => ({
+        name,
+        key: { blob: key.blob },
+        certificate: certificate && {
+          serial: certificate.serial,
+          keyId: certificate.keyId,
+          authority: { blob: certificate.authority.blob },
+        },
+      }));
+      return (await lists.worker()).call('test', { ...(await lists.find(list)), subjects });
+    },
+    'revocation.inspect': async ({ file }) => {
+      const source = await files.read(file, MAX_KRL_BYTES).catch((error: unknown) => {
+        // Whatever can't be read is some other feature's to report.
+        if (!(error instanceof KeywrightError)) throw error;
+      });
+      if (!source || source.bytes.length < 'SSHKRL'.length || !looksLikeKrl(source.bytes)) return undefined;
+      return (await lists.worker()).call('inspect', source);
+    },
+
+    'revocation.stage': async ({ list, change }) => {
+      const staging =
+        change.kind === 'merge'
+          ? { kind: change.kind, ...(await files.read(change.file, MAX_KRL_BYTES)) }
+          : change;
+      await (await lists.worker()).call('stage', { ...(await lists.find(list)), change: staging });
+      context.changed('revocation');
+    },
+    'revocation.unstage': async ({ list, all }) => {
+      await (await lists.worker()).call('unstage', { ...(await lists.find(list)), all });
+      context.changed('revocation');
+    },
+
+    'revocation.people': ({ search }) => peopleChoices(context, search),
+    'revocation.certificates': ({ search }) => certificateChoices(context, search),
+    'revocation.authorities': async ({ list }) =>
+      (await knownAuthorities(context, await lists.find(list))).map(({ value, title }) => ({ value, title })),
+    'revocation.examine': async ({ list, ...request }) =>
+      examine(context, { ...request, list: await lists.find(list) }),
+
+    'revocation.planSave': async ({ list, revoke }, job) =>
+      plans.offer(unlessCancelled(job, planSave(context, await lists.find(list), { revoke }))),
+    'revocation.planUndoSave': async ({ list }, job) =>
+      plans.offer(unlessCancelled(job, planSave(context, await lists.find(list), { undo: true }))),
+    'revocation.planExport': async ({ list, folder }, job) =>
+      plans.offer(
+        unlessCancelled(job, planExport(context, await lists.find(list), files.pathOf(folder, 'folder'))),
+      ),
+    'revocation.record': async ({ list }) => recordList(context, await lists.find(list)),
+  };
 }

@@ -17,6 +17,7 @@ import {
 import { requireUnderstood } from '../../core/krl/read.ts';
 import { MAX_SERIAL } from '../../core/krl/serial-set.ts';
 import { authorityOf, readSpecification } from '../../core/krl/spec.ts';
+import { toSeconds } from '../../core/time.ts';
 import { loadPublicHalf } from '../../services/revocation/public-half.ts';
 import { PUBLIC_MODE } from '../../storage/changes.ts';
 import type { Command } from '../command.ts';
@@ -72,7 +73,7 @@ function startingPoint({ flags, context }: Command, path: string, current: Buffe
   } catch (error) {
     throw locatedAt(path, error);
   }
-  return { ...emptyKrl(), generatedAt: BigInt(Math.floor(context.now().getTime() / 1000)) };
+  return { ...emptyKrl(), generatedAt: toSeconds(context.now()) };
 }
 
 export async function run(command: Command): Promise<void> {

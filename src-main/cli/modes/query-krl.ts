@@ -3,7 +3,7 @@ import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.t
 import { parseKeyOrCertificate, wireName } from '../../core/certificates/certificate.ts';
 import { type DecodedKrl, decodeKrl, describeFlaws } from '../../core/krl/decode.ts';
 import { ANY_AUTHORITY, type Binary, fromBinary, type Krl, MAX_KRL_BYTES } from '../../core/krl/krl.ts';
-import { entryText, findRevocation, formatRange } from '../../core/krl/query.ts';
+import { findRevocation, formatRange, keyFingerprint } from '../../core/krl/query.ts';
 import { requireUnderstood } from '../../core/krl/read.ts';
 import { formatLocalTime } from '../../core/time.ts';
 import { loadPublicHalf } from '../../services/revocation/public-half.ts';
@@ -30,21 +30,20 @@ function typeOf(blob: Binary): string {
 
 /** `ssh-keygen`'s listing, in which hashes are in hex, so that -k doesn't take it back. */
 function* listing({ version, generatedAt, comment, entries }: Krl): Generator<string> {
-  const fingerprint = (value: Binary): string => entryText({ kind: 'key', value });
   const hex = (hashes: ReadonlySet<Binary>): string[] =>
     [...hashes].sort().map((hash) => fromBinary(hash).toString('hex'));
   yield `# KRL version ${version}`;
   yield `# Generated at ${formatLocalTime(generatedAt).replace(/[-:]/g, '')}`;
   if (comment.length > 0) yield `# Comment: ${oneLine(comment)}`;
   yield '';
-  for (const key of [...entries.key].sort()) yield `hash: ${fingerprint(key)} # ${typeOf(key)}`;
+  for (const key of [...entries.key].sort()) yield `hash: ${keyFingerprint(key)} # ${typeOf(key)}`;
   for (const hash of hex(entries.sha256)) yield `hash: SHA256:${hash}`;
   for (const hash of hex(entries.sha1)) yield `# hash SHA1:${hash}`;
   for (const [authority, { serials, ids }] of entries.authorities) {
     yield '';
     yield authority === ANY_AUTHORITY
       ? '# Wildcard CA'
-      : `# CA key ${typeOf(authority)} ${fingerprint(authority)}`;
+      : `# CA key ${typeOf(authority)} ${keyFingerprint(authority)}`;
     for (const range of serials) yield `serial: ${formatRange(range)}`;
     for (const id of [...ids].sort()) yield `id: ${oneLine(fromBinary(id))}`;
   }

@@ -3,6 +3,7 @@ import { KeywrightError } from '../../../src-shared/errors.ts';
 import { formatKey } from '../key-files/public-line.ts';
 import { parsePublicKey } from '../keys/public-key.ts';
 import { LineFile } from '../text/line-file.ts';
+import { toSeconds } from '../time.ts';
 import { encodeKrl } from './encode.ts';
 import {
   countEntries,
@@ -73,6 +74,12 @@ function nextVersion({ version }: Krl): bigint {
   );
 }
 
+/** The list as it will be once it is written. A KRL gets the next version, and the date. */
+export function stamped(list: RevocationList, now: Date): RevocationList {
+  const stamp = list.format === 'krl' && { version: nextVersion(list), generatedAt: toSeconds(now) };
+  return { ...list, ...stamp, flaws: [], signed: false };
+}
+
 /** Lines that stay keep their comments. `sshd` trips on a byte-order mark and on UTF-16, so those go. */
 function encodePlain(current: Buffer | undefined, before: Entries, after: Entries): Buffer {
   const file = new LineFile(new LineFile(current).mended());
@@ -93,7 +100,7 @@ export interface Rewrite {
   bytes: Buffer;
 }
 
-/** Replays edits on a file's bytes, or on `missing` if there is no file. A KRL gets the next version, and `now`. */
+/** Replays edits on a file's bytes, or on `missing` if there is no file. */
 export function rewriteList(
   current: Buffer | undefined,
   edits: Edit[],
@@ -101,14 +108,8 @@ export function rewriteList(
   missing = newList(),
 ): Rewrite {
   const before = current ? readRevocations(current) : missing;
-  const edited = edits.reduce(applyEdit, before);
-  if (edited.format === 'plain')
-    return {
-      before,
-      after: { ...edited, flaws: [] },
-      bytes: encodePlain(current, before.entries, edited.entries),
-    };
-  const generatedAt = BigInt(Math.floor(now.getTime() / 1000));
-  const after = { ...edited, version: nextVersion(edited), generatedAt, flaws: [], signed: false };
-  return { before, after, bytes: encodeKrl(after) };
+  const after = stamped(edits.reduce(applyEdit, before), now);
+  const bytes =
+    after.format === 'krl' ? encodeKrl(after) : encodePlain(current, before.entries, after.entries);
+  return { before, after, bytes };
 }

@@ -152,9 +152,13 @@ export function sameEntries(a: Entries, b: Entries): boolean {
   );
 }
 
+export function keyEntries(entries: Entries): Entry[] {
+  return KEY_KINDS.flatMap((kind) => Array.from(entries[kind], (value) => ({ kind, value })));
+}
+
 /** Keys first, then each CA's serials and key IDs. */
 export function* eachEntry(entries: Entries): Generator<Entry> {
-  for (const kind of KEY_KINDS) for (const value of entries[kind]) yield { kind, value };
+  yield* keyEntries(entries);
   for (const [authority, { serials, ids }] of entries.authorities) {
     for (const range of serials) yield { kind: 'serials', authority, ...range };
     for (const value of ids) yield { kind: 'id', authority, value };

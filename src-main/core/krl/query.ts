@@ -1,7 +1,15 @@
 import { visibleText } from '../../../src-shared/text.ts';
 import { digest } from '../digest.ts';
 import { formatFingerprint } from '../keys/fingerprint.ts';
-import { ANY_AUTHORITY, type Entries, type Entry, fromBinary, KEY_KINDS, toBinary } from './krl.ts';
+import {
+  ANY_AUTHORITY,
+  type Binary,
+  type Entries,
+  type Entry,
+  fromBinary,
+  KEY_KINDS,
+  toBinary,
+} from './krl.ts';
 import type { SerialRange } from './serial-set.ts';
 
 /** What a list is asked about. A `KeyOrCertificate` is one. */
@@ -24,16 +32,31 @@ function* byKey(entries: Entries, blob: Buffer, target: Revocation['target']): G
   }
 }
 
+/** The entries under one CA that name a certificate. */
+export function* certificateEntries(
+  entries: Entries,
+  authority: Binary,
+  serial: bigint,
+  keyId: Binary,
+): Generator<Entry> {
+  const section = entries.authorities.get(authority);
+  const range = section?.serials.find(serial);
+  if (range) yield { kind: 'serials', authority, ...range };
+  if (section?.ids.has(keyId)) yield { kind: 'id', authority, value: keyId };
+}
+
 /** Every entry that revokes `subject`. All must go before it is let in again. */
 export function* revocationsOf(entries: Entries, { key, certificate }: Subject): Generator<Revocation> {
   yield* byKey(entries, key.blob, 'key');
   if (!certificate) return;
-  const value = toBinary(certificate.keyId);
   for (const authority of [toBinary(certificate.authority.blob), ANY_AUTHORITY]) {
-    const section = entries.authorities.get(authority);
-    const range = section?.serials.find(certificate.serial);
-    if (range) yield { target: 'certificate', entry: { kind: 'serials', authority, ...range } };
-    if (section?.ids.has(value)) yield { target: 'certificate', entry: { kind: 'id', authority, value } };
+    for (const entry of certificateEntries(
+      entries,
+      authority,
+      certificate.serial,
+      toBinary(certificate.keyId),
+    ))
+      yield { target: 'certificate', entry };
   }
   yield* byKey(entries, certificate.authority.blob, 'authority');
 }
@@ -48,12 +71,17 @@ export function formatRange({ first, last }: SerialRange): string {
   return first === last ? `${first}` : `${first}-${last}`;
 }
 
+/** The SHA-256 fingerprint of a key's wire form, which need not be of a known type. */
+export function keyFingerprint(blob: Binary): string {
+  return formatFingerprint('sha256', digest('sha256', fromBinary(blob)));
+}
+
 /** An entry as it is shown: a serial or range, a key ID, or a fingerprint. */
 export function entryText(entry: Entry): string {
   if (entry.kind === 'serials') return formatRange(entry);
   const bytes = fromBinary(entry.value);
   if (entry.kind === 'id') return visibleText(bytes.toString());
-  if (entry.kind === 'key') return formatFingerprint('sha256', digest('sha256', bytes));
+  if (entry.kind === 'key') return keyFingerprint(entry.value);
   return formatFingerprint(entry.kind, bytes);
 }
 

@@ -9,12 +9,13 @@ import {
   ANY_AUTHORITY,
   type AuthorityEntries,
   type Binary,
+  countEntries,
   type Entries,
   fromBinary,
   type Krl,
   toBinary,
 } from './krl.ts';
-import { entryText, formatRange } from './query.ts';
+import { entryText, formatRange, keyFingerprint } from './query.ts';
 
 export interface Specifications {
   files: { name: string; content: Buffer }[];
@@ -24,6 +25,7 @@ export interface Specifications {
   leftOut: number;
 }
 
+const MAX_COMMAND_LINES = 10;
 const LEFT_OUT = '# No directive can express';
 
 /** Undefined for a key that today's OpenSSH can't parse. */
@@ -37,16 +39,20 @@ export function usableKey(blob: Binary): PublicKey | undefined {
   }
 }
 
-function keyLines({ key: keys, sha1, sha256 }: Entries): string[] {
+function keyLines({ key: keys, sha1, sha256 }: Entries, keysBySha1?: ReadonlyMap<Binary, Binary>): string[] {
+  // sha1: wants the key, which its hash doesn't give back.
+  const sha1Line = (value: Binary): string => {
+    const key = usableKey(keysBySha1?.get(value) ?? '');
+    return key ? `sha1: ${formatKey({ key })}` : `${LEFT_OUT} ${entryText({ kind: 'sha1', value })}`;
+  };
   const keyLine = (value: Binary): string => {
     const key = usableKey(value);
-    return key ? `key: ${formatKey({ key })}` : `hash: ${entryText({ kind: 'key', value })}`;
+    return key ? `key: ${formatKey({ key })}` : `hash: ${keyFingerprint(value)}`;
   };
   return [
     ...[...keys].sort().map(keyLine),
     ...[...sha256].sort().map((value) => `hash: ${entryText({ kind: 'sha256', value })}`),
-    // sha1: wants the key, which its hash doesn't give back.
-    ...[...sha1].sort().map((value) => `${LEFT_OUT} ${entryText({ kind: 'sha1', value })}`),
+    ...[...sha1].sort().map(sha1Line),
   ];
 }
 
@@ -70,7 +76,7 @@ interface Part {
 function authorityPart(stem: string, authority: Binary, section: AuthorityEntries): Part {
   const lines = certificateLines(section);
   if (authority === ANY_AUTHORITY) return { name: `${stem}.any-ca.spec`, lines, authority: 'none' };
-  const fingerprint = entryText({ kind: 'key', value: authority });
+  const fingerprint = keyFingerprint(authority);
   const name = `${stem}.ca-${fingerprint.slice('SHA256:'.length).replace(/\W/g, '').slice(0, 12)}`;
   const key = usableKey(authority);
   if (key) return { name: `${name}.spec`, lines, authority: `${name}.pub`, key };
@@ -80,11 +86,40 @@ function authorityPart(stem: string, authority: Binary, section: AuthorityEntrie
   };
 }
 
-export function writeSpecifications(krl: Krl, stem: string): Specifications {
-  const parts: Part[] = [
-    { name: `${stem}.keys.spec`, lines: keyLines(krl.entries) },
-    ...Array.from(krl.entries.authorities, ([authority, section]) => authorityPart(stem, authority, section)),
-  ];
+/** The keys share a file with the certificates, if those are all of one CA. */
+function partsOf(
+  entries: Entries,
+  stem: string,
+  keysBySha1?: ReadonlyMap<Binary, Binary>,
+): [Part, ...Part[]] {
+  const keys = { name: `${stem}.spec`, lines: keyLines(entries, keysBySha1) };
+  const parts = Array.from(entries.authorities, ([authority, section]) =>
+    authorityPart(stem, authority, section),
+  );
+  const [only] = parts;
+  if (!only || parts.length > 1) return [keys, ...parts];
+  return [{ ...only, name: keys.name, lines: keys.lines.concat(only.lines) }];
+}
+
+/** The `ssh-keygen` command that adds a few entries of at most one CA to a KRL. Undefined for any others. */
+export function updateCommand(
+  entries: Entries,
+  krl: { path: string; exists: boolean; version: bigint },
+): string | undefined {
+  if (countEntries(entries) > MAX_COMMAND_LINES || entries.authorities.size > 1) return undefined;
+  const [{ lines, authority, key }] = partsOf(entries, '');
+  if (lines.some((line) => line.startsWith(LEFT_OUT) || /[^ -~]/.test(line))) return undefined;
+  const update = shellCommand('ssh-keygen', '-k', krl.exists && '-u', '-f', krl.path, '-z', `${krl.version}`);
+  const signer = key ? `-s <(${shellCommand('echo', formatKey({ key }))})` : authority && '-s none';
+  return [shellCommand('printf', '%s\\n', lines), '|', update, signer, '-'].filter(Boolean).join(' ');
+}
+
+export function writeSpecifications(
+  krl: Krl,
+  stem: string,
+  keysBySha1: ReadonlyMap<Binary, Binary>,
+): Specifications {
+  const parts = partsOf(krl.entries, stem, keysBySha1);
   const comment = visibleText(krl.comment.toString());
   const exported: Specifications = { files: [], commands: [], leftOut: 0 };
   for (const [index, { name, lines, authority, key }] of parts.entries()) {

@@ -1,3 +1,17 @@
+import { Ban, FilePlus, FolderOpen } from 'lucide-react';
 import type { Feature } from '../feature.ts';
+import { inspectKrl } from './inspect.tsx';
+import { RevocationPage } from './revocation-page.tsx';
+import { openRevoke } from './revoke-wizard.tsx';
+import { createList, pickList } from './store.ts';
 
-export const revocation: Feature = { id: 'revocation' };
+export const revocation: Feature = {
+  id: 'revocation',
+  page: { title: 'Revocation', icon: Ban, View: RevocationPage },
+  commands: [
+    { title: 'Revoke…', icon: Ban, run: () => openRevoke() },
+    { title: 'Open a revocation list…', icon: FolderOpen, run: pickList },
+    { title: 'New revocation list…', icon: FilePlus, run: createList },
+  ],
+  inspect: inspectKrl,
+};

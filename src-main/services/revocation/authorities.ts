@@ -1,0 +1,47 @@
+import type { AuthorityChoice, Choice } from '../../../src-shared/contract/revocation.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { ANY_AUTHORITY, type Binary, toBinary } from '../../core/krl/krl.ts';
+import { authorityOf } from '../../core/krl/spec.ts';
+import type { OpenList } from '../../workers/revocation/editor.ts';
+import type { AppContext } from '../app-context.ts';
+import { listAuthorities } from '../certificates/authorities.ts';
+import { listsOf } from './lists.ts';
+import { readSubjects } from './subjects.ts';
+
+/** The CAs of the ledger, then the others that the list has entries for. `value` is the fingerprint. */
+export async function knownAuthorities(
+  context: AppContext,
+  list: OpenList,
+): Promise<(Choice & { key: Binary })[]> {
+  // The page says when the ledger can't be read. That must not stand in the way of a revocation.
+  const recorded = await listAuthorities(context).catch(() => []);
+  const listed = await (await listsOf(context).worker()).call('authorities', list);
+  return [
+    ...recorded
+      .filter(({ publicKey }) => !publicKey.algorithm.obsolete)
+      .map(({ id, name, key }) => ({ value: id, title: name, key: toBinary(key) })),
+    ...listed.filter(({ value }) => !recorded.some(({ id }) => id === value)),
+  ];
+}
+
+export async function chosenAuthority(
+  context: AppContext,
+  list: OpenList,
+  choice: AuthorityChoice,
+): Promise<Binary> {
+  if (choice.kind === 'any') return ANY_AUTHORITY;
+  if (choice.kind === 'known') {
+    const known = (await knownAuthorities(context, list)).find(({ value }) => value === choice.fingerprint);
+    if (!known) throw new KeywrightError('not-found', 'That CA is no longer known.', 'Choose another.');
+    return known.key;
+  }
+  const [subject, second] = await readSubjects(context, [choice.file]);
+  if (!subject || second)
+    throw new KeywrightError(
+      'bad-input',
+      'That file holds several keys.',
+      'Choose one that holds only the CA’s.',
+    );
+  // Any certificate of the CA carries the CA's key.
+  return authorityOf(subject.certificate?.authority ?? subject.key);
+}

@@ -1,0 +1,118 @@
+// Which lists are open, and the worker that holds them.
+import { dirname, join } from 'node:path';
+import { z } from 'zod';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import { readOwnFile, writeOwnFile } from '../../storage/own-files.ts';
+import { FolderWatcher } from '../../storage/watch.ts';
+import type { OpenList } from '../../workers/revocation/editor.ts';
+import type * as RevocationWorker from '../../workers/revocation.worker.ts';
+import type { WorkerHandle, WorkerSpec } from '../../workers/workers.ts';
+import { type AppContext, perApp } from '../app-context.ts';
+import { ledgerPath } from '../certificates/ledger.ts';
+import type { KeyEntry } from '../keys/key-entry.ts';
+
+const VERSION = 1;
+const storedSchema = z.looseObject({ version: z.literal(VERSION), lists: z.array(z.string()) });
+const spec: WorkerSpec<typeof RevocationWorker> = { name: 'revocation', isolation: 'thread' };
+
+class Lists {
+  readonly #context: AppContext;
+  readonly #storedPath: string;
+  readonly #watcher: FolderWatcher;
+  /** Named by the user and not saved yet. These aren't stored. */
+  #unsaved: string[] = [];
+  #lastUpdate: Promise<unknown> = Promise.resolve();
+  #worker: { handle: WorkerHandle<typeof RevocationWorker>; keys?: KeyEntry[] } | undefined;
+
+  constructor(context: AppContext) {
+    this.#context = context;
+    this.#storedPath = join(context.dataDir, 'revocation.json');
+    this.#watcher = new FolderWatcher(() => context.changed('revocation'));
+  }
+
+  /** It is shared and holds the staged changes, so no call to it is given a job that could kill it. */
+  async worker(): Promise<WorkerHandle<typeof RevocationWorker>> {
+    if (!this.#worker || this.#worker.handle.ended)
+      this.#worker = { handle: this.#context.workers.open(spec) };
+    const worker = this.#worker;
+    const entries = await this.#context.inventory.entries();
+    if (worker.keys !== entries) {
+      worker.keys = entries;
+      const keys = entries.flatMap(({ name, key, privateFile, certificates }) =>
+        key
+          ? {
+              name,
+              blob: key.blob,
+              own: Boolean(privateFile),
+              certificates: certificates.flatMap((file) => file.certificate ?? []),
+            }
+          : [],
+      );
+      await worker.handle.call('setSurroundings', { ledger: ledgerPath(this.#context), keys });
+    }
+    return worker.handle;
+  }
+
+  async all(): Promise<FileRef[]> {
+    await this.#lastUpdate;
+    const paths = [...new Set([...this.#unsaved, ...(await this.#stored()).lists])];
+    this.#watcher.watch(paths.map((path) => dirname(path)));
+    return paths.map((path) => this.refOf(path));
+  }
+
+  refOf(path: string): FileRef {
+    return this.#context.files.grant(path, 'found:revocation-list');
+  }
+
+  /** Where a first list goes. */
+  get usualPath(): string {
+    return join(this.#context.sshDir, 'revoked_keys.krl');
+  }
+
+  async find(id: string): Promise<OpenList> {
+    const path = this.#context.files.pathOf(id, 'found:revocation-list');
+    // A list that has been saved and is now missing must never pass for an empty one.
+    const isNew =
+      this.#unsaved.includes(path) ||
+      (path === this.usualPath && !(await this.#stored()).lists.includes(path));
+    return { path, isNew };
+  }
+
+  /** Fails, and remembers nothing, if the file is there and is no list. */
+  async open(path: string, isNew: boolean): Promise<FileRef> {
+    const { exists } = await (await this.worker()).call('summary', { path, isNew });
+    if (exists) await this.remember(path);
+    else this.#unsaved = [path, ...this.#unsaved];
+    this.#context.changed('revocation');
+    return this.refOf(path);
+  }
+
+  remember(path: string): Promise<void> {
+    return this.#update(path, (others) => [path, ...others]);
+  }
+
+  async close(path: string): Promise<void> {
+    await (await this.worker()).call('close', path);
+    await this.#update(path, (others) => others);
+  }
+
+  async #stored(): Promise<z.infer<typeof storedSchema>> {
+    return (
+      (await readOwnFile(this.#storedPath, VERSION, storedSchema.parse)) ?? { version: VERSION, lists: [] }
+    );
+  }
+
+  #update(path: string, change: (others: string[]) => string[]): Promise<void> {
+    const update = this.#lastUpdate.then(async () => {
+      const stored = await this.#stored();
+      const updated = { ...stored, lists: change(stored.lists.filter((other) => other !== path)) };
+      await writeOwnFile(this.#storedPath, updated);
+      this.#unsaved = this.#unsaved.filter((other) => other !== path);
+      this.#context.changed('revocation');
+    });
+    this.#lastUpdate = update.catch(() => undefined);
+    return update;
+  }
+}
+
+export const listsOf = perApp((context) => new Lists(context));

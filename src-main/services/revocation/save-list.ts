@@ -1,0 +1,130 @@
+import { randomUUID } from 'node:crypto';
+import { basename, dirname, join } from 'node:path';
+import type { Undoable } from '../../../src-shared/contract/plans.ts';
+import type { RevokeInput, Saved } from '../../../src-shared/contract/revocation.ts';
+import { settle } from '../../../src-shared/errors.ts';
+import { REASONS } from '../../../src-shared/revocation-rules.ts';
+import { shellCommand } from '../../../src-shared/shell-quote.ts';
+import { plural } from '../../../src-shared/text.ts';
+import { MAX_KRL_BYTES } from '../../core/krl/krl.ts';
+import { type FileChange, PUBLIC_MODE } from '../../storage/changes.ts';
+import { fileChanged } from '../../storage/io-errors.ts';
+import { displayPath } from '../../storage/paths.ts';
+import type { OpenList } from '../../workers/revocation/editor.ts';
+import type { LedgerChanges } from '../../workers/revocation/ledger-sync.ts';
+import type { AppContext } from '../app-context.ts';
+import { recordRevocations, removeRevocations } from '../certificates/ledger.ts';
+import { type Plan, planChanges } from '../plans/plan.ts';
+import { listsOf } from './lists.ts';
+import { additionFor } from './sources.ts';
+
+const CHECK_SERVERS =
+  'Look for this person’s keys in authorized_keys on your servers too, and for any that the ledger never saw.';
+
+/** Recording comes first, so that a crash between the two leaves too much revoked and not too little. */
+async function updateLedger(context: AppContext, { record, remove }: LedgerChanges): Promise<void> {
+  if (record.length > 0) await recordRevocations(context, record);
+  if (remove.length > 0) await removeRevocations(context, remove);
+}
+
+/** Tells the ledger of a list that was made elsewhere. Gives the number of new records. */
+export async function recordList(context: AppContext, list: OpenList): Promise<number> {
+  const worker = await listsOf(context).worker();
+  const changes = await worker.call('unrecorded', { ...list, now: context.now().getTime() });
+  await updateLedger(context, changes);
+  return changes.record.length;
+}
+
+async function save(
+  context: AppContext,
+  { path }: OpenList,
+  token: string,
+  existed: boolean,
+): Promise<Saved> {
+  const lists = listsOf(context);
+  const worker = await lists.worker();
+  const now = context.now().getTime();
+  const edit = (current: Buffer | undefined): Promise<Buffer> => {
+    // Writing the changes alone would let everyone else who was on the list back in.
+    if (existed && !current) throw fileChanged(path);
+    return worker.call('rewrite', { path, token, current, now });
+  };
+  if (dirname(path) === context.sshDir) await context.writer.ensureFolder(context.sshDir);
+  await context.writer.commit(`Save ${basename(path)}`, [
+    { action: 'edit', path, edit, mode: PUBLIC_MODE, limit: MAX_KRL_BYTES },
+  ]);
+  const { ledger, ...stamp } = await worker.call('markSaved', { path, token, now });
+  // The list is saved, and what remains must not make it look otherwise.
+  const outcomes = [
+    await settle(() => updateLedger(context, ledger)),
+    await settle(() => lists.remember(path)),
+  ];
+  context.changed('revocation');
+  const reminders = outcomes.flatMap((outcome) =>
+    outcome.ok
+      ? []
+      : `The list is saved, but Keywright couldn’t make its own record of that. ${outcome.failure.message}`,
+  );
+  return { ...stamp, list: lists.refOf(path), reminders };
+}
+
+/** Saves what is staged, with `revoke`; or with `undo`, the opposite of the last save. Either way the version rises. */
+export async function planSave(
+  context: AppContext,
+  list: OpenList,
+  { revoke, undo }: { revoke?: RevokeInput; undo?: boolean },
+): Promise<Plan<Saved>> {
+  const token = randomUUID();
+  const worker = await listsOf(context).worker();
+  const authorizedKeys = ['authorized_keys', 'authorized_keys2'].map((name) => join(context.sshDir, name));
+  const { facts, diff, warnings, exists, command, reminders } = await worker.call('planSave', {
+    ...list,
+    token,
+    undo,
+    now: context.now().getTime(),
+    authorizedKeys: authorizedKeys.map((path) => ({ path, name: displayPath(context, path) })),
+    revoke: revoke && {
+      ...(await additionFor(context, { ...revoke, list }, revoke.scope)),
+      reason: [REASONS[revoke.reason], revoke.note.trim()].filter(Boolean).join(': '),
+    },
+  });
+  return {
+    title: `Save ${basename(list.path)}`,
+    facts,
+    files: [{ action: exists ? 'edit' : 'create', path: displayPath(context, list.path), diff }],
+    warnings: [...warnings, ...reminders],
+    command,
+    async apply() {
+      const saved = await save(context, list, token, exists);
+      const general = revoke?.source.kind === 'person' ? [CHECK_SERVERS] : [];
+      return { ...saved, reminders: [...saved.reminders, ...reminders, ...general] };
+    },
+  };
+}
+
+export async function planExport(
+  context: AppContext,
+  list: OpenList,
+  folder: string,
+): Promise<Plan<Undoable>> {
+  const { files, commands, leftOut, unsaved } = await (await listsOf(context).worker()).call(
+    'specifications',
+    list,
+  );
+  const changes = files.map(
+    ({ name, content }): FileChange => ({
+      action: 'write',
+      path: join(folder, name),
+      content,
+      over: 'anything',
+      mode: PUBLIC_MODE,
+    }),
+  );
+  const warnings = [
+    leftOut > 0 &&
+      `A specification can’t express ${plural(leftOut, 'entry', 'entries')}, such as the SHA-1 hash of an unknown key, or a key ID with “#”. Each is in a comment, and a KRL made from these files lacks it.`,
+    unsaved && 'The export includes your unsaved changes.',
+  ].filter((warning) => warning !== false);
+  const command = [shellCommand('cd', { path: displayPath(context, folder) }), ...commands].join(' &&\n');
+  return planChanges(context, { title: `Export ${basename(list.path)}`, warnings, command }, changes);
+}

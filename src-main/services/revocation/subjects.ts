@@ -1,0 +1,49 @@
+import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import type { KeyOrCertificate } from '../../core/certificates/certificate.ts';
+import { findKeys, MAX_KEY_FILE_BYTES } from '../../core/key-files/find-keys.ts';
+import { notAKeyFile } from '../../core/key-files/formats.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { keyTitle } from '../../core/keys/public-key.ts';
+import { requireGoodSignature } from '../../core/krl/spec.ts';
+import type { AppContext } from '../app-context.ts';
+
+export interface NamedSubject extends KeyOrCertificate {
+  /** In words, for the user to recognise it by. */
+  name: string;
+}
+
+export function nameSubject(subject: KeyOrCertificate, comment = ''): NamedSubject {
+  const { key, certificate } = subject;
+  const what = certificate
+    ? `Certificate “${certificate.keyId}”, serial ${certificate.serial}, for the key`
+    : `${keyTitle(key)} key${comment && ` “${comment}”`},`;
+  return { key, certificate, name: `${what} ${fingerprint(key)}` };
+}
+
+/** The public keys and certificates in any bytes. A private key gives its public half. */
+export async function subjectsIn(bytes: Buffer): Promise<NamedSubject[]> {
+  const subjects: NamedSubject[] = [];
+  for (const { publicKey: key, certificate, comment } of await findKeys(bytes)) {
+    if (!key)
+      throw new KeywrightError('passphrase-needed', 'Its public half is encrypted too.', 'Choose its .pub.');
+    await requireGoodSignature(certificate);
+    subjects.push(nameSubject({ key, certificate }, comment?.toString()));
+  }
+  return subjects;
+}
+
+/** Every one of the files that the user chose or pasted must hold a key. */
+export async function readSubjects(context: AppContext, files: string[]): Promise<NamedSubject[]> {
+  const subjects: NamedSubject[] = [];
+  for (const file of files) {
+    const { bytes, name } = await context.files.read(file, MAX_KEY_FILE_BYTES);
+    try {
+      const found = await subjectsIn(bytes);
+      if (found.length === 0) throw notAKeyFile();
+      subjects.push(...found);
+    } catch (error) {
+      throw locatedAt(name, error);
+    }
+  }
+  return subjects;
+}

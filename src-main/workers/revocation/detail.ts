@@ -1,0 +1,29 @@
+import type { EntryDetail } from '../../../src-shared/contract/revocation.ts';
+import type { Entry } from '../../core/krl/krl.ts';
+import type { Directory } from './directory.ts';
+import { entryOf } from './ledger-sync.ts';
+
+const MAX_HOLDERS = 20;
+const MAX_REASONS = 5;
+
+/** Whose an entry is, and what the ledger has recorded about it or about any part of its range. */
+export function detailOf(entry: Entry, directory: Directory): EntryDetail {
+  const concerns = (recorded: Entry): boolean => {
+    if (!('authority' in entry) || !('authority' in recorded))
+      return (
+        recorded.kind === 'sha256' && directory.fingerprintOf(recorded) === directory.fingerprintOf(entry)
+      );
+    if (entry.authority !== recorded.authority) return false;
+    if (entry.kind === 'id') return recorded.kind === 'id' && recorded.value === entry.value;
+    return recorded.kind === 'serials' && recorded.first <= entry.last && recorded.last >= entry.first;
+  };
+  const known = directory.holdersOf(entry);
+  const records = directory.revocations.filter(({ target }) => entryOf(target).some(concerns));
+  return {
+    holders: {
+      total: known.length,
+      rows: known.slice(0, MAX_HOLDERS).map(({ name, what }) => ({ name, what })),
+    },
+    reasons: records.slice(0, MAX_REASONS).map(({ id, reason, revokedAt }) => ({ id, reason, revokedAt })),
+  };
+}

@@ -1,0 +1,169 @@
+// Who is known, from the ledger and the key list, and which entries of a list concern whom.
+import { parseCertificate } from '../../core/certificates/certificate.ts';
+import { digest } from '../../core/digest.ts';
+import {
+  ANY_AUTHORITY,
+  type Binary,
+  type Entries,
+  type Entry,
+  keyEntries,
+  toBinary,
+} from '../../core/krl/krl.ts';
+import { certificateEntries, entryText, keyFingerprint } from '../../core/krl/query.ts';
+import { asByteText } from '../../core/text/clean-text.ts';
+import type { LedgerHolders } from '../../storage/ledger/holders.ts';
+import type { RevocationRecord } from '../../storage/ledger/records.ts';
+
+/** An entry of the key list, with wire forms in base64. */
+export interface ListedKey {
+  name: string;
+  blob: string;
+  /** The user has its private half. */
+  own: boolean;
+  certificates: string[];
+}
+
+/** A key or a certificate with a name to it. Fingerprints are SHA-256. */
+export interface Known {
+  name: string;
+  what: string;
+  fingerprint: string;
+  certificate?: { authority: string; serial: bigint; keyId: Binary; validBefore: bigint };
+  own?: boolean;
+  isAuthority?: boolean;
+}
+
+type KnownCertificate = Known & Required<Pick<Known, 'certificate'>>;
+
+function grouped<Item>(items: Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}
+
+function fromLedger({ authorities, certificates, enrolments }: LedgerHolders): Known[] {
+  return [
+    ...authorities.map(({ name, id }) => ({
+      name,
+      what: 'The key of a CA',
+      fingerprint: id,
+      isAuthority: true,
+    })),
+    ...certificates.map(({ identity, fingerprint, authority, serial, validBefore }) => ({
+      name: identity,
+      what: `Certificate ${BigInt(serial)}`,
+      fingerprint,
+      certificate: {
+        authority,
+        serial: BigInt(serial),
+        keyId: asByteText(identity),
+        validBefore: BigInt(validBefore),
+      },
+    })),
+    ...enrolments.map(({ person, model, key }) => ({
+      name: person,
+      what: `Security key: ${model}`,
+      fingerprint: keyFingerprint(toBinary(Buffer.from(key))),
+    })),
+  ];
+}
+
+function fromKeyList({ name, blob, own, certificates }: ListedKey): Known[] {
+  const fingerprint = keyFingerprint(toBinary(Buffer.from(blob, 'base64')));
+  const certified = certificates.map((base64): Known => {
+    const { authority, serial, keyId, validBefore } = parseCertificate(Buffer.from(base64, 'base64'));
+    const certificate = {
+      authority: keyFingerprint(toBinary(authority.blob)),
+      serial,
+      keyId: toBinary(keyId),
+      validBefore,
+    };
+    return { name, what: `Certificate ${serial}, in your key list`, fingerprint, own, certificate };
+  });
+  return [{ name, what: own ? 'Your own key' : 'A key in your key list', fingerprint, own }, ...certified];
+}
+
+export class Directory {
+  readonly all: Known[];
+  readonly revocations: RevocationRecord[];
+  /** The wire form of each known key, by its SHA-1 hash. */
+  readonly keysBySha1: ReadonlyMap<Binary, Binary>;
+  readonly #byKey: Map<string, Known[]>;
+  readonly #byKeyId: Map<Binary, KnownCertificate[]>;
+  readonly #bySerial: KnownCertificate[];
+
+  constructor(ledger: LedgerHolders | undefined, listed: ListedKey[]) {
+    this.all = [...(ledger ? fromLedger(ledger) : []), ...listed.flatMap(fromKeyList)];
+    this.revocations = ledger?.revocations ?? [];
+    const blobs = [
+      ...(ledger?.keys ?? []),
+      ...[...(ledger?.authorities ?? []), ...(ledger?.enrolments ?? [])].map(({ key }) => Buffer.from(key)),
+      ...listed.map(({ blob }) => Buffer.from(blob, 'base64')),
+    ];
+    this.keysBySha1 = new Map(blobs.map((blob) => [toBinary(digest('sha1', blob)), toBinary(blob)]));
+    const certified = this.all.filter((known): known is KnownCertificate => known.certificate !== undefined);
+    this.#byKey = grouped(this.all, ({ fingerprint }) => fingerprint);
+    this.#byKeyId = grouped(certified, ({ certificate }) => certificate.keyId);
+    this.#bySerial = certified.sort((a, b) => Number(a.certificate.serial - b.certificate.serial));
+  }
+
+  /** The SHA-256 fingerprint of the key that an entry names. Undefined for the SHA-1 hash of an unknown key. */
+  fingerprintOf(entry: Entry): string | undefined {
+    if (entry.kind !== 'sha1') return entryText(entry);
+    const key = this.keysBySha1.get(entry.value);
+    return key && keyFingerprint(key);
+  }
+
+  authorityName(authority: Binary): string {
+    if (authority === ANY_AUTHORITY) return 'Any CA';
+    const fingerprint = keyFingerprint(authority);
+    return this.#byKey.get(fingerprint)?.[0]?.name ?? `CA ${fingerprint}`;
+  }
+
+  holdersOf(entry: Entry): Known[] {
+    if (entry.kind !== 'serials' && entry.kind !== 'id')
+      return this.#byKey.get(this.fingerprintOf(entry) ?? '') ?? [];
+    const found =
+      entry.kind === 'id'
+        ? (this.#byKeyId.get(entry.value) ?? [])
+        : this.#bySerial.slice(this.#countBelow(entry.first), this.#countBelow(entry.last + 1n));
+    if (found.length === 0 || entry.authority === ANY_AUTHORITY) return found;
+    const authority = keyFingerprint(entry.authority);
+    return found.filter(({ certificate }) => certificate.authority === authority);
+  }
+
+  /** Gives the function that finds which of `entries` revoke someone. */
+  coverIn(entries: Entries): (known: Known) => Entry[] {
+    const keys = grouped(keyEntries(entries), (entry) => this.fingerprintOf(entry) ?? '');
+    const authorities = new Map(Array.from(entries.authorities.keys(), (key) => [keyFingerprint(key), key]));
+    return ({ fingerprint, certificate }) => {
+      const found = [...(keys.get(fingerprint) ?? [])];
+      if (!certificate) return found;
+      for (const authority of [authorities.get(certificate.authority), ANY_AUTHORITY]) {
+        if (authority !== undefined)
+          found.push(...certificateEntries(entries, authority, certificate.serial, certificate.keyId));
+      }
+      return [...found, ...(keys.get(certificate.authority) ?? [])];
+    };
+  }
+
+  #countBelow(serial: bigint): number {
+    let [low, high] = [0, this.#bySerial.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if ((this.#bySerial[middle]?.certificate.serial ?? 0n) < serial) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}
+
+/** Such as "alice, bob and 3 more". Empty for nobody. */
+export function namesOf(holders: Known[], most = 3): string {
+  const names = [...new Set(holders.map(({ name }) => name))];
+  const shown = names.slice(0, most).join(', ');
+  return names.length > most ? `${shown} and ${(names.length - most).toLocaleString('en')} more` : shown;
+}

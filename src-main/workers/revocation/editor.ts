@@ -1,0 +1,122 @@
+import { stat } from 'node:fs/promises';
+import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import {
+  applyEdit,
+  type Edit,
+  editBetween,
+  newList,
+  type Rewrite,
+  rewriteList,
+} from '../../core/krl/edit.ts';
+import { MAX_KRL_BYTES } from '../../core/krl/krl.ts';
+import { decodeList, type RevocationList, requireUnderstood } from '../../core/krl/read.ts';
+import { atPath, ignoreMissing } from '../../storage/io-errors.ts';
+import { readSnapshot, stampOf } from '../../storage/read-file.ts';
+import type { Motive } from './ledger-sync.ts';
+
+export interface Step {
+  title: string;
+  edit: Edit;
+  /** Why what it adds was revoked. */
+  motives?: Motive[];
+}
+
+export interface OpenList {
+  path: string;
+  /** The user has just named it, so a missing file is an empty list and no error. */
+  isNew: boolean;
+}
+
+export interface ListState {
+  exists: boolean;
+  isEmptyFile: boolean;
+  saved: RevocationList;
+  /** With the staged steps. */
+  current: RevocationList;
+}
+
+export function decodeNamed(bytes: Buffer, name: string): RevocationList {
+  try {
+    return decodeList(bytes);
+  } catch (error) {
+    throw locatedAt(name, error);
+  }
+}
+
+/** One open list. It follows its file, and keeps the staged steps on top of whatever that holds. */
+export class Editor {
+  staged: readonly Step[] = [];
+  /** The step that takes the last save back. */
+  undoSave: Step | undefined;
+  readonly #path: string;
+  #file: { stamp: string; read: Promise<{ saved: RevocationList; isEmptyFile: boolean }> } | undefined;
+  #folded: { saved: RevocationList; staged: readonly Step[]; current: RevocationList } | undefined;
+  #planned: { token: string; steps: Step[]; written?: Rewrite } | undefined;
+
+  constructor(path: string) {
+    this.#path = path;
+  }
+
+  async state(isNew: boolean): Promise<ListState> {
+    const finding = atPath(this.#path, () => stat(this.#path));
+    const stats = await (isNew ? finding.catch(ignoreMissing) : finding);
+    const { saved, isEmptyFile } = stats
+      ? await this.#read(stampOf(stats))
+      : { saved: newList(), isEmptyFile: false };
+    const { staged } = this;
+    if (this.#folded?.saved !== saved || this.#folded.staged !== staged)
+      this.#folded = { saved, staged, current: staged.map(({ edit }) => edit).reduce(applyEdit, saved) };
+    return { exists: stats !== undefined, isEmptyFile, saved, current: this.#folded.current };
+  }
+
+  async editableState(isNew: boolean): Promise<ListState> {
+    const state = await this.state(isNew);
+    requireUnderstood(state.saved);
+    return state;
+  }
+
+  /** Holds the steps that a review has shown, so that those and no others are saved. */
+  plan(token: string, steps: Step[]): void {
+    this.#planned = { token, steps };
+  }
+
+  rewrite(token: string, current: Buffer | undefined, now: Date): Buffer {
+    const planned = this.#require(token);
+    try {
+      planned.written = rewriteList(
+        current,
+        planned.steps.map(({ edit }) => edit),
+        now,
+      );
+      return planned.written.bytes;
+    } catch (error) {
+      throw locatedAt(this.#path, error);
+    }
+  }
+
+  /** Once what `rewrite` gave is on disk. */
+  markSaved(token: string): Rewrite & { steps: Step[] } {
+    const { steps, written } = this.#require(token);
+    if (!written) throw new Error('Nothing was written.');
+    this.#planned = undefined;
+    this.staged = this.staged.filter((step) => !steps.includes(step));
+    this.undoSave = { title: 'Undo the last save', edit: editBetween(written.after, written.before) };
+    return { ...written, steps };
+  }
+
+  #require(token: string): { steps: Step[]; written?: Rewrite } {
+    if (this.#planned?.token === token) return this.#planned;
+    throw new KeywrightError('not-found', 'A later review has taken this one’s place.', 'Review it again.');
+  }
+
+  #read(stamp: string): Promise<{ saved: RevocationList; isEmptyFile: boolean }> {
+    if (this.#file?.stamp !== stamp) {
+      const read = readSnapshot(this.#path, MAX_KRL_BYTES).then(({ bytes }) => ({
+        saved: decodeNamed(bytes, this.#path),
+        isEmptyFile: bytes.length === 0,
+      }));
+      this.#file = { stamp, read };
+    }
+    return this.#file.read;
+  }
+}

@@ -1,0 +1,134 @@
+// What a save would do, in terms of people.
+import type { DiffLine } from '../../../src-shared/contract/plans.ts';
+import { plural, visibleText } from '../../../src-shared/text.ts';
+import { editBetween } from '../../core/krl/edit.ts';
+import { ANY_AUTHORITY, countEntries, type Entries, type Entry, eachEntry } from '../../core/krl/krl.ts';
+import { entryText, keyFingerprint } from '../../core/krl/query.ts';
+import type { RevocationList } from '../../core/krl/read.ts';
+import { MAX_SERIAL } from '../../core/krl/serial-set.ts';
+import { type Directory, type Known, namesOf } from './directory.ts';
+
+const MAX_DIFF_LINES = 50;
+const MAX_NAMES = 20;
+
+export interface ListReview {
+  facts: [string, string][];
+  diff: DiffLine[];
+  warnings: string[];
+}
+
+/** Such as "serial 5 of Staff CA". */
+function describeEntry(entry: Entry, directory: Directory): string {
+  const text = entryText(entry);
+  if (entry.kind !== 'serials' && entry.kind !== 'id')
+    return `${entry.kind === 'key' ? 'key' : 'key with hash'} ${text}`;
+  const authority = entry.authority === ANY_AUTHORITY ? 'any CA' : directory.authorityName(entry.authority);
+  if (entry.kind === 'id') return `key ID “${text}” of ${authority}`;
+  return `${entry.first === entry.last ? 'serial' : 'serials'} ${text} of ${authority}`;
+}
+
+/** The first few entries, each with whose it is. */
+export function describeEntries(entries: Entries, directory: Directory, most: number): string[] {
+  const lines: string[] = [];
+  for (const entry of eachEntry(entries)) {
+    if (lines.length === most) break;
+    const names = namesOf(directory.holdersOf(entry));
+    lines.push(describeEntry(entry, directory) + (names && ` (${names})`));
+  }
+  return lines;
+}
+
+function diffLines(kind: 'added' | 'removed', entries: Entries, directory: Directory): DiffLine[] {
+  const lines = describeEntries(entries, directory, MAX_DIFF_LINES).map((text) => ({
+    kind,
+    text: visibleText(text),
+  }));
+  const more = countEntries(entries) - lines.length;
+  return more > 0 ? [...lines, { kind: 'gap', text: `${more.toLocaleString('en')} more ${kind}` }] : lines;
+}
+
+/** Those who are known by name, and then how many entries nobody can put a name to. */
+function whoOf(holders: Known[], changed: Entries, directory: Directory): string {
+  let unnamed = 0;
+  for (const entry of eachEntry(changed)) if (directory.holdersOf(entry).length === 0) unnamed++;
+  const strangers =
+    unnamed > 0 && `whoever is behind ${plural(unnamed, 'entry', 'entries')} with no known owner`;
+  const who = [namesOf(holders, MAX_NAMES), strangers].filter(Boolean).join(', and ');
+  if (who) return holders.length > 0 ? who : who.replace('w', 'W');
+  return countEntries(changed) > 0 ? 'Nobody who is known here' : 'Nobody';
+}
+
+function wholeAuthorities(before: Entries, after: Entries, losers: Known[], directory: Directory): string[] {
+  const signers = new Set([
+    ...Array.from(after.authorities.keys(), keyFingerprint),
+    ...directory.all.flatMap(({ certificate }) => certificate?.authority ?? []),
+  ]);
+  const names = losers.filter(({ isAuthority }) => isAuthority).map(({ name }) => name);
+  const [coveredBefore, coveredAfter] = [directory.coverIn(before), directory.coverIn(after)];
+  for (const fingerprint of signers) {
+    const key = directory.all.find((known) => known.fingerprint === fingerprint) ?? {
+      name: fingerprint,
+      what: '',
+      fingerprint,
+    };
+    if (coveredAfter(key).length > 0 && coveredBefore(key).length === 0) names.push(key.name);
+  }
+  // No CA has issued half of all serials, so a range that wide is meant to take everything.
+  const takesAll = (entries: Entries, authority: string): boolean =>
+    (entries.authorities.get(authority)?.serials.count() ?? 0n) > MAX_SERIAL / 2n;
+  const bySerial = [...after.authorities.keys()].filter(
+    (key) => takesAll(after, key) && !takesAll(before, key),
+  );
+  return [
+    ...[...new Set(names)].map(
+      (name) =>
+        `This revokes a whole CA: ${name}. Every certificate that it has signed, or ever signs, is refused.`,
+    ),
+    ...bySerial.map(
+      (key) =>
+        `This revokes a whole CA: ${directory.authorityName(key)}. The range takes most or all serials, future ones too.`,
+    ),
+  ];
+}
+
+export function reviewChange(
+  before: RevocationList,
+  after: RevocationList,
+  directory: Directory,
+  now: bigint,
+): ListReview {
+  const { add, remove, comment } = editBetween(before, after);
+  const [was, is, freed] = [
+    directory.coverIn(before.entries),
+    directory.coverIn(after.entries),
+    directory.coverIn(remove),
+  ];
+  const live = directory.all.filter(({ certificate }) => !certificate || certificate.validBefore > now);
+  const losers = live.filter((known) => was(known).length === 0 && is(known).length > 0);
+  const regainers = live.filter((known) => was(known).length > 0 && is(known).length === 0);
+  const stillOut = live.filter((known) => freed(known).length > 0 && is(known).length > 0);
+  const own = losers.filter((known) => known.own);
+  const warnings = [
+    ...wholeAuthorities(before.entries, after.entries, losers, directory),
+    own.length > 0 &&
+      `This revokes your own key, or a certificate for it: ${namesOf(own)}. Make sure that you have another way in.`,
+    stillOut.length > 0 && `Another entry still revokes ${namesOf(stillOut)}.`,
+    (add.authorities.get(ANY_AUTHORITY)?.serials.length ?? 0) > 0 &&
+      'A serial revoked for any CA also catches other CAs’ certificates that have the same number.',
+    before.format !== after.format &&
+      'The plain list becomes a KRL, which servers read too. Its comments are not kept.',
+    before.signed && 'The list is signed, and the signature is not kept. OpenSSH doesn’t check it.',
+  ];
+  const facts: [string, string | false][] = [
+    ['Loses access', whoOf(losers, add, directory)],
+    ['Regains access', whoOf(regainers, remove, directory)],
+    ['Version', after.format === 'krl' && `${after.version}`],
+    ['Comment', comment !== undefined && (comment.toString() || 'None')],
+    ['Mends', before.flaws.length > 0 && 'It is written in a form that OpenSSH reads.'],
+  ];
+  return {
+    facts: facts.filter((fact): fact is [string, string] => fact[1] !== false),
+    diff: [...diffLines('added', add, directory), ...diffLines('removed', remove, directory)],
+    warnings: warnings.filter((warning) => warning !== false),
+  };
+}

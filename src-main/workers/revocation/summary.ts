@@ -1,0 +1,43 @@
+import type { ListSummary } from '../../../src-shared/contract/revocation.ts';
+import { settle } from '../../../src-shared/errors.ts';
+import { plural } from '../../../src-shared/text.ts';
+import { describeFlaws } from '../../core/krl/decode.ts';
+import { ANY_AUTHORITY, countEntries, fromBinary } from '../../core/krl/krl.ts';
+import { keyFingerprint } from '../../core/krl/query.ts';
+import { requireUnderstood } from '../../core/krl/read.ts';
+import { usableKey } from '../../core/krl/write-spec.ts';
+import type { ListState } from './editor.ts';
+
+function notesOn({ current, isEmptyFile }: ListState): string[] {
+  const kept = current.extensions.filter(({ critical }) => !critical);
+  const names = kept.slice(0, 3).map(({ name }) => fromBinary(name.slice(0, 80)).toString());
+  const [unusable] = [...current.entries.authorities.keys()].filter(
+    (key) => key !== ANY_AUTHORITY && !usableKey(key),
+  );
+  return [
+    isEmptyFile &&
+      'The file is empty, so a server that has it refuses nobody. If it once held a list, restore that.',
+    kept.length > 0 &&
+      `It has ${plural(kept.length, 'unknown extension')}, which saving keeps: ${names.join(', ')}.`,
+    unusable !== undefined &&
+      `The CA ${keyFingerprint(unusable)} is no plain key of a type that today’s OpenSSH has. A server may refuse the whole list until that CA’s entries are removed.`,
+  ].filter((note) => note !== false);
+}
+
+export async function summarise(state: ListState): Promise<ListSummary> {
+  const { saved, current, exists } = state;
+  const understood = await settle(() => requireUnderstood(saved));
+  return {
+    format: current.format,
+    exists,
+    version: saved.version,
+    generatedAt: saved.generatedAt,
+    comment: current.comment.toString('utf8', 0, 4096),
+    entries: countEntries(current.entries),
+    flaw: describeFlaws(saved),
+    locked: understood.ok ? undefined : understood.failure,
+    notes: notesOn(state),
+    staged: [],
+    canUndoSave: false,
+  };
+}

@@ -1,0 +1,43 @@
+import { statSync } from 'node:fs';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { type LedgerHolders, readLedgerHolders } from '../../storage/ledger/holders.ts';
+import { stampOf } from '../../storage/read-file.ts';
+import { Directory, type ListedKey } from './directory.ts';
+
+/** Keeps a `Directory` up to date. A ledger that can't be read costs the names, and never stops a revocation. */
+export class Surroundings {
+  ledgerProblem: string | undefined;
+  readonly #ledgerPath: string;
+  readonly #keys: ListedKey[];
+  #loaded: { stamp: string | undefined; withKeys: boolean; directory: Directory } | undefined;
+
+  constructor(ledgerPath: string, keys: ListedKey[]) {
+    this.#ledgerPath = ledgerPath;
+    this.#keys = keys;
+  }
+
+  /** `withKeys` is for naming SHA-1 hashes. */
+  directory(withKeys: boolean): Directory {
+    const stats = statSync(this.#ledgerPath, { throwIfNoEntry: false });
+    const stamp = stats && stampOf(stats);
+    if (!this.#loaded || this.#loaded.stamp !== stamp || (withKeys && !this.#loaded.withKeys)) {
+      this.ledgerProblem = undefined;
+      this.#loaded = {
+        stamp,
+        withKeys,
+        directory: new Directory(stats && this.#readLedger(withKeys), this.#keys),
+      };
+    }
+    return this.#loaded.directory;
+  }
+
+  #readLedger(withKeys: boolean): LedgerHolders | undefined {
+    try {
+      return readLedgerHolders(this.#ledgerPath, withKeys);
+    } catch (error) {
+      if (!(error instanceof KeywrightError)) throw error;
+      this.ledgerProblem = `Names from the ledger are missing. ${error.message}`;
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,120 @@
+import { type ReactNode, useState } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { ListChange, ListEntry } from '../../../src-shared/contract/revocation.ts';
+import { oneLineProblem } from '../../../src-shared/revocation-rules.ts';
+import { plural } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { Button } from '../../ui/button.tsx';
+import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { TextField } from '../../ui/field.tsx';
+import { reportingFailure, toastDone } from '../../ui/toast.tsx';
+import { Wizard } from '../../ui/wizard.tsx';
+
+export function stage(list: FileRef, change: ListChange): Promise<void> {
+  return call('revocation.stage', { list: list.id, change }, { busy: 'Changing the list' });
+}
+
+/** Whether the user chose one. */
+export async function mergeList(list: FileRef): Promise<boolean> {
+  const [file] = await call('files.pick', { title: 'Merge another revocation list' });
+  if (file) await stage(list, { kind: 'merge', file: file.id });
+  return file !== undefined;
+}
+
+export async function recordInLedger(list: FileRef): Promise<void> {
+  const count = await call('revocation.record', { list: list.id }, { busy: 'Recording the list' });
+  toastDone(count > 0 ? `Recorded ${plural(count, 'entry', 'entries')}.` : 'The ledger has it all already.');
+}
+
+interface OneFieldProps extends Closable {
+  title: string;
+  label: string;
+  note: string;
+  initial?: string;
+  action: string;
+  problemWith(text: string): string | undefined;
+  onAccept(text: string): Promise<void>;
+}
+
+function OneField({
+  title,
+  label,
+  note,
+  initial = '',
+  action,
+  problemWith,
+  onAccept,
+  onClose,
+}: OneFieldProps): ReactNode {
+  const [text, setText] = useState(initial);
+  const problem = problemWith(text);
+  const footer = (
+    <>
+      <Button variant="quiet" onPress={onClose}>
+        Cancel
+      </Button>
+      <span className="grow" />
+      <Button submit variant="primary" disabled={problem !== undefined}>
+        {action}
+      </Button>
+    </>
+  );
+  const submit = (): unknown => problem ?? reportingFailure(() => onAccept(text).then(onClose));
+  return (
+    <Dialog title={title} size="small" footer={footer} onSubmit={submit} onClose={onClose}>
+      <TextField label={label} note={note} value={text} onChange={setText} problem={problem} />
+    </Dialog>
+  );
+}
+
+export function openComment(list: FileRef, initial: string): void {
+  openDialog((close) => (
+    <OneField
+      title="Change the comment"
+      label="Comment"
+      note="For people who read the list. Servers pass over it."
+      initial={initial}
+      action="Change"
+      problemWith={oneLineProblem}
+      onAccept={(comment) => stage(list, { kind: 'comment', comment })}
+      onClose={close}
+    />
+  ));
+}
+
+export function openTakeOut(list: FileRef, range: ListEntry & { kind: 'serials' }): void {
+  const inRange = (text: string): boolean =>
+    /^\s*(0x[\da-f]+|[1-9]\d*)\s*$/i.test(text) && BigInt(text) >= range.first && BigInt(text) <= range.last;
+  openDialog((close) => (
+    <OneField
+      title="Take one serial out"
+      label="Serial"
+      note="Its certificate is let in again. The rest of the range stays revoked."
+      action="Take it out"
+      problemWith={(text) =>
+        inRange(text) ? undefined : `Enter a number from ${range.first} to ${range.last}.`
+      }
+      onAccept={(text) =>
+        stage(list, { kind: 'remove', entry: { ...range, first: BigInt(text), last: BigInt(text) } })
+      }
+      onClose={close}
+    />
+  ));
+}
+
+export async function openExport(list: FileRef): Promise<void> {
+  const folder = await call('files.pickFolder', { title: 'Export the specification into' });
+  if (!folder) return;
+  openDialog((close) => (
+    <Wizard
+      title="Export as a specification"
+      steps={[]}
+      plan={() =>
+        call('revocation.planExport', { list: list.id, folder: folder.id }, { busy: 'Writing it out' })
+      }
+      action="Export"
+      onApplied={(result) => toastDone(`Exported into ${folder.name}.`, result)}
+      onClose={close}
+    />
+  ));
+}

@@ -1,0 +1,40 @@
+import type { ReactNode } from 'react';
+import type { ListSummary } from '../../../src-shared/contract/revocation.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { Facts } from '../../ui/layout.tsx';
+import { Callout, FailureCallout } from '../../ui/status.tsx';
+import { Time } from '../../ui/time.tsx';
+
+export function ListNotices({ summary, mend }: { summary: ListSummary; mend?: ReactNode }): ReactNode {
+  return (
+    <>
+      <FailureCallout failure={summary.locked} />
+      {summary.flaw && (
+        <Callout tone="danger" action={mend}>
+          {summary.flaw}
+        </Callout>
+      )}
+      {summary.notes.map((note) => (
+        <Callout key={note} tone="warning">
+          {visibleText(note)}
+        </Callout>
+      ))}
+    </>
+  );
+}
+
+export function ListFacts({ summary, path }: { summary: ListSummary; path?: string }): ReactNode {
+  const { format, exists, version, generatedAt, comment, entries } = summary;
+  const stamped = exists && format === 'krl';
+  return (
+    <Facts
+      facts={[
+        ['File', path && <code key="path">{visibleText(path)}</code>],
+        ['Version', stamped && `${version}`],
+        ['Written', stamped && <Time key="written" seconds={generatedAt} />],
+        ['Comment', comment !== '' && visibleText(comment)],
+        ['Entries', entries.toLocaleString('en')],
+      ]}
+    />
+  );
+}

@@ -1,0 +1,205 @@
+// Saving a list, and the last step of every save: getting it to the machines that must obey it.
+import { GitMerge, Undo2 } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { create } from 'zustand';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { PlanView } from '../../../src-shared/contract/plans.ts';
+import type { Saved } from '../../../src-shared/contract/revocation.ts';
+import {
+  copyCommand,
+  fetchCommand,
+  machineProblem,
+  remotePathProblem,
+} from '../../../src-shared/revocation-commands.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button } from '../../ui/button.tsx';
+import { CopyBlock } from '../../ui/copy.tsx';
+import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { SelectField, TextField } from '../../ui/field.tsx';
+import { Section } from '../../ui/layout.tsx';
+import { Callout } from '../../ui/status.tsx';
+import { Wizard } from '../../ui/wizard.tsx';
+import { mergeList } from './edit-dialogs.tsx';
+
+const USES = {
+  users: {
+    title: 'Servers, to refuse users',
+    option: 'RevokedKeys',
+    where: 'Line for sshd_config',
+    advice:
+      'Put it above any Match block, in place of any RevokedKeys line: only the first counts. Reload sshd, and keep this session open until a new login works. Later copies need no reload.',
+  },
+  hosts: {
+    title: 'Clients, to refuse hosts',
+    option: 'RevokedHostKeys',
+    where: 'Line for ssh_config',
+    advice: 'Put it above the first Host block. Without the file, ssh connects to nobody.',
+  },
+};
+type Use = keyof typeof USES;
+
+/** Kept while the app runs, since one list goes to the same place again and again. */
+const useDelivery = create(() => ({
+  use: 'users' as Use,
+  machine: 'admin@server',
+  remote: '/etc/ssh/revoked_keys',
+}));
+
+function PutToUse({ list, onClose }: Closable & { list: FileRef }): ReactNode {
+  const { use, machine, remote } = useDelivery();
+  const summary = useQuery('revocation.summary', { list: list.id }, ['revocation']).value;
+  const problems = { machine: machineProblem(machine), remote: remotePathProblem(remote) };
+  const delivery = { local: list.path ?? list.name, machine, remote, isKrl: summary?.format !== 'plain' };
+  const { option, where, advice } = USES[use];
+  const merge = async (): Promise<void> => {
+    if (!(await mergeList(list))) return;
+    onClose();
+    openSave(list);
+  };
+  return (
+    <>
+      {summary?.flaw && (
+        <Callout tone="danger" title="Mend the list before you copy it.">
+          {summary.flaw}
+        </Callout>
+      )}
+      {summary && summary.staged.length > 0 && (
+        <Callout tone="warning">The file doesn’t have your unsaved changes.</Callout>
+      )}
+      <div className="columns">
+        <SelectField
+          label="It goes to"
+          value={use}
+          onChange={(value) => useDelivery.setState({ use: value })}
+          options={(['users', 'hosts'] as const).map((value) => ({ value, title: USES[value].title }))}
+        />
+        <TextField
+          label="Machine"
+          mono
+          value={machine}
+          onChange={(value) => useDelivery.setState({ machine: value })}
+          problem={problems.machine}
+        />
+        <TextField
+          label="Path there"
+          mono
+          value={remote}
+          onChange={(value) => useDelivery.setState({ remote: value })}
+          problem={problems.remote}
+        />
+      </div>
+      {!problems.machine && !problems.remote && (
+        <>
+          <Section
+            title="1. If it has a list already, merge that first"
+            action={
+              <Button compact icon={GitMerge} onPress={merge}>
+                Merge its copy…
+              </Button>
+            }
+          >
+            <CopyBlock
+              bare
+              label="Command to fetch its copy"
+              text={fetchCommand(delivery)}
+              note="A machine reads one list and ignores its version, so copying yours over it would undo another admin’s work."
+            />
+          </Section>
+          <Section title="2. Copy the file">
+            <CopyBlock
+              bare
+              label="Command to copy the list"
+              text={copyCommand(delivery)}
+              note="It replaces the old file in one step, and only once the new one has arrived whole."
+            />
+          </Section>
+          <Section title="3. Only then, add the line">
+            <CopyBlock bare label={where} text={`${option} ${remote}`} note={`${where}. ${advice}`} />
+          </Section>
+        </>
+      )}
+    </>
+  );
+}
+
+const NOT_YET = 'Nothing is revoked until your servers have this file.';
+
+/** The last step of a wizard that has saved a list. */
+export function AfterSaving({ saved, onClose }: Closable & { saved: Saved }): ReactNode {
+  const { list, format, version, reminders } = saved;
+  const undo = (): void => {
+    onClose();
+    openUndoSave(list);
+  };
+  return (
+    <>
+      <Callout
+        tone="accent"
+        title={NOT_YET}
+        action={
+          <Button compact icon={Undo2} onPress={undo}>
+            Undo…
+          </Button>
+        }
+      >
+        {visibleText(list.name)} is saved{format === 'krl' && ` as version ${version}`}.
+      </Callout>
+      {reminders.map((reminder) => (
+        <Callout key={reminder} tone="warning">
+          {visibleText(reminder)}
+        </Callout>
+      ))}
+      <PutToUse list={list} onClose={onClose} />
+    </>
+  );
+}
+
+export function openPutToUse(list: FileRef): void {
+  openDialog((close) => (
+    <Dialog
+      title="Put it to use"
+      size="large"
+      footer={
+        <>
+          <span className="grow" />
+          <Button submit variant="primary">
+            Done
+          </Button>
+        </>
+      }
+      onSubmit={close}
+      onClose={close}
+    >
+      <Callout tone="accent" title={NOT_YET}>
+        A server reads one list, so this file must cover all the CAs that it trusts.
+      </Callout>
+      <PutToUse list={list} onClose={close} />
+    </Dialog>
+  ));
+}
+
+function openReview(title: string, plan: () => Promise<PlanView<Saved>>): void {
+  openDialog((close) => (
+    <Wizard
+      title={title}
+      size="large"
+      steps={[]}
+      plan={plan}
+      action="Save"
+      done={(saved) => <AfterSaving saved={saved} onClose={close} />}
+      onClose={close}
+    />
+  ));
+}
+
+export const REVIEWING = { busy: 'Working out what changes' };
+
+export function openSave(list: FileRef): void {
+  openReview('Save the list', () => call('revocation.planSave', { list: list.id }, REVIEWING));
+}
+
+export function openUndoSave(list: FileRef): void {
+  openReview('Undo the last save', () => call('revocation.planUndoSave', { list: list.id }, REVIEWING));
+}

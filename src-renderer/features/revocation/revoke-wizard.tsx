@@ -1,0 +1,123 @@
+import type { ReactNode } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { Scope } from '../../../src-shared/contract/revocation.ts';
+import { oneLineProblem, REASONS, type Reason } from '../../../src-shared/revocation-rules.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { Choices, type Option, SelectField, TextField } from '../../ui/field.tsx';
+import { useDraft } from '../../ui/use-draft.ts';
+import { Wizard } from '../../ui/wizard.tsx';
+import { AfterSaving, REVIEWING } from './put-to-use.tsx';
+import { type SourceDraft, useSourceStep } from './source-step.tsx';
+import { useRevocation } from './store.ts';
+
+const SCOPES: (Option<Scope> & { note: string })[] = [
+  {
+    value: 'key',
+    title: 'The key, with all its certificates',
+    note: 'The key stops working everywhere that has the list, authorized_keys included, and Keywright won’t certify it again.',
+  },
+  {
+    value: 'certificate',
+    title: 'Only the certificate',
+    note: 'The key stays good: for authorized_keys, for its other certificates, and for a new one.',
+  },
+];
+
+/** Whoever holds a stolen key can use any certificate for it, and so can someone who has left. */
+const USUAL_SCOPE: Record<Reason, Scope> = {
+  compromised: 'key',
+  left: 'key',
+  replaced: 'certificate',
+  mistake: 'certificate',
+};
+
+interface Draft extends SourceDraft {
+  list: string;
+  reason: Reason;
+  /** Undefined while it follows the reason. */
+  scope?: Scope;
+  note: string;
+}
+
+function RevokeWizard({ start, lists, onClose }: Closable & { start: Draft; lists: FileRef[] }): ReactNode {
+  const [draft, update] = useDraft(start);
+  const { list, reason, note } = draft;
+  const { step, finding, input } = useSourceStep(list, { draft, update });
+  const possible = finding?.scopes ?? [];
+  const wanted = draft.scope ?? USUAL_SCOPE[reason];
+  const scope = possible.includes(wanted) ? wanted : (possible[0] ?? wanted);
+  const problem = oneLineProblem(note);
+  const why = (
+    <>
+      <div className="columns">
+        <SelectField
+          label="Why?"
+          value={reason}
+          onChange={(value) => update({ reason: value, scope: undefined })}
+          options={(Object.keys(REASONS) as Reason[]).map((value) => ({ value, title: REASONS[value] }))}
+        />
+        <TextField
+          label="Note for the ledger"
+          placeholder="Optional"
+          value={note}
+          onChange={(text) => update({ note: text })}
+          problem={problem}
+        />
+      </div>
+      {draft.kind !== 'specification' && (
+        <Choices
+          label="What should be refused?"
+          value={scope}
+          onChange={(value) => update({ scope: value })}
+          options={SCOPES.map((option) => ({ ...option, disabled: !possible.includes(option.value) }))}
+        />
+      )}
+      <SelectField
+        label="Into the list"
+        value={list}
+        onChange={(value) => update({ list: value })}
+        options={lists.map(({ id, name, path }) => ({ value: id, title: visibleText(path ?? name) }))}
+      />
+    </>
+  );
+  return (
+    <Wizard
+      title="Revoke"
+      size="large"
+      steps={[step, { title: 'Why', content: why, valid: problem === undefined }]}
+      plan={() =>
+        call('revocation.planSave', { list, revoke: input && { ...input, scope, reason, note } }, REVIEWING)
+      }
+      action="Revoke"
+      danger
+      onApplied={() => useRevocation.setState({ list })}
+      done={(saved) => <AfterSaving saved={saved} onClose={onClose} />}
+      onClose={onClose}
+    />
+  );
+}
+
+/** A certificate by its id in the ledger, a person by name, or files and pasted text that hold keys. */
+export type RevokeSubject = { certificate: string } | { person: string } | { files: FileRef[] };
+
+function startFrom(subject: RevokeSubject): Pick<Draft, 'kind' | 'reason'> & Partial<Draft> {
+  if ('person' in subject) return { kind: 'person', text: subject.person, reason: 'left' };
+  if ('certificate' in subject)
+    return { kind: 'certificate', text: subject.certificate, reason: 'compromised' };
+  return { kind: 'files', files: subject.files, reason: 'compromised' };
+}
+
+/** Opens the revoke wizard, from anywhere. With no list open yet, it makes the first. */
+export async function openRevoke(subject: RevokeSubject = { files: [] }): Promise<void> {
+  const open = await call('revocation.lists', {});
+  const list =
+    open.find(({ id }) => id === useRevocation.getState().list) ??
+    open[0] ??
+    (await call('revocation.usualList', {}));
+  const start = { list: list.id, text: '', files: [], note: '', ...startFrom(subject) };
+  openDialog((close) => (
+    <RevokeWizard start={start} lists={open.length > 0 ? open : [list]} onClose={close} />
+  ));
+}

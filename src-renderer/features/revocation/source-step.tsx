@@ -1,0 +1,197 @@
+// The revoke wizard's first step: what the admin has to go on.
+import { type ReactNode, useState } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { AuthorityChoice, Choice, Finding, Source } from '../../../src-shared/contract/revocation.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { type Option, SelectField, TextField } from '../../ui/field.tsx';
+import { FileField } from '../../ui/file-field.tsx';
+import { Callout, FailureCallout } from '../../ui/status.tsx';
+import type { WizardStep } from '../../ui/wizard.tsx';
+
+/** `text` is what was typed, or the person or certificate that was chosen. */
+export interface SourceDraft {
+  kind: Source['kind'];
+  text: string;
+  files: FileRef[];
+  /** A known CA's fingerprint, "any" or "file". Undefined until the user has chosen. */
+  authority?: string;
+  authorityFile?: FileRef;
+}
+
+interface DraftProps {
+  draft: SourceDraft;
+  update(change: Partial<SourceDraft>): void;
+}
+
+const KINDS: Option<Source['kind']>[] = [
+  { value: 'person', title: 'A person in the ledger' },
+  { value: 'certificate', title: 'A certificate in the ledger' },
+  { value: 'files', title: 'A public key or certificate file' },
+  { value: 'text', title: 'A fingerprint, or a line from sshd’s log' },
+  { value: 'serials', title: 'Serial numbers' },
+  { value: 'keyId', title: 'A key ID' },
+  { value: 'specification', title: 'A specification file' },
+];
+
+function sourceOf({ kind, text, files }: SourceDraft): Source | undefined {
+  const [file] = files;
+  if (kind === 'files') return file && { kind, files: files.map(({ id }) => id) };
+  if (kind === 'specification') return file && { kind, file: file.id };
+  if (text.trim() === '') return undefined;
+  if (kind === 'person') return { kind, person: text };
+  if (kind === 'certificate') return { kind, certificate: text };
+  return kind === 'keyId' ? { kind, keyId: text } : { kind, text };
+}
+
+function authorityOf(choice: string, file: FileRef | undefined): AuthorityChoice | undefined {
+  if (choice === 'file') return file && { kind: 'file', file: file.id };
+  return choice === 'any' ? { kind: 'any' } : { kind: 'known', fingerprint: choice };
+}
+
+function optionsOf(choices: Choice[]): Choice[] {
+  return choices.map(({ value, title }) => ({ value, title: visibleText(title) }));
+}
+
+function LedgerPicker({ draft: { kind, text }, update }: DraftProps): ReactNode {
+  const [search, setSearch] = useState('');
+  const request = kind === 'person' ? 'revocation.people' : 'revocation.certificates';
+  const { value: choices = [], failure } = useQuery(request, { search: search.slice(0, 200) }, [
+    'certificates',
+  ]);
+  const unlisted = text !== '' && !choices.some(({ value }) => value === text);
+  const first = {
+    value: unlisted ? text : '',
+    title: unlisted ? 'The one below' : choices.length > 0 ? 'Choose…' : 'None found',
+  };
+  return (
+    <>
+      <div className="columns">
+        <TextField label="Search the ledger" value={search} onChange={setSearch} />
+        <SelectField
+          label={kind === 'person' ? 'Person' : 'Certificate'}
+          value={text}
+          onChange={(value) => update({ text: value })}
+          options={[first, ...optionsOf(choices)]}
+        />
+      </div>
+      <FailureCallout failure={failure} />
+    </>
+  );
+}
+
+function SourceField({ draft, update }: DraftProps): ReactNode {
+  const typed = { value: draft.text, onChange: (text: string) => update({ text }), mono: true };
+  const chosen = { value: draft.files, onChange: (files: FileRef[]) => update({ files }), pasteable: true };
+  switch (draft.kind) {
+    case 'person':
+    case 'certificate':
+      return <LedgerPicker key={draft.kind} draft={draft} update={update} />;
+    case 'files':
+      return <FileField label="Keys or certificates" multiple {...chosen} />;
+    case 'specification':
+      return (
+        <FileField
+          label="Specification"
+          {...chosen}
+          note="Lines such as “serial: 5-9”, as ssh-keygen -k takes them."
+        />
+      );
+    case 'text':
+      return (
+        <TextField
+          label="Fingerprint or log line"
+          rows={3}
+          placeholder="SHA256:…"
+          {...typed}
+          note="Paste a log line whole: not every fingerprint in the log is the user’s."
+        />
+      );
+    case 'serials':
+      return <TextField label="Serials" placeholder="17, 40-49" {...typed} />;
+    case 'keyId':
+      return (
+        <TextField
+          label="Key ID"
+          {...typed}
+          note="Exactly as in the certificate. Future certificates with this ID are refused too."
+        />
+      );
+  }
+}
+
+function FindingView({ found, more, notes }: Finding): ReactNode {
+  return (
+    <>
+      <Callout tone="accent" title="Found">
+        {found.map((line) => (
+          <p key={line}>{visibleText(line.charAt(0).toUpperCase() + line.slice(1))}</p>
+        ))}
+        {more > 0 && <p>And {more.toLocaleString('en')} more.</p>}
+      </Callout>
+      {notes.map((note) => (
+        <Callout key={note} tone="warning">
+          {visibleText(note)}
+        </Callout>
+      ))}
+    </>
+  );
+}
+
+interface SourceStep {
+  step: WizardStep;
+  finding?: Finding;
+  input?: { source: Source; authority?: AuthorityChoice };
+}
+
+export function useSourceStep(list: string, { draft, update }: DraftProps): SourceStep {
+  const known = useQuery('revocation.authorities', { list }).value ?? [];
+  const underOneCa = ['serials', 'keyId', 'specification'].includes(draft.kind);
+  const choice = underOneCa ? (draft.authority ?? known[0]?.value ?? 'file') : 'file';
+  const source = sourceOf(draft);
+  const input = source && { source, authority: authorityOf(choice, draft.authorityFile) };
+  const { value: finding, failure, fresh } = useQuery('revocation.examine', input && { list, ...input });
+  const needsFile = underOneCa
+    ? choice === 'file'
+    : finding?.wantsAuthority || draft.authorityFile !== undefined;
+  const content = (
+    <>
+      <SelectField
+        label="What do you have?"
+        value={draft.kind}
+        options={KINDS}
+        onChange={(kind) => update({ kind, text: '', files: [], authorityFile: undefined })}
+      />
+      <SourceField draft={draft} update={update} />
+      {underOneCa && (
+        <SelectField
+          label="Signed by"
+          value={choice}
+          onChange={(authority) => update({ authority })}
+          options={[
+            ...optionsOf(known),
+            { value: 'file', title: 'A CA whose key I have as a file' },
+            { value: 'any', title: 'Any CA' },
+          ]}
+        />
+      )}
+      {needsFile && (
+        <FileField
+          label="The CA’s public key"
+          pasteable
+          value={draft.authorityFile ? [draft.authorityFile] : []}
+          onChange={([authorityFile]) => update({ authorityFile })}
+        />
+      )}
+      <div className="stack tight" aria-live="polite">
+        <FailureCallout failure={failure} />
+        {finding && <FindingView {...finding} />}
+      </div>
+    </>
+  );
+  return {
+    step: { title: 'What', content, valid: fresh && Boolean(finding?.scopes.length) },
+    finding,
+    input,
+  };
+}

@@ -1,0 +1,61 @@
+import { type ReactNode, useState } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { Verdict } from '../../../src-shared/contract/revocation.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button } from '../../ui/button.tsx';
+import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { FileField } from '../../ui/file-field.tsx';
+import { Callout, FailureCallout } from '../../ui/status.tsx';
+
+function VerdictView({ subject, reasons, differsOnDisk }: Verdict): ReactNode {
+  const revoked = reasons.length > 0;
+  return (
+    <Callout tone={revoked ? 'danger' : 'good'} title={revoked ? 'Revoked' : 'Not revoked'}>
+      <p>{visibleText(subject)}</p>
+      {reasons.map((reason) => (
+        <p key={reason}>{reason}</p>
+      ))}
+      {differsOnDisk && <p>That is with your unsaved changes. The file as it is says the opposite.</p>}
+    </Callout>
+  );
+}
+
+function TestDialog({ list, onClose }: Closable & { list: FileRef }): ReactNode {
+  const [files, setFiles] = useState<FileRef[]>([]);
+  const input = files.length > 0 ? { list: list.id, files: files.map(({ id }) => id) } : undefined;
+  const { value, failure, fresh } = useQuery('revocation.test', input, ['revocation']);
+  const footer = (
+    <>
+      <span className="grow" />
+      <Button submit variant="primary">
+        Done
+      </Button>
+    </>
+  );
+  return (
+    <Dialog
+      title={`Test against ${visibleText(list.name)}`}
+      footer={footer}
+      onSubmit={onClose}
+      onClose={onClose}
+    >
+      <FileField
+        label="Keys or certificates"
+        multiple
+        pasteable
+        value={files}
+        onChange={setFiles}
+        note="Whether this list revokes each, and by which entry."
+      />
+      <div className="stack tight" aria-live="polite">
+        <FailureCallout failure={failure} />
+        {fresh && value?.map((verdict) => <VerdictView key={verdict.subject} {...verdict} />)}
+      </div>
+    </Dialog>
+  );
+}
+
+export function openTest(list: FileRef): void {
+  openDialog((close) => <TestDialog list={list} onClose={close} />);
+}
