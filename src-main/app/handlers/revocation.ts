@@ -1,5 +1,5 @@
 import type { revocationRequests } from '../../../src-shared/contract/revocation.ts';
-import { cancelled, KeywrightError } from '../../../src-shared/errors.ts';
+import { cancelled } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { looksLikeKrl } from '../../core/krl/decode.ts';
 import { MAX_KRL_BYTES } from '../../core/krl/krl.ts';
@@ -50,11 +50,8 @@ export function revocationHandlers({ context, desktop }: App): Handlers<typeof r
       return (await lists.worker()).call('test', { ...(await lists.find(list)), subjects });
     },
     'revocation.inspect': async ({ file }) => {
-      const source = await files.read(file, MAX_KRL_BYTES).catch((error: unknown) => {
-        // Whatever can't be read is some other feature's to report.
-        if (!(error instanceof KeywrightError)) throw error;
-      });
-      if (!source || source.bytes.length < 'SSHKRL'.length || !looksLikeKrl(source.bytes)) return undefined;
+      const source = await files.read(file, MAX_KRL_BYTES);
+      if (source.bytes.length < 'SSHKRL'.length || !looksLikeKrl(source.bytes)) return undefined;
       return (await lists.worker()).call('inspect', source);
     },
 

@@ -49,7 +49,9 @@ const NO_SERIAL =
 async function withLedgerKeys(context: AppContext, entry: Entry): Promise<Target> {
   const known = entry.kind === 'id' || (entry.kind === 'serials' && entry.first === entry.last);
   const keys = known ? await (await listsOf(context).worker()).call('keysUnder', entry) : [];
-  return { certificate: [entry], key: keys.length > 0 ? keys : undefined };
+  // Certificates that the ledger never saw may bear the same ID.
+  const alsoById = entry.kind === 'id' ? [entry] : [];
+  return { certificate: [entry], key: keys.length > 0 ? [...keys, ...alsoById] : undefined };
 }
 
 function hashEntry(fingerprint: string): Entry {

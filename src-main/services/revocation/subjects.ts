@@ -1,7 +1,6 @@
 import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import type { KeyOrCertificate } from '../../core/certificates/certificate.ts';
-import { findKeys, MAX_KEY_FILE_BYTES } from '../../core/key-files/find-keys.ts';
-import { notAKeyFile } from '../../core/key-files/formats.ts';
+import { MAX_KEY_FILE_BYTES, notAKeyFile, publicKeysIn } from '../../core/key-files/formats.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { keyTitle } from '../../core/keys/public-key.ts';
 import { requireGoodSignature } from '../../core/krl/spec.ts';
@@ -23,11 +22,14 @@ export function nameSubject(subject: KeyOrCertificate, comment = ''): NamedSubje
 /** The public keys and certificates in any bytes. A private key gives its public half. */
 export async function subjectsIn(bytes: Buffer): Promise<NamedSubject[]> {
   const subjects: NamedSubject[] = [];
-  for (const { publicKey: key, certificate, comment } of await findKeys(bytes)) {
-    if (!key)
-      throw new KeywrightError('passphrase-needed', 'Its public half is encrypted too.', 'Choose its .pub.');
+  for (const { key, certificate, comment } of await publicKeysIn(bytes)) {
+    if (key.algorithm.ssh1)
+      throw new KeywrightError(
+        'format-unsupported',
+        'It is an SSH-1 key, which no revocation list can hold.',
+      );
     await requireGoodSignature(certificate);
-    subjects.push(nameSubject({ key, certificate }, comment?.toString()));
+    subjects.push(nameSubject({ key, certificate }, comment.toString()));
   }
   return subjects;
 }
