@@ -154,7 +154,7 @@ test('folders and the config are checked too, and ssh accepts the fixes', async 
     'config',
     `Include ${ssh.at('more')}\nHost a\n  IdentityFile ${ssh.at('gone')}\n  IdentityFile ${ssh.at('agent-only')}\nHost b\n  IdentityFile ${ssh.at('work')}\nHost c\n  IdentityFile work\n`,
   );
-  ssh.write('more', Buffer.from('\ufeffHost d\r\n  User me\r\n', 'utf16le'));
+  ssh.write('more', Buffer.from('\ufeffHost d\r\n\u00a0 User\u00a0me\r\n', 'utf16le'));
   for (const [path, mode] of [
     [ssh.dir, 0o777],
     [ssh.at('more'), 0o666],

@@ -35,6 +35,11 @@ function readWord(text: string, start: number): Word {
   return { value: fromLineText(value), start, end };
 }
 
+/** A line from a web page has no-break spaces around its keyword, which `ssh` takes for part of it. */
+export function withPlainSpaces(line: string): string {
+  return /^[ \t]*(\w+[ \t=]*)?\xc2\xa0/.test(line) ? line.replaceAll('\xc2\xa0', ' ') : line;
+}
+
 /** Undefined for a blank line or a comment. Throws for a line that `ssh` can't split into words either. */
 export function parseConfigLine(line: string): ConfigLine | undefined {
   const text = line.slice(0, lastInk(line) + 1);
@@ -46,6 +51,8 @@ export function parseConfigLine(line: string): ConfigLine | undefined {
   if (directive?.type !== LineType.DIRECTIVE) return undefined;
   const { before, param, separator } = directive;
   const keyword = text.slice(before.length, before.length + param.length).replaceAll('"', '');
+  if (!/^[\w-]+$/.test(keyword))
+    throw new KeywrightError('file-damaged', 'The line doesn’t start with an option’s name.');
 
   const words: Word[] = [];
   for (let at = before.length + param.length + separator.length; at < text.length && text[at] !== '#'; ) {

@@ -1,12 +1,14 @@
 // What is wrong with ssh's config, as far as keys go.
 import { stat } from 'node:fs/promises';
 import { basename, isAbsolute } from 'node:path';
+import { withPlainSpaces } from '../../core/ssh-config/syntax.ts';
 import { LineFile } from '../../core/text/line-file.ts';
 import type { FileChange } from '../../storage/changes.ts';
 import { ignoreMissing } from '../../storage/io-errors.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
 import type { Context } from '../context.ts';
+import { inSlices } from '../in-slices.ts';
 import { filesOf, type KeyEntry } from '../keys/key-entry.ts';
 import { publicPathOf } from '../keys/save-key.ts';
 import { planChanges } from '../plans/plan.ts';
@@ -16,7 +18,6 @@ import { describeHosts, describeSetting, type FileLine, placeOf } from '../ssh-c
 import type { ConfigFile } from '../ssh-config/read-config.ts';
 import { type ConfigSnapshot, watchedConfig } from '../ssh-config/watched-config.ts';
 import { type Finding, type Fix, findingKinds, modeFinding } from './finding.ts';
-import { groupBy } from './group-by.ts';
 import { isFitForSsh, isForAnotherProgram } from './key-fixes.ts';
 
 const KINDS = findingKinds({
@@ -60,7 +61,12 @@ function reviewed(title: string, changes: () => FileChange[], warnings?: string[
   };
 }
 
-function fileFindings({ path, stats: { uid, mode }, lines }: ConfigFile): Finding[] {
+function asPlainText(current: Buffer | undefined): Buffer {
+  const lines = Array.from(new LineFile(current).lines(), ({ text }) => `${withPlainSpaces(text)}\n`);
+  return Buffer.from(lines.join(''), 'latin1');
+}
+
+function fileFindings({ path, stats: { uid, mode }, lines, hasNoBreakSpaces }: ConfigFile): Finding[] {
   const findings: Finding[] = [];
   const own = process.getuid?.();
   if (own !== undefined && uid !== own && uid !== 0)
@@ -73,10 +79,9 @@ function fileFindings({ path, stats: { uid, mode }, lines }: ConfigFile): Findin
     findings.push(modeFinding(KINDS['config-too-open'], path, mode, mode & ~0o022));
   // ssh doesn't mind Windows line ends here.
   const quirks = lines.quirks().filter((quirk) => quirk !== 'Windows line ends');
+  if (hasNoBreakSpaces) quirks.push('no-break spaces');
   if (quirks.length > 0) {
-    const fix = reviewed('Save as plain UTF-8', () => [
-      configEdit(path, (current) => new LineFile(current).mended()),
-    ]);
+    const fix = reviewed('Save as plain text', () => [configEdit(path, asPlainText)]);
     findings.push({ of: KINDS['config-encoding'], path, detail: `It has ${quirks.join(' and ')}.`, fix });
   }
   return findings;
@@ -130,16 +135,19 @@ async function deadLines({ fileLines }: ConfigSnapshot): Promise<FileLine[]> {
   return [...dead.values()];
 }
 
-function lineFindings(context: Context, dead: FileLine[], entries: KeyEntry[]): Finding[] {
-  const paths = dead.length > 0 ? entries.flatMap((entry) => filesOf(entry).map(({ path }) => path)) : [];
-  const byName = groupBy(paths, (path) => basename(path));
-  return dead.map((line) =>
-    lineFinding(
-      KINDS[isAbsolute(line.path) ? 'points-nowhere' : 'relative-path'],
-      line,
-      lineFix(context, line, byName.get(basename(line.path)) ?? []),
-    ),
-  );
+function* lineFindings(context: Context, dead: FileLine[], entries: KeyEntry[]): Generator<void, Finding[]> {
+  const byName = new Map(dead.map(({ path }): [string, string[]] => [basename(path), []]));
+  for (const entry of dead.length > 0 ? entries : []) {
+    for (const { path } of filesOf(entry)) byName.get(basename(path))?.push(path);
+    yield;
+  }
+  const findings: Finding[] = [];
+  for (const line of dead) {
+    const fix = lineFix(context, line, byName.get(basename(line.path)) ?? []);
+    findings.push(lineFinding(KINDS[isAbsolute(line.path) ? 'points-nowhere' : 'relative-path'], line, fix));
+    yield;
+  }
+  return findings;
 }
 
 /** Lines that name a PPK or the like, although an OpenSSH copy exists. Without one, the key has its own finding. */
@@ -179,7 +187,7 @@ export async function configFindings(context: AppContext): Promise<Finding[]> {
       line,
       detail: message.replace(`${path}: `, ''),
     })),
-    ...lineFindings(context, await dead, entries),
+    ...(await inSlices(lineFindings(context, await dead, entries))),
     ...(await foreignLines(context, snapshot, entries)),
   ];
 }

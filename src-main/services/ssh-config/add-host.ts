@@ -108,7 +108,9 @@ function warningsFor(
   const others = optionLines(config, 'IdentityFile').filter(
     (line) => !own.includes(line) && appliesTo(line, host) === 'yes' && valuesOf(line)[0] !== 'none',
   );
+  const refusal = entry.privateFile?.refusal;
   return [
+    ...(refusal ? [`ssh won’t use this key as it stands, since ${refusal.reason}. See its findings.`] : []),
     ...(entry.privateFile
       ? []
       : ['Only the public key is here, so this works while an agent holds the private one.']),

@@ -1,5 +1,5 @@
 // Changes to ssh's config. Lines that aren't changed keep their bytes.
-import { parseConfigLine, quoteWord } from '../../core/ssh-config/syntax.ts';
+import { parseConfigLine, quoteWord, withPlainSpaces } from '../../core/ssh-config/syntax.ts';
 import { applyLineEdits, LineFile } from '../../core/text/line-file.ts';
 import { type EditChange, PRIVATE_MODE } from '../../storage/changes.ts';
 import type { ConfigPlaces } from './config-paths.ts';
@@ -25,7 +25,7 @@ export function insertLines(file: LineFile, number: number, lines: string[]): Bu
 /** A line's keyword, or nothing for a comment or a line that can't be read. */
 export function keywordAt(file: LineFile, number: number): string {
   try {
-    return parseConfigLine(file.text(number))?.keyword ?? '';
+    return parseConfigLine(withPlainSpaces(file.text(number)))?.keyword ?? '';
   } catch {
     return '';
   }

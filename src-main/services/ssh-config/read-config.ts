@@ -5,7 +5,7 @@ import { dirname, join, resolve } from 'node:path';
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { type Failure, KeywrightError, toFailure } from '../../../src-shared/errors.ts';
 import { holdsPrivateKey } from '../../core/key-files/formats.ts';
-import { type ConfigLine, parseConfigLine } from '../../core/ssh-config/syntax.ts';
+import { type ConfigLine, parseConfigLine, withPlainSpaces } from '../../core/ssh-config/syntax.ts';
 import { type Line, LineFile } from '../../core/text/line-file.ts';
 import { atPath, ignoreMissing } from '../../storage/io-errors.ts';
 import { readSnapshot } from '../../storage/read-file.ts';
@@ -23,6 +23,8 @@ export interface ConfigFile {
   path: string;
   stats: Stats;
   lines: LineFile;
+  /** Some of its lines were read with `withPlainSpaces`. */
+  hasNoBreakSpaces?: boolean;
 }
 
 export interface Directive extends ConfigLine, Line {
@@ -81,9 +83,18 @@ class ConfigReader {
       if (++this.#lines % LINES_PER_TURN === 0) await yieldToEvents();
       try {
         if (this.#lines > MAX_LINES) throw tooMany(`${MAX_LINES.toLocaleString('en')} lines`);
-        const parsed = parseConfigLine(line.text);
+        const text = withPlainSpaces(line.text);
+        file.hasNoBreakSpaces ||= text !== line.text;
+        const parsed = parseConfigLine(text);
         if (!parsed) continue;
-        const directive = { ...parsed, ...line, file, blocks: startsBlock(parsed) ? outer : blocks };
+        const directive = {
+          keyword: parsed.keyword,
+          words: parsed.words,
+          number: line.number,
+          text,
+          file,
+          blocks: startsBlock(parsed) ? outer : blocks,
+        };
         this.config.directives.push(directive);
         if (startsBlock(parsed)) blocks = [...outer, directive];
         else if (parsed.keyword === 'include') await this.#include(directive, [...including, file]);
