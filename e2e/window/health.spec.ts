@@ -236,8 +236,12 @@ test('keys that only a new key cures are named, a key inside another file is cop
   expect(await ok(sshKeygen(['-yf', ssh.at('deploy')]))).toBe(home.read('deploy.pub'));
 
   const open = group(app, 'Anyone with the file');
+  await expect(open.getByRole('listitem').first()).toContainText('Add a passphrase');
   for (const left of [61, 11]) await open.getByRole('button', { name: `Show more (${left} left)` }).click();
   await expect(open.getByRole('listitem')).toHaveCount(65);
+  await expect(open.getByRole('listitem').filter({ hasText: 'deploy.yaml' })).toHaveText(
+    /isn’t rewritten from here\.$/,
+  );
   await group(app, 'too short').getByRole('button', { name: 'a-short' }).click();
   await app.page.getByLabel('Key detail').getByRole('button', { name: 'Make a new key' }).click();
   await expect(app.dialog().getByLabel('File name')).toHaveValue('id_ed25519');

@@ -2,6 +2,7 @@
 import { RSA_BITS } from '../../../src-shared/key-rules.ts';
 import type { Protection } from '../../core/key-files/format.ts';
 import { ALGORITHMS } from '../../core/keys/algorithms.ts';
+import { TEXT_AROUND } from '../../core/text/armor.ts';
 import type { KeyFileFacts } from '../../storage/key-scan.ts';
 import { displayPath } from '../../storage/paths.ts';
 import { isTooOpen } from '../../storage/read-file.ts';
@@ -180,6 +181,15 @@ function protectionFinding(subject: Subject): Found {
   };
 }
 
+/** A new passphrase or cipher means a new file, which would drop a bundle's certificate or a YAML file's settings. */
+function sparingOtherText({ mended }: KeyFileFacts, found: Found): Found {
+  if (!found || !mended?.includes(TEXT_AROUND)) return found;
+  return {
+    of: found.of,
+    detail: `${found.detail ?? ''} The file holds more than the key, so it isn’t rewritten from here.`.trim(),
+  };
+}
+
 function publicFinding({ entry, file }: Subject): Found {
   const fix = (how: 'apply' | 'review'): Fix => ({
     how,
@@ -206,7 +216,7 @@ function findingsOf(context: AppContext, entry: KeyEntry, copies: KeyEntry[]): F
       isTooOpen(file) &&
         modeFinding(KINDS['key-too-open'], file.path, file.mode, file.mode & 0o200 ? 0o600 : 0o400),
       isUsable && formatFinding(subject),
-      protectionFinding(subject),
+      sparingOtherText(file, protectionFinding(subject)),
       isUsable && publicFinding(subject),
     );
   }

@@ -112,7 +112,8 @@ class ConfigReader {
     const known = this.#files.get(real);
     if (known) return known;
     const { bytes, stats } = await readSnapshot(path, MAX_CONFIG_BYTES);
-    if (holdsPrivateKey(bytes) && /^-+ ?BEGIN |^PuTTY-User-Key-File/m.test(bytes.toString('latin1')))
+    // A comment may well speak of private keys.
+    if (/^-+ ?BEGIN |^PuTTY-User-Key-File/m.test(bytes.toString('latin1')) && holdsPrivateKey(bytes))
       throw new KeywrightError('file-damaged', 'It holds a private key, where ssh expects settings.');
     const file = { path, stats, lines: new LineFile(bytes) };
     this.#files.set(real, file);
