@@ -52,6 +52,8 @@ export function terminalJob(
     progress() {},
     async ask(question) {
       if (question.retry) return undefined;
+      if (question.kind === 'pin' && question.triesLeft === 1)
+        warn('This is the last try: one more wrong PIN blocks the token.');
       // With a PKCS#11 library -P is the PIN, unless there is a key file to upload, whose passphrase it is.
       const answered = command.flags.has('D') && !command.flags.has('U') ? 'pin' : 'passphrase';
       const given = question.kind === answered ? command.flags.bytes('P') : undefined;

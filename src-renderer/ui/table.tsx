@@ -30,7 +30,7 @@ interface TableProps<Row> {
   columns: Column<Row>[];
   isSelected(row: Row): boolean;
   /** `toggle` is Ctrl-click or Space, for a table that allows several rows to be selected. */
-  onSelect(row: Row, how: { toggle: boolean }): void;
+  onSelect(row: NoInfer<Row>, how: { toggle: boolean }): void;
   /** Shown in place of a table with no rows. */
   empty?: ReactNode;
 }

@@ -1,6 +1,39 @@
 import type { accessRequests } from '../../../src-shared/contract/access.ts';
+import { explainOutput } from '../../services/access/explain.ts';
+import { listHosts, planCertificateName, planInstall, testLogin } from '../../services/access/hosts.ts';
+import {
+  dismissReplacement,
+  listReplacements,
+  planReplacement,
+  replacementChoices,
+  resumeReplacement,
+} from '../../services/access/replace-key.ts';
+import type { KeyEntry } from '../../services/keys/key-entry.ts';
+import { entryOf } from '../../services/keys/list-keys.ts';
 import type { App, Handlers } from './handlers.ts';
 
-export function accessHandlers(_app: App): Handlers<typeof accessRequests> {
-  return {};
+export function accessHandlers({ context }: App): Handlers<typeof accessRequests> {
+  const { plans } = context;
+  const keyOf = (id: string): Promise<KeyEntry> => entryOf(context, id);
+  return {
+    'access.hosts': ({ search, offset, limit }) => listHosts(context, search, offset, limit),
+    'access.test': async ({ destination, key }, job) =>
+      testLogin(context, job, destination, key === undefined ? undefined : await keyOf(key)),
+    'access.explain': ({ file }) => explainOutput(context, file),
+    'access.planInstall': async ({ destination, key }) =>
+      plans.offer(planInstall(context, destination, await keyOf(key))),
+    'access.planCertificateName': async ({ key }) =>
+      plans.offer(planCertificateName(context, await keyOf(key))),
+
+    'access.replacementChoices': async ({ key }) => replacementChoices(context, await keyOf(key)),
+    'access.planReplacement': async ({ key, replacement, ...rest }) => {
+      const newKey = 'key' in replacement ? await keyOf(replacement.key) : replacement;
+      return plans.offer(planReplacement(context, { ...rest, oldKey: await keyOf(key), newKey }));
+    },
+    'access.replacements': () => listReplacements(context),
+    'access.resume': ({ replacement }, job) => resumeReplacement(context, job, replacement),
+    'access.doneByHand': ({ replacement, destination }, job) =>
+      resumeReplacement(context, job, replacement, destination),
+    'access.dismiss': ({ replacement }) => dismissReplacement(context, replacement),
+  };
 }

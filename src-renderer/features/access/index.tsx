@@ -1,3 +1,32 @@
+import { LogIn, Replace, Upload } from 'lucide-react';
+import { call } from '../../bridge/call.ts';
 import type { Feature } from '../feature.ts';
+import { canLogIn } from '../ssh-config/use-for-host.tsx';
+import { AccessPage } from './access-page.tsx';
+import { Fix } from './fixes.tsx';
+import { openInstall } from './install-wizard.tsx';
+import { LoginResultView } from './login-result.tsx';
+import { openTestKey } from './login-test.tsx';
+import { openReplace } from './replace-wizard.tsx';
 
-export const access: Feature = { id: 'access' };
+export const access: Feature = {
+  id: 'access',
+  page: { title: 'Access', icon: LogIn, View: AccessPage },
+  commands: [{ title: 'Install a key on a host…', icon: Upload, run: () => openInstall() }],
+  keyActions: (detail) =>
+    canLogIn(detail)
+      ? [
+          { title: 'Install on a host…', icon: Upload, run: () => openInstall({ key: detail.id }) },
+          { title: 'Test this key…', icon: LogIn, run: () => openTestKey(detail) },
+          { title: 'Replace this key…', icon: Replace, run: () => openReplace(detail) },
+        ]
+      : [],
+  async inspect(file, close) {
+    const result = await call('access.explain', { file: file.id });
+    // The warning of a changed host key has a view of its own, under Known hosts.
+    if (!result || (!result.gotIn && result.diagnosis.fix?.kind === 'host-key')) return undefined;
+    return (
+      <LoginResultView result={result} onLeave={close} fix={({ fix }) => <Fix fix={fix} onLeave={close} />} />
+    );
+  },
+};

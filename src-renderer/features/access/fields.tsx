@@ -1,0 +1,63 @@
+import { type ReactNode, useId } from 'react';
+import type { KeyRow } from '../../../src-shared/contract/keys.ts';
+import { destinationProblem } from '../../../src-shared/destination.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Field, SelectField } from '../../ui/field.tsx';
+
+const MAX_OPTIONS = 500;
+
+export function useLoginKeys(): KeyRow[] {
+  const page = useQuery('keys.list', { search: '', offset: 0, limit: MAX_OPTIONS }, ['keys']).value;
+  return page?.rows.filter(({ state }) => state !== 'unreadable') ?? [];
+}
+
+interface KeyFieldProps {
+  label: string;
+  keys: KeyRow[];
+  value: string;
+  onChange(id: string): void;
+  /** The title of a first option, whose value is empty. */
+  none?: string;
+}
+
+export function KeyField({ keys, none, ...field }: KeyFieldProps): ReactNode {
+  const options = keys.map(({ id, name, type }) => ({ value: id, title: type ? `${name} (${type})` : name }));
+  return <SelectField {...field} options={none ? [{ value: '', title: none }, ...options] : options} />;
+}
+
+/** A host to type, with those of ssh's config as suggestions. */
+export function HostField({
+  value,
+  onChange,
+}: {
+  value: string;
+  onChange(destination: string): void;
+}): ReactNode {
+  const list = useId();
+  const hosts = useQuery('access.hosts', { search: '', offset: 0, limit: MAX_OPTIONS }).value?.rows ?? [];
+  return (
+    <Field
+      label="Host"
+      note="A name from your ssh config, or user@host."
+      problem={value === '' ? undefined : destinationProblem(value)}
+    >
+      {(control) => (
+        <>
+          <input
+            {...control}
+            className="input"
+            list={list}
+            autoComplete="off"
+            value={value}
+            onChange={(event) => onChange(event.target.value.trim())}
+          />
+          <datalist id={list}>
+            {hosts.map(({ destination, address }) => (
+              <option key={destination} value={destination} label={address} />
+            ))}
+          </datalist>
+        </>
+      )}
+    </Field>
+  );
+}

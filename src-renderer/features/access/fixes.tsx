@@ -1,0 +1,99 @@
+import { type ReactNode, useState } from 'react';
+import type { AccessFix } from '../../../src-shared/contract/access.ts';
+import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
+import { parseDestination } from '../../../src-shared/destination.ts';
+import { applyPlan, call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button } from '../../ui/button.tsx';
+import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+import { goTo } from '../feature.ts';
+import { FixButton } from '../health/fix-button.tsx';
+import { openInspector } from '../inspector/inspector.tsx';
+import { openUseForHost } from '../ssh-config/use-for-host.tsx';
+import { KeyField, useLoginKeys } from './fields.tsx';
+import { openInstall } from './install-wizard.tsx';
+import { openReplace } from './replace-wizard.tsx';
+
+async function withDetail(key: string, open: (detail: KeyDetail) => unknown): Promise<void> {
+  const detail = await call('keys.detail', { key });
+  if (detail) await open(detail);
+}
+
+function nameKeyForHost(key: string, destination = ''): Promise<void> {
+  return withDetail(key, (detail) => openUseForHost(detail, parseDestination(destination)));
+}
+
+function ChooseKey({ destination, onClose }: Closable & { destination?: string }): ReactNode {
+  const keys = useLoginKeys();
+  const [chosen, setChosen] = useState<string>();
+  const key = chosen ?? keys[0]?.id;
+  const submit = (): void => {
+    onClose();
+    if (key !== undefined) void nameKeyForHost(key, destination);
+  };
+  const footer = (
+    <Button submit variant="primary" disabled={key === undefined}>
+      Continue
+    </Button>
+  );
+  return (
+    <Dialog
+      title="Which key does this host know?"
+      size="small"
+      footer={footer}
+      onSubmit={submit}
+      onClose={onClose}
+    >
+      <KeyField label="Key" keys={keys} value={key ?? ''} onChange={setChosen} />
+    </Dialog>
+  );
+}
+
+/** Health knows what is wrong with the file, and how to mend it. */
+function MendFile({ keyId }: { keyId: string }): ReactNode {
+  const finding = useQuery('health.ofKey', { key: keyId }, ['keys']).value?.find(
+    ({ fix }) => fix?.how === 'apply' || fix?.how === 'review',
+  );
+  return finding && <FixButton finding={finding} />;
+}
+
+interface FixProps {
+  fix: AccessFix | undefined;
+  destination?: string;
+  onLeave?(): void;
+}
+
+export function Fix({ fix, destination, onLeave }: FixProps): ReactNode {
+  const button = (title: string, run: () => unknown): ReactNode => <Button onPress={run}>{title}</Button>;
+  switch (fix?.kind) {
+    case undefined:
+      return null;
+    case 'mend-file':
+      return <MendFile keyId={fix.key} />;
+    case 'install':
+      return button('Install the key…', () => openInstall({ key: fix.key, destination }));
+    case 'replace':
+      return button('Replace the key…', () => withDetail(fix.key, openReplace));
+    case 'use-for-host':
+      return button('Name a key for this host…', () =>
+        fix.key
+          ? nameKeyForHost(fix.key, destination)
+          : openDialog((close) => <ChooseKey destination={destination} onClose={close} />),
+      );
+    case 'rename-certificate':
+      return button('Rename it', async () =>
+        toastDone(
+          'The certificate was renamed.',
+          await applyPlan(await call('access.planCertificateName', { key: fix.key })),
+        ),
+      );
+    case 'host-key':
+      return button('Check the new key…', () => openInspector(fix.output));
+    case 'certificates':
+      return button('Go to Certificates', () => {
+        onLeave?.();
+        goTo('certificates');
+      });
+  }
+}

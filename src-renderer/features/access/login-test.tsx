@@ -1,0 +1,68 @@
+import { LogIn } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { LoginResult } from '../../../src-shared/contract/access.ts';
+import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
+import { destinationProblem } from '../../../src-shared/destination.ts';
+import { type Outcome, settle } from '../../../src-shared/errors.ts';
+import { call } from '../../bridge/call.ts';
+import { Button } from '../../ui/button.tsx';
+import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { FailureCallout } from '../../ui/status.tsx';
+import { HostField } from './fields.tsx';
+import { Fix } from './fixes.tsx';
+import { LoginResultView } from './login-result.tsx';
+
+/** A test of one host, with one key or with whichever `ssh` picks, and the view of its latest result. */
+export function useLoginTest(
+  destination: string,
+  key: string | undefined,
+  onLeave?: () => void,
+): [run: () => Promise<void>, view: ReactNode] {
+  const subject = `${destination} ${key}`;
+  const [latest, setLatest] = useState<{ subject: string; outcome: Outcome<LoginResult> }>();
+  const run = async (): Promise<void> => {
+    setLatest(undefined);
+    setLatest({ subject, outcome: await settle(() => call('access.test', { destination, key })) });
+  };
+  const outcome = latest?.subject === subject ? latest.outcome : undefined;
+  if (!outcome?.ok)
+    return [run, outcome?.failure.code !== 'cancelled' && <FailureCallout failure={outcome?.failure} />];
+  return [
+    run,
+    <LoginResultView
+      key={subject}
+      result={outcome.value}
+      onLeave={onLeave}
+      fix={({ fix }) => <Fix fix={fix} destination={destination} onLeave={onLeave} />}
+    />,
+  ];
+}
+
+function TestKey({ detail, onClose }: Closable & { detail: KeyDetail }): ReactNode {
+  const [destination, setDestination] = useState('');
+  const [run, view] = useLoginTest(destination, detail.id, onClose);
+  const valid = !destinationProblem(destination);
+  const footer = (
+    <>
+      <Button onPress={onClose}>Close</Button>
+      <Button submit variant="primary" icon={LogIn} disabled={!valid}>
+        Test
+      </Button>
+    </>
+  );
+  return (
+    <Dialog
+      title={`Test ${detail.name}`}
+      footer={footer}
+      onSubmit={() => valid && void run()}
+      onClose={onClose}
+    >
+      <HostField value={destination} onChange={setDestination} />
+      {view}
+    </Dialog>
+  );
+}
+
+export function openTestKey(detail: KeyDetail): void {
+  openDialog((close) => <TestKey detail={detail} onClose={close} />);
+}

@@ -1,0 +1,148 @@
+import { Plus } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { HostRow, ReplacementChoices } from '../../../src-shared/contract/access.ts';
+import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
+import { destinationProblem } from '../../../src-shared/destination.ts';
+import { keyNameProblem } from '../../../src-shared/key-rules.ts';
+import { call } from '../../bridge/call.ts';
+import { Button } from '../../ui/button.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { Checkbox, TextField } from '../../ui/field.tsx';
+import { isPassphraseSettled, NewPassphrase, NO_PASSPHRASE } from '../../ui/new-passphrase.tsx';
+import { useDraft } from '../../ui/use-draft.ts';
+import { Wizard } from '../../ui/wizard.tsx';
+import { KeyField, useLoginKeys } from './fields.tsx';
+import { showReplacements } from './store.ts';
+
+interface HostsProps {
+  hosts: HostRow[];
+  chosen: string[];
+  onChange(chosen: string[]): void;
+}
+
+function HostChoices({ hosts, chosen, onChange }: HostsProps): ReactNode {
+  const [typed, setTyped] = useState('');
+  const added = chosen.filter((name) => !hosts.some(({ destination }) => destination === name));
+  const add = (): void => {
+    onChange([...new Set([...chosen, typed])]);
+    setTyped('');
+  };
+  return (
+    <>
+      <p className="muted">
+        The hosts to which your ssh config offers this key are ticked. Add any others that know it.
+      </p>
+      <div className="stack tight">
+        {[...hosts, ...added.map((destination) => ({ destination, address: '' }))].map(
+          ({ destination, address }) => (
+            <Checkbox
+              key={destination}
+              label={destination}
+              note={address !== destination && address}
+              value={chosen.includes(destination)}
+              onChange={(on) =>
+                onChange(on ? [...chosen, destination] : chosen.filter((name) => name !== destination))
+              }
+            />
+          ),
+        )}
+      </div>
+      <TextField
+        label="Another host"
+        placeholder="user@host"
+        value={typed}
+        onChange={(text) => setTyped(text.trim())}
+        problem={typed && destinationProblem(typed)}
+      />
+      <Button icon={Plus} disabled={Boolean(destinationProblem(typed))} onPress={add}>
+        Add host
+      </Button>
+    </>
+  );
+}
+
+function ReplaceWizard({
+  detail,
+  choices,
+  onClose,
+}: Closable & { detail: KeyDetail; choices: ReplacementChoices }): ReactNode {
+  const others = useLoginKeys().filter(
+    ({ fingerprint, state }) => fingerprint !== detail.fingerprint && state !== 'public-only',
+  );
+  const [draft, update] = useDraft({
+    existing: '',
+    name: choices.newName,
+    secret: NO_PASSPHRASE,
+    forgotten: false,
+    destinations: choices.hosts.flatMap(({ destination, usesKey }) => (usesKey ? destination : [])),
+  });
+  const { existing, name, secret, forgotten, destinations } = draft;
+  const keyStep = (
+    <>
+      <div className="columns">
+        <KeyField
+          label="Replace it with"
+          none="A new Ed25519 key"
+          keys={others}
+          value={existing}
+          onChange={(value) => update({ existing: value })}
+        />
+        {!existing && (
+          <TextField
+            label="File name"
+            value={name}
+            onChange={(value) => update({ name: value })}
+            problem={keyNameProblem(name)}
+          />
+        )}
+      </div>
+      {!existing && (
+        <NewPassphrase
+          value={secret}
+          onChange={(value) => update({ secret: value })}
+          emptyNote="For the new key."
+        />
+      )}
+      {detail.protection && (
+        <Checkbox
+          label={`I have forgotten the passphrase of ${detail.name}`}
+          note="It won’t be asked for. Each host must let you in some other way: by the agent, another key or a password."
+          value={forgotten}
+          onChange={(value) => update({ forgotten: value })}
+        />
+      )}
+    </>
+  );
+  const replacement = existing ? { key: existing } : { name, passphrase: secret.passphrase };
+  return (
+    <Wizard
+      title={`Replace ${detail.name}`}
+      steps={[
+        {
+          title: 'New key',
+          content: keyStep,
+          valid: existing !== '' || (!keyNameProblem(name) && isPassphraseSettled(secret)),
+        },
+        {
+          title: 'Hosts',
+          content: (
+            <HostChoices
+              hosts={choices.hosts}
+              chosen={destinations}
+              onChange={(value) => update({ destinations: value })}
+            />
+          ),
+        },
+      ]}
+      plan={() => call('access.planReplacement', { key: detail.id, forgotten, replacement, destinations })}
+      action="Replace"
+      onApplied={showReplacements}
+      onClose={onClose}
+    />
+  );
+}
+
+export async function openReplace(detail: KeyDetail): Promise<void> {
+  const choices = await call('access.replacementChoices', { key: detail.id });
+  openDialog((close) => <ReplaceWizard detail={detail} choices={choices} onClose={close} />);
+}

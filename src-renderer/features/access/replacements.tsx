@@ -1,0 +1,107 @@
+import { Play, Replace, Server } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { HostState, ReplacementView } from '../../../src-shared/contract/access.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button } from '../../ui/button.tsx';
+import { CopyBlock } from '../../ui/copy.tsx';
+import { Detail, Facts, Item, Items, Section } from '../../ui/layout.tsx';
+import { Badge, Callout, EmptyState, type Tone } from '../../ui/status.tsx';
+import { Time } from '../../ui/time.tsx';
+import { KeyName } from './login-result.tsx';
+
+const STATES: Record<HostState, [title: string, tone: Tone, note: string]> = {
+  waiting: ['Waiting', 'neutral', 'It has only the old key.'],
+  installed: ['Installed', 'accent', 'It has both keys.'],
+  tested: ['Tested', 'accent', 'The new key gets in.'],
+  'by-hand': [
+    'By hand',
+    'warning',
+    'It gives no shell. In its settings, add the new key, test it, then remove the old one.',
+  ],
+  done: ['Done', 'good', 'It has only the new key.'],
+};
+
+function ReplacementSection({
+  id,
+  started,
+  oldKey,
+  newKey,
+  newKeyLine,
+  hosts,
+  finished,
+}: ReplacementView): ReactNode {
+  const actions = (
+    <>
+      <Button compact variant="quiet" onPress={() => call('access.dismiss', { replacement: id })}>
+        {finished ? 'Clear' : 'Give up'}
+      </Button>
+      {!finished && (
+        <Button compact icon={Play} onPress={() => call('access.resume', { replacement: id })}>
+          Resume
+        </Button>
+      )}
+    </>
+  );
+  return (
+    <Section title={finished ? 'Finished' : 'In progress'} action={actions}>
+      <Facts
+        facts={[
+          ['Old key', <KeyName key="old" mention={oldKey} />],
+          ['New key', <KeyName key="new" mention={newKey} />],
+          ['Started', <Time key="time" seconds={started} />],
+        ]}
+      />
+      {finished && (
+        <Callout tone="good" title="The key has been replaced">
+          Your ssh config names the new one. The old key’s file stays until you delete it.
+        </Callout>
+      )}
+      {hosts.length > 0 && (
+        <Items>
+          {hosts.map(({ destination, state, failure }) => {
+            const [title, tone, note] = STATES[state];
+            return (
+              <Item
+                key={destination}
+                icon={Server}
+                title={destination}
+                note={failure ? visibleText(`${failure.message} ${failure.hint ?? ''}`) : note}
+              >
+                {state === 'by-hand' && (
+                  <Button compact onPress={() => call('access.doneByHand', { replacement: id, destination })}>
+                    I have done it
+                  </Button>
+                )}
+                <Badge tone={failure ? 'danger' : tone}>{failure ? 'Held up' : title}</Badge>
+              </Item>
+            );
+          })}
+        </Items>
+      )}
+      {hosts.some(({ state }) => state === 'by-hand') && (
+        <CopyBlock label="New public key" text={newKeyLine} />
+      )}
+    </Section>
+  );
+}
+
+export function Replacements(): ReactNode {
+  const replacements = useQuery('access.replacements', {}, ['access', 'keys']).value;
+  if (replacements?.length === 0) {
+    return (
+      <EmptyState icon={Replace} title="No key is being replaced">
+        Choose “Replace this key” on a key that is weak, or whose passphrase is lost. Each host gets the new
+        key, and loses the old one only once the new one has got in.
+      </EmptyState>
+    );
+  }
+  return (
+    <Detail label="Replacements">
+      {replacements?.map((replacement) => (
+        <ReplacementSection key={replacement.id} {...replacement} />
+      ))}
+    </Detail>
+  );
+}

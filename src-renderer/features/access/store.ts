@@ -1,0 +1,14 @@
+import { create } from 'zustand';
+import { goTo } from '../feature.ts';
+
+export type AccessTab = 'hosts' | 'replacements';
+
+export const useAccess = create<{ tab: AccessTab; search: string; host?: string }>(() => ({
+  tab: 'hosts',
+  search: '',
+}));
+
+export function showReplacements(): void {
+  useAccess.setState({ tab: 'replacements' });
+  goTo('access');
+}
