@@ -1,11 +1,24 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { findProgram } from '../../scripts/setup/run.ts';
 import { testAgent } from '../support/agent.ts';
 import { KEY_KINDS } from '../support/key-kinds.ts';
-import { keygen, lacksJudge, makeKey, ok, type Ran, sharedData, sshKeygen } from '../support/programs.ts';
+import {
+  keygen,
+  lacksJudge,
+  lacksOlderJudge,
+  makeKey,
+  ok,
+  type Ran,
+  run,
+  sharedData,
+  sshKeygen,
+} from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
+import { softToken } from '../support/soft-token.ts';
 import { HSM_PIN, lacksSoftHsm, SOFTHSM, testHsm } from '../support/softhsm.ts';
+import { lacksStockRig, stockEnv } from '../support/token-rigs.ts';
 
 const files = scratch();
 const cwd = files.dir;
@@ -91,6 +104,30 @@ describe('both ways with ssh-keygen', () => {
     ])
       expect(await ok(keygen([...SIGN, ...flags], options))).toBe(expected);
     expect((await keygen([...SIGN, '-Uf', 'key'], options)).status).toBe(255);
+  });
+
+  test.skipIf(lacksStockRig()).for(['ed25519-sk', 'ecdsa-sk'])('%s', async (type, { onTestFinished }) => {
+    const token = await softToken();
+    onTestFinished(() => token.unplug());
+    const env = stockEnv(token);
+    await ok(sshKeygen(['-t', type, '-N', '', '-f', type], { cwd, env }));
+    for (const tool of [keygen, sshKeygen]) {
+      const signature = await ok(tool([...SIGN, '-f', type], { cwd, input, env }));
+      expect(await verifiedByBoth(signature, files.read(`${type}.pub`))).toMatch(/^Good.*-SK key/);
+    }
+  });
+
+  test.skipIf(lacksOlderJudge())('dsa, with the older OpenSSH', async () => {
+    const older: typeof keygen = (args, options) => run(findProgram('ssh-keygen'), args, options);
+    await ok(older(['-t', 'dsa', '-N', '', '-f', 'dsa'], { cwd }));
+    for (const [signer, verifier] of [
+      [keygen, older],
+      [older, keygen],
+    ]) {
+      files.write('dsa.sig', await ok(signer([...SIGN, '-f', 'dsa'], { cwd, input })));
+      const check = ['-Y', 'check-novalidate', '-n', 'file', '-s', 'dsa.sig'];
+      expect(await ok(verifier(check, { cwd, input }))).toMatch(/^Good "file" signature with DSA key/);
+    }
   });
 
   test.skipIf(lacksSoftHsm())('a key on a PKCS#11 token', async () => {

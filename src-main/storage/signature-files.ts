@@ -1,5 +1,6 @@
 // The three files that a verifier reads. Each is read whole or throws, with its path in the message.
-import { locatedAt } from '../../src-shared/errors.ts';
+import { KeywrightError, locatedAt } from '../../src-shared/errors.ts';
+import { holdsPrivateKey } from '../core/key-files/formats.ts';
 import { MAX_KRL_BYTES } from '../core/krl/krl.ts';
 import { type RevocationList, readRevocations } from '../core/krl/read.ts';
 import { MAX_ALLOWED_SIGNERS_BYTES } from '../core/signatures/allowed-signers.ts';
@@ -22,6 +23,20 @@ export function loadSignature(path: string): Promise<SshSignature> {
 
 export function loadAllowedSigners(path: string): Promise<LineFile> {
   return load(path, MAX_ALLOWED_SIGNERS_BYTES, (bytes) => new LineFile(bytes));
+}
+
+/** The same, for the window. */
+export function loadShownSigners(path: string): Promise<LineFile> {
+  return load(path, MAX_ALLOWED_SIGNERS_BYTES, (bytes) => {
+    // Broken lines are shown, and each line of a private key would be one.
+    if (holdsPrivateKey(bytes))
+      throw new KeywrightError(
+        'format-unsupported',
+        'It holds a private key, not allowed signers.',
+        'Check that this is the right file.',
+      );
+    return new LineFile(bytes);
+  });
 }
 
 export function loadRevocations(path: string): Promise<RevocationList> {

@@ -1,6 +1,56 @@
 import type { signatureRequests } from '../../../src-shared/contract/signatures.ts';
+import { toSeconds } from '../../core/time.ts';
+import {
+  planMend,
+  planRemoveLine,
+  planRetire,
+  planRevoke,
+  planTrust,
+} from '../../services/signatures/edit-signers.ts';
+import { proveGitSigning } from '../../services/signatures/git-proof.ts';
+import { planEmptyRevocations, planGitSigning } from '../../services/signatures/git-set-up.ts';
+import { gitSigningView } from '../../services/signatures/git-status.ts';
+import { inspectSignatures, readSignerKey } from '../../services/signatures/inspect.ts';
+import { certificateOf, planSign } from '../../services/signatures/sign.ts';
+import { trustFiles, trustReader } from '../../services/signatures/trust-files.ts';
+import { pairFiles, verifyFile } from '../../services/signatures/verify.ts';
 import type { App, Handlers } from './handlers.ts';
 
-export function signatureHandlers(_app: App): Handlers<typeof signatureRequests> {
-  return {};
+export function signatureHandlers({ context }: App): Handlers<typeof signatureRequests> {
+  const { files, plans } = context;
+  const filesFor = (signers?: string): ReturnType<typeof trustFiles> => trustFiles(context, { signers });
+  return {
+    'signatures.certificateOf': ({ signer }) => certificateOf(context, signer),
+    'signatures.planSign': (request) => plans.offer(planSign(context, request)),
+    'signatures.pair': (request) => pairFiles(context, request.files),
+    'signatures.verify': (request, job) => verifyFile(context, job, request),
+    'signatures.inspect': ({ file }) => inspectSignatures(context, file),
+
+    'signatures.overview': async ({ signers }) => {
+      const paths = await filesFor(signers);
+      const overview = await trustReader(context).call('overview', paths);
+      return { ...overview, file: files.grant(paths.signers, 'found:allowed-signers') };
+    },
+    'signatures.signers': async ({ signers, ...query }) =>
+      trustReader(context).call('list', {
+        ...(await filesFor(signers)),
+        ...query,
+        at: toSeconds(context.now()),
+      }),
+    'signatures.readKey': ({ file }) => readSignerKey(context, file),
+    'signatures.planTrust': async (request) =>
+      plans.offer(planTrust(context, await filesFor(request.signers), request)),
+    'signatures.planRetire': async ({ signers, line, at }) =>
+      plans.offer(planRetire(context, await filesFor(signers), line, at)),
+    'signatures.planRevoke': async ({ signers, line }) =>
+      plans.offer(planRevoke(context, await filesFor(signers), line)),
+    'signatures.planRemoveLine': async ({ signers, line }) =>
+      plans.offer(planRemoveLine(context, await filesFor(signers), line)),
+    'signatures.planMend': async ({ signers }) => plans.offer(planMend(context, await filesFor(signers))),
+
+    'signatures.git': () => gitSigningView(context),
+    'signatures.planGit': (request) => plans.offer(planGitSigning(context, request)),
+    'signatures.planEmptyRevocations': () => plans.offer(planEmptyRevocations(context)),
+    'signatures.proveGit': (_, job) => proveGitSigning(context, job),
+  };
 }

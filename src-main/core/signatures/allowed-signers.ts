@@ -8,6 +8,8 @@ import {
 } from '../authorized-keys/option-list.ts';
 import type { KeyOrCertificate } from '../certificates/certificate.ts';
 import { formatKey, isBlankOrComment, parsePrefixedLine } from '../key-files/public-line.ts';
+import type { PublicKey } from '../keys/algorithm.ts';
+import { sameKey } from '../keys/public-key.ts';
 import type { Line, LineFile } from '../text/line-file.ts';
 import { formatAbsoluteTime, parseAbsoluteTime } from '../time.ts';
 
@@ -124,4 +126,15 @@ export function formatSignerLine(signer: AllowedSigner): string {
   if (reread && 'problem' in reread)
     throw new KeywrightError('bad-input', `OpenSSH would refuse this line. ${reread.problem}`);
   return line;
+}
+
+/** Every line that holds the key or a certificate of it, broken ones too. */
+export function linesWithKey(file: LineFile, key: PublicKey): SignerLine[] {
+  // Base64 is canonical here, so only a certificate can hold the key without the line showing it.
+  const base64 = key.blob.toString('base64');
+  return [...file.lines()].flatMap((line) => {
+    const parsed =
+      line.text.includes(base64) || line.text.includes('-cert-v') ? parseSignerLine(line.text) : undefined;
+    return parsed?.entry && sameKey(parsed.entry.key, key) ? { ...line, ...parsed } : [];
+  });
 }

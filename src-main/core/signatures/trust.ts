@@ -37,7 +37,10 @@ function holdsSigner({ entry, authority }: AllowedSigner, signer: KeyOrCertifica
   );
 }
 
-function timeRefusal({ validAfter, validBefore }: AllowedSigner, at: bigint): Refusal | undefined {
+export function timeRefusal(
+  { validAfter, validBefore }: AllowedSigner,
+  at: bigint,
+): (Refusal & { reason: 'expired' | 'not-yet-valid' }) | undefined {
   if (validAfter !== undefined && at < validAfter)
     return { reason: 'not-yet-valid', detail: `The key is not valid until ${formatUtcTime(validAfter)}.` };
   if (validBefore !== undefined && at > validBefore)

@@ -6,6 +6,8 @@ import { cancelled, KeywrightError } from '../../../src-shared/errors.ts';
 import { atPath } from '../../storage/io-errors.ts';
 
 const TIMEOUT_MS = 20_000;
+/** What a git that is too old says, and the stand-in that macOS has until git is installed. */
+const NO_USABLE_GIT = /unknown option .show-scope|^(xcode-select|xcrun):/m;
 const MAX_OUTPUT_BYTES = 16 << 20;
 
 /** Of git's variables, only these say where the user's settings are. Others could point it at a repository. */
@@ -15,7 +17,7 @@ export interface GitCall {
   env: NodeJS.ProcessEnv;
   /** A folder from `inScratchFolder`, or the root: git reads the settings of whatever repository it stands in. */
   cwd: string;
-  input?: Uint8Array;
+  /** With one, the call may wait for the user for as long as they let it. */
   signal?: AbortSignal;
 }
 
@@ -26,13 +28,23 @@ export interface GitResult {
 }
 
 export function gitMissing(): KeywrightError {
-  return new KeywrightError('program-missing', 'git is not installed.', 'Install git 2.34 or later.');
+  return new KeywrightError(
+    'program-missing',
+    'git is not installed, or is too old.',
+    'Install git 2.34 or later.',
+  );
 }
 
 /** Runs git without a shell. Only this folder's modules call it, each with arguments of its own. */
-export function runGit(args: string[], { env, cwd, input, signal }: GitCall): Promise<GitResult> {
+export function runGit(args: string[], { env, cwd, signal }: GitCall): Promise<GitResult> {
   const kept = Object.entries(env).filter(([name]) => !name.startsWith('GIT_') || KEPT_VARIABLES.test(name));
-  const options = { cwd, signal, timeout: TIMEOUT_MS, maxBuffer: MAX_OUTPUT_BYTES, windowsHide: true };
+  const options = {
+    cwd,
+    signal,
+    timeout: signal ? 0 : TIMEOUT_MS,
+    maxBuffer: MAX_OUTPUT_BYTES,
+    windowsHide: true,
+  };
   return new Promise((resolve, reject) => {
     const child = execFile(
       'git',
@@ -40,12 +52,13 @@ export function runGit(args: string[], { env, cwd, input, signal }: GitCall): Pr
       { ...options, encoding: 'buffer', env: { ...Object.fromEntries(kept), LC_ALL: 'C' } },
       (error, stdout, stderr) => {
         if (signal?.aborted) reject(cancelled());
-        else if (error?.code === 'ENOENT') reject(gitMissing());
+        else if (error && (error.code === 'ENOENT' || NO_USABLE_GIT.test(stderr.toString())))
+          reject(gitMissing());
         else if (error?.killed) reject(new KeywrightError('timed-out', 'git didn’t answer.', 'Try again.'));
         else resolve({ ok: !error, stdout, stderr: stderr.toString().trim() || (error?.message ?? '') });
       },
     );
-    child.stdin?.on('error', () => {}).end(input);
+    child.stdin?.on('error', () => {}).end();
   });
 }
 

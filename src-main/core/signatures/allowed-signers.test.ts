@@ -1,0 +1,32 @@
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { hasCode } from '../../../src-shared/errors.ts';
+import { chooseAlgorithm } from '../keys/algorithms.ts';
+import { generatePrivateKey } from '../keys/private-key.ts';
+import { formatSignerLine, parseSignerLine } from './allowed-signers.ts';
+
+const key = (await generatePrivateKey(chooseAlgorithm('ed25519'))).publicKey;
+const hostile = fc
+  .array(fc.constantFrom(...'a #,"\\\t\n=*', 'ssh-ed25519', 'cert-authority'), { maxLength: 5 })
+  .map((parts) => parts.join(''));
+
+test('no name or namespace reaches outside its field', async () => {
+  let written = 0;
+  await fc.assert(
+    fc.property(hostile, hostile, (principals, namespaces) => {
+      const signer = { principals, namespaces, authority: false, entry: { key }, comment: '' };
+      let line: string;
+      try {
+        line = formatSignerLine(signer);
+      } catch (error) {
+        return hasCode(error, 'bad-input');
+      }
+      written++;
+      expect(line).not.toContain('\n');
+      expect(parseSignerLine(line)).toMatchObject({ principals, namespaces, authority: false, comment: '' });
+      return true;
+    }),
+    { seed: 8, numRuns: 500 },
+  );
+  expect(written).toBeGreaterThan(100);
+});

@@ -1,0 +1,231 @@
+// The plans that change an allowed signers file. Lines that they don't name keep their bytes.
+import { dirname } from 'node:path';
+import type { Input } from '../../../src-shared/contract/index.ts';
+import type { Undoable } from '../../../src-shared/contract/plans.ts';
+import type { LineRef } from '../../../src-shared/contract/signatures.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { splitList } from '../../../src-shared/signature-rules.ts';
+import { parsePublicLine } from '../../core/key-files/public-line.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { keyTitle } from '../../core/keys/public-key.ts';
+import {
+  type AllowedSigner,
+  formatSignerLine,
+  linesWithKey,
+  MAX_ALLOWED_SIGNERS_BYTES,
+  parseSignerLine,
+} from '../../core/signatures/allowed-signers.ts';
+import { lineChecksum } from '../../core/signatures/views.ts';
+import {
+  applyLineEdits,
+  fromLineText,
+  type LineChanges,
+  LineFile,
+  toLineText,
+} from '../../core/text/line-file.ts';
+import { formatUtcTime, toSeconds } from '../../core/time.ts';
+import { type EditChange, PUBLIC_MODE } from '../../storage/changes.ts';
+import { fileChanged, ignoreMissing } from '../../storage/io-errors.ts';
+import { displayPath } from '../../storage/paths.ts';
+import { loadShownSigners } from '../../storage/signature-files.ts';
+import type { TrustFiles } from '../../workers/signatures.worker.ts';
+import type { Context } from '../context.ts';
+import { gitSettingChanges, readGitSettings } from '../git/settings.ts';
+import { describeChange, type Plan, planChanges } from '../plans/plan.ts';
+import { revokeKeysChange } from '../revocation/add-to-list.ts';
+import { describeGitChange } from './git-review.ts';
+import { usualRevocationsPath } from './trust-files.ts';
+
+export async function signersFileAt(path: string): Promise<LineFile> {
+  return (await loadShownSigners(path).catch(ignoreMissing)) ?? new LineFile();
+}
+
+function editOf(path: string, edit: EditChange['edit']): EditChange {
+  return { action: 'edit', path, edit, mode: PUBLIC_MODE, limit: MAX_ALLOWED_SIGNERS_BYTES };
+}
+
+export function signersChange(path: string, file: LineFile, changes: LineChanges): EditChange {
+  const edits = file.plan(changes);
+  return editOf(path, (fresh) => applyLineEdits(fresh, edits));
+}
+
+/** Commits changes to files that may be the first in their folders. */
+export async function commitWithFolders(
+  { writer }: Context,
+  title: string,
+  changes: EditChange[],
+): Promise<Undoable> {
+  for (const { path } of changes) await writer.ensureFolder(dirname(path));
+  return writer.commit(title, changes);
+}
+
+async function fileWithLine(path: string, { number, checksum }: LineRef): Promise<LineFile> {
+  const file = await signersFileAt(path);
+  if (number > file.count || lineChecksum(file.text(number)) !== checksum) throw fileChanged(path);
+  return file;
+}
+
+function keyOnLine(file: LineFile, { number }: LineRef): PublicKey {
+  const key = parseSignerLine(file.text(number))?.entry?.key;
+  if (key) return key;
+  throw new KeywrightError('bad-input', `Line ${number} holds no key.`, 'Remove just the line.');
+}
+
+function keyFact(key: PublicKey): [string, string] {
+  return ['Key', `${keyTitle(key)}, ${fingerprint(key)}`];
+}
+
+function signerFacts({
+  entry,
+  principals,
+  namespaces,
+  validAfter,
+  validBefore,
+}: AllowedSigner): [string, string][] {
+  return [
+    keyFact(entry.key),
+    ['Signs as', fromLineText(principals)],
+    ['Namespaces', fromLineText(namespaces ?? 'all')],
+    ['From', validAfter === undefined ? 'any time' : formatUtcTime(validAfter)],
+    ['Until', validBefore === undefined ? 'no end' : formatUtcTime(validBefore)],
+  ];
+}
+
+function signerOf(request: Input<'signatures.planTrust'>): AllowedSigner {
+  const { authority, validAfter, validBefore } = request;
+  const entry = parsePublicLine(request.key);
+  if (!entry) throw new KeywrightError('bad-input', 'That is not a public key.');
+  if (authority && entry.certificate)
+    throw new KeywrightError('bad-input', 'A certificate can’t be a CA.', 'Use the CA’s own public key.');
+  const list = (text: string): string => toLineText(splitList(text).join(','));
+  const [principals, namespaces] = [list(request.principals), list(request.namespaces) || undefined];
+  return {
+    entry,
+    principals,
+    authority,
+    namespaces,
+    validAfter,
+    validBefore,
+    comment: toLineText(request.comment.trim()),
+  };
+}
+
+/** Adds a line, or puts one in another's place. Either may grant trust, so main itself asks. */
+export async function planTrust(
+  context: Context,
+  { signers: path }: TrustFiles,
+  request: Input<'signatures.planTrust'>,
+): Promise<Plan<Undoable>> {
+  const { replace } = request;
+  const file = await (replace ? fileWithLine(path, replace) : signersFileAt(path));
+  const signer = signerOf(request);
+  const line = formatSignerLine(signer);
+  const [twin] = replace ? [] : (file.placesOf([line]).get(line) ?? []);
+  if (twin) throw new KeywrightError('file-exists', `Line ${twin} says the same already.`);
+
+  const change = signersChange(
+    path,
+    file,
+    replace ? { replace: [[replace.number, [line]]] } : { append: [line] },
+  );
+  const title = `${replace ? 'Change' : 'Add'} the allowed signer ${fromLineText(signer.principals)}`;
+  const facts = signerFacts(signer);
+  return {
+    title,
+    facts,
+    files: [await describeChange(context, change)],
+    confirmation: {
+      title: signer.authority
+        ? 'Trust signatures by everyone whom this CA certifies?'
+        : 'Trust signatures by this key?',
+      detail: [...facts.map((fact) => fact.join(': ')), `In: ${displayPath(context, path)}`],
+      action: 'Trust',
+    },
+    apply: () => commitWithFolders(context, title, [change]),
+  };
+}
+
+/** Ends every line of the key at `at`. It never lengthens one, so it grants nothing. */
+export async function planRetire(
+  context: Context,
+  { signers: path }: TrustFiles,
+  line: LineRef,
+  at = toSeconds(context.now()),
+): Promise<Plan<Undoable>> {
+  const file = await fileWithLine(path, line);
+  const key = keyOnLine(file, line);
+  const replace = linesWithKey(file, key).flatMap((found): [number, string[]][] => {
+    if ('problem' in found || (found.validBefore !== undefined && found.validBefore <= at)) return [];
+    const neverValid = found.validAfter !== undefined && found.validAfter >= at;
+    return [[found.number, neverValid ? [] : [formatSignerLine({ ...found, validBefore: at })]]];
+  });
+  if (replace.length === 0) throw new KeywrightError('bad-input', 'No line trusts the key beyond that time.');
+  return planChanges(
+    context,
+    {
+      title: 'Retire a signing key',
+      facts: [keyFact(key), ['Good until', formatUtcTime(at)]],
+      warnings: [
+        'git goes by a commit’s own date, which whoever holds the key can set. If anyone else may have it, choose “stolen”.',
+      ],
+    },
+    [signersChange(path, file, { replace })],
+  );
+}
+
+/** Revokes the key, and takes its lines out as well, for the verifiers that aren't given the list. */
+export async function planRevoke(
+  context: Context,
+  files: TrustFiles,
+  line: LineRef,
+): Promise<Plan<Undoable>> {
+  const file = await fileWithLine(files.signers, line);
+  const key = keyOnLine(file, line);
+  const listPath = files.revocations ?? usualRevocationsPath(context);
+  const revoke = revokeKeysChange(context, listPath, [key]);
+  const remove = signersChange(files.signers, file, {
+    replace: linesWithKey(file, key).map(({ number }) => [number, []]),
+  });
+  const git = await readGitSettings(context);
+  const tellGit = git?.['gpg.ssh.allowedSignersFile'] && !git['gpg.ssh.revocationFile'];
+  const settings = tellGit ? await gitSettingChanges(context, { 'gpg.ssh.revocationFile': listPath }) : [];
+  const title = 'Revoke a signing key';
+  return {
+    title,
+    facts: [keyFact(key)],
+    files: [
+      // A KRL is binary, and has no diff to show.
+      { ...(await describeChange(context, revoke)), diff: undefined, detail: 'Lists the key as revoked' },
+      await describeChange(context, remove),
+      ...(await Promise.all(settings.map((change) => describeGitChange(context, change)))),
+    ],
+    warnings: [
+      'Nothing that this key ever signed will verify here again. Remove the key from your forge too, and tell others who trust it.',
+    ],
+    // The list goes first: git only warns when the one that it is told of is missing.
+    apply: () => commitWithFolders(context, title, [revoke, remove, ...settings]),
+  };
+}
+
+export async function planRemoveLine(
+  context: Context,
+  { signers: path }: TrustFiles,
+  line: LineRef,
+): Promise<Plan<Undoable>> {
+  const change = signersChange(path, await fileWithLine(path, line), { replace: [[line.number, []]] });
+  return planChanges(context, { title: `Remove line ${line.number} of the allowed signers` }, [change]);
+}
+
+export async function planMend(context: Context, { signers: path }: TrustFiles): Promise<Plan<Undoable>> {
+  const quirks = (await signersFileAt(path)).quirks().join(' and ');
+  const change = editOf(path, (fresh) => new LineFile(fresh).mended());
+  const title = 'Save the allowed signers as plain UTF-8';
+  return {
+    title,
+    files: [
+      { action: 'edit', path: displayPath(context, path), detail: `The same lines, without ${quirks}` },
+    ],
+    apply: () => context.writer.commit(title, [change]),
+  };
+}

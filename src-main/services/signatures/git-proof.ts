@@ -1,0 +1,80 @@
+// Proves git's set-up: real git, with the user's own settings, signs a commit and verifies it.
+import { join } from 'node:path';
+import type { GitProof } from '../../../src-shared/contract/signatures.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import type { Signer } from '../../core/keys/signer.ts';
+import { lendSigner } from '../../devices/agent/lent-agent.ts';
+import { ignoreMissing } from '../../storage/io-errors.ts';
+import type { Context } from '../context.ts';
+import { type GitCall, gitOutput, inScratchFolder, runGit } from '../git/run-git.ts';
+import { type GitSettings, readGitSettings } from '../git/settings.ts';
+import { loadKeyFile } from '../keys/load-key.ts';
+import { openSigner } from '../signers/open-signer.ts';
+import { gitSigningKey, signsWithSsh } from './git-status.ts';
+import { agentHolds, privatePathOf } from './signing-key.ts';
+
+/**
+ * git has no terminal here on which to ask for a passphrase, a PIN or a touch. For a key that needs one, Keywright
+ * asks, and stands in as git's agent. Undefined for any other key, which git must reach by itself.
+ */
+async function signerToLend(context: Context, job: Job, git: GitSettings): Promise<Signer | undefined> {
+  const { key, path } = await gitSigningKey(context, git);
+  if (path === undefined || (key && (await agentHolds(context, key)))) return undefined;
+  const loaded = await loadKeyFile(privatePathOf(path)).catch(ignoreMissing);
+  if (!loaded?.file.protection && !loaded?.file.publicKey?.algorithm.onToken) return undefined;
+  // The commit is ours, and its signature is thrown away unseen, so there is nothing to vouch for.
+  return openSigner(
+    context,
+    job,
+    { kind: 'file', path: loaded.path },
+    { action: 'sign a test commit', detail: [], confirmed: true },
+  );
+}
+
+function said(stderr: string): string {
+  return visibleText(stderr.replace(/\s*[\r\n]\s*/g, ' ').slice(0, 600));
+}
+
+async function commit(call: GitCall): Promise<void> {
+  // The user's hooks are for their work, and have no business here.
+  const noHooks = ['-c', `core.hooksPath=${join(call.cwd, 'no-hooks')}`];
+  const { ok, stderr } = await runGit(
+    [...noHooks, 'commit', '--gpg-sign', '--allow-empty', '--message', 'Test of signing'],
+    call,
+  );
+  if (ok) return;
+  throw new KeywrightError(
+    'io-failed',
+    `git couldn’t sign a commit: ${said(stderr)}`,
+    'It needs git 2.34 and OpenSSH 8.8 or later, and the private key in its file or in the agent.',
+  );
+}
+
+export async function proveGitSigning(context: Context, job: Job): Promise<GitProof> {
+  const git = await readGitSettings(context);
+  if (!git || !signsWithSsh(git))
+    throw new KeywrightError('not-found', 'git is not set to sign with an SSH key.', 'Set it up first.');
+  return inScratchFolder(async (cwd) => {
+    const call = { cwd, signal: job.signal, env: context.env };
+    await gitOutput(['init', '--quiet', '--template='], call);
+    const signer = await signerToLend(context, job, git);
+    try {
+      if (!signer) await commit(call);
+      else
+        await lendSigner(signer, cwd, (SSH_AUTH_SOCK) =>
+          commit({ ...call, env: { ...call.env, SSH_AUTH_SOCK } }),
+        );
+    } finally {
+      await signer?.close();
+    }
+    const { ok, stderr } = await runGit(['verify-commit', 'HEAD'], call);
+    if (ok) return { verdict: said(stderr) };
+    throw new KeywrightError(
+      'signature-bad',
+      `git signed a commit, but doesn’t trust it: ${said(stderr)}`,
+      'Check that the key is among the allowed signers, and is neither retired nor revoked.',
+    );
+  });
+}

@@ -1,0 +1,187 @@
+import { dirname } from 'node:path';
+import type { Input } from '../../../src-shared/contract/index.ts';
+import type { Undoable } from '../../../src-shared/contract/plans.ts';
+import type { GitSetUp } from '../../../src-shared/contract/signatures.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { shellCommand } from '../../../src-shared/shell-quote.ts';
+import { formatKey } from '../../core/key-files/public-line.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { sameKey } from '../../core/keys/public-key.ts';
+import { formatSignerLine, linesWithKey } from '../../core/signatures/allowed-signers.ts';
+import { findPrincipals, judgeClaim } from '../../core/signatures/trust.ts';
+import { fromLineText, toLineText } from '../../core/text/line-file.ts';
+import { toSeconds } from '../../core/time.ts';
+import { type EditChange, PUBLIC_MODE } from '../../storage/changes.ts';
+import { displayPath } from '../../storage/paths.ts';
+import { pathExists } from '../../storage/read-file.ts';
+import type { AppContext } from '../app-context.ts';
+import { gitMissing } from '../git/run-git.ts';
+import {
+  type GitEdits,
+  type GitSettings,
+  gitSettingChanges,
+  gitSettingPath,
+  readGitSettings,
+} from '../git/settings.ts';
+import { loadKeyFile, requirePrivateMode } from '../keys/load-key.ts';
+import { describeChange, type Plan, planChanges } from '../plans/plan.ts';
+import { signerSourceOf } from '../signers/known-signers.ts';
+import type { SignerSource } from '../signers/open-signer.ts';
+import { commitWithFolders, signersChange, signersFileAt } from './edit-signers.ts';
+import { describeGitChange } from './git-review.ts';
+import { publicKeyAt } from './sign.ts';
+import { publicHalfOf } from './signing-key.ts';
+import { trustFilesOf, trustReader } from './trust-files.ts';
+
+const NAMESPACE = 'git';
+/** git has OpenSSH do the signing, which reads no other kind of key file. */
+const OPENSSH_FORMATS = ['openssh', 'pem', 'pkcs8'];
+
+/** What `user.signingKey` must say. A key without a file is given whole, and git then looks for it in the agent. */
+async function signingKeyValue(source: SignerSource, key: PublicKey): Promise<string> {
+  if (source.kind !== 'file') return `key::${formatKey({ key })}`;
+  const loaded = await loadKeyFile(source.path);
+  const { format, mended } = loaded.file;
+  requirePrivateMode(loaded);
+  if (!OPENSSH_FORMATS.includes(format.id) || mended.length > 0) {
+    throw new KeywrightError(
+      'format-unsupported',
+      `${source.path}: git signs through OpenSSH, which can’t read this file (${[format.title, ...mended].join(', ')}).`,
+      'Under Keys, save the key in the OpenSSH format first.',
+    );
+  }
+  const publicPath = `${source.path}.pub`;
+  const beside = await publicHalfOf(source.path);
+  if (beside && !sameKey(beside.key, key))
+    throw new KeywrightError(
+      'bad-input',
+      `${publicPath}: It holds another key, so git couldn’t sign.`,
+      'Under Keys, rebuild the .pub first.',
+    );
+  return (await pathExists(publicPath)) ? publicPath : source.path;
+}
+
+/** The line that lets git verify the user's own commits. Undefined when it can already. */
+async function trustChange(
+  context: AppContext,
+  path: string,
+  key: PublicKey,
+  email: string,
+): Promise<{ line: string; change: EditChange } | undefined> {
+  const file = await signersFileAt(path);
+  const lines = linesWithKey(file, key);
+  const [signer, principal, at] = [{ key }, toLineText(email), toSeconds(context.now())];
+  const ruling = judgeClaim(lines, { signer, principal, namespace: NAMESPACE, at });
+  if (ruling && !ruling.refusal && findPrincipals(lines, signer, at)?.principals.includes(principal))
+    return undefined;
+  const line = formatSignerLine({
+    principals: principal,
+    authority: false,
+    namespaces: NAMESPACE,
+    entry: signer,
+    comment: '',
+  });
+  // git tries only the names on the first line that holds the key, so ours goes before any other.
+  const [first] = lines;
+  const change = signersChange(
+    path,
+    file,
+    first ? { replace: [[first.number, [line, first.text]]] } : { append: [line] },
+  );
+  return { line: fromLineText(line), change };
+}
+
+function warningsFor(source: SignerSource, git: GitSettings): string[] {
+  const [program, oldKey] = [git['gpg.ssh.program']?.value, git['user.signingKey']?.value];
+  return [
+    oldKey !== undefined &&
+      git['gpg.format']?.value !== 'ssh' &&
+      `git will stop signing with the GPG key ${oldKey}.`,
+    program !== undefined && `git signs through ${program} (gpg.ssh.program), which stays as it is.`,
+    source.kind === 'agent' && 'git can sign only while the agent holds this key.',
+    source.kind === 'pkcs11' &&
+      `git reaches the token only through the agent: ${shellCommand('ssh-add', '-s', source.library)}`,
+  ].filter((warning) => warning !== false);
+}
+
+export async function planGitSigning(
+  context: AppContext,
+  request: Input<'signatures.planGit'>,
+): Promise<Plan<GitSetUp>> {
+  const git = await readGitSettings(context);
+  if (!git) throw gitMissing();
+  const source = signerSourceOf(context, request.signer);
+  const key = await publicKeyAt(source);
+  if (!key)
+    throw new KeywrightError('not-found', 'This key has no .pub file.', 'Under Keys, rebuild it first.');
+  const { signers, revocations } = await trustFilesOf(context, git);
+  const claim = { signer: key.blob, namespace: NAMESPACE, at: toSeconds(context.now()) };
+  const { revoked } = await trustReader(context).call('judge', { files: { signers, revocations }, claim });
+  if (revoked) throw new KeywrightError('not-allowed', revoked, 'Choose another key.');
+  const edits: GitEdits = {
+    'user.name': request.name.trim(),
+    'user.email': request.email,
+    'gpg.format': 'ssh',
+    'user.signingKey': await signingKeyValue(source, key),
+    'commit.gpgSign': String(request.signCommits),
+    'tag.gpgSign': String(request.signTags),
+    // A file that git names already keeps its spelling.
+    ...(gitSettingPath(context, git['gpg.ssh.allowedSignersFile'])
+      ? {}
+      : { 'gpg.ssh.allowedSignersFile': signers }),
+    ...(git['gpg.ssh.revocationFile'] || !revocations ? {} : { 'gpg.ssh.revocationFile': revocations }),
+  };
+  const settings = await gitSettingChanges(context, edits);
+  const trust = await trustChange(context, signers, key, request.email);
+  const facts = Object.entries(edits).map(([name, value]): [string, string] => [name, String(value)]);
+  const warnings = warningsFor(source, git);
+  const title = 'Set up git signing';
+  const trusting = trust ? ['', `Added to ${displayPath(context, signers)}:`, trust.line] : [];
+  return {
+    title,
+    facts: [['Key', fingerprint(key)]],
+    files: await Promise.all([
+      ...settings.map((change) => describeGitChange(context, change)),
+      ...(trust ? [describeChange(context, trust.change)] : []),
+    ]),
+    warnings,
+    command: facts.map((fact) => shellCommand('git', 'config', '--global', fact)).join('\n'),
+    confirmation: {
+      title: 'Have git sign with this key, and trust it?',
+      detail: [
+        `Key: ${fingerprint(key)}`,
+        ...warnings,
+        '',
+        ...facts.map((fact) => fact.join(' = ')),
+        ...trusting,
+      ],
+      action: 'Set up',
+    },
+    apply: async () => ({
+      ...(await commitWithFolders(context, title, [...(trust ? [trust.change] : []), ...settings])),
+      publicKey: formatKey({ key }),
+    }),
+  };
+}
+
+/** Stands an empty list where git's has gone missing. Whatever the old one revoked is trusted again, so main asks. */
+export async function planEmptyRevocations(context: AppContext): Promise<Plan<Undoable>> {
+  const path = gitSettingPath(context, (await readGitSettings(context))?.['gpg.ssh.revocationFile']);
+  if (path === undefined) throw new KeywrightError('not-found', 'git names no revocation file.');
+  const warning = 'Keys that the missing list revoked are no longer revoked. If you can, restore it instead.';
+  const plan = await planChanges(
+    context,
+    {
+      title: 'Start an empty list of revoked keys',
+      warnings: [warning],
+      confirmation: {
+        title: 'Start an empty list of revoked keys?',
+        detail: [displayPath(context, path), '', warning],
+        action: 'Create',
+      },
+    },
+    [{ action: 'write', path, content: Buffer.alloc(0), over: 'nothing', mode: PUBLIC_MODE }],
+  );
+  return { ...plan, apply: (job) => context.writer.ensureFolder(dirname(path)).then(() => plan.apply(job)) };
+}

@@ -1,0 +1,145 @@
+// How git is set up to sign, and what is wrong with that.
+import { access, constants } from 'node:fs/promises';
+import type { GitFinding, GitSigningView } from '../../../src-shared/contract/signatures.ts';
+import { type Failure, settle } from '../../../src-shared/errors.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { formatKey, parsePublicLine } from '../../core/key-files/public-line.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import { displayPath } from '../../storage/paths.ts';
+import { pathExists } from '../../storage/read-file.ts';
+import type { AppContext } from '../app-context.ts';
+import type { Context } from '../context.ts';
+import { type GitSettings, gitSettingPath, readGitSettings } from '../git/settings.ts';
+import { agentHolds, privatePathOf, publicHalfOf } from './signing-key.ts';
+import { trustFiles, trustReader } from './trust-files.ts';
+
+export function signsWithSsh(git: GitSettings | undefined): boolean {
+  return git?.['gpg.format']?.value === 'ssh';
+}
+
+/** `user.signingKey`, which is a path or a literal key. Throws when it names a file that holds no key. */
+export async function gitSigningKey(
+  context: Context,
+  git: GitSettings,
+): Promise<{ key?: PublicKey; path?: string }> {
+  const setting = git['user.signingKey'];
+  const path = gitSettingPath(context, setting);
+  if (path !== undefined) return { path, key: (await publicHalfOf(path))?.key };
+  return { key: parsePublicLine(setting?.value.replace(/^key::/, '') ?? '')?.key };
+}
+
+function finding(id: GitFinding['id'], title: string, ...sentences: string[]): GitFinding {
+  return { id, title, detail: visibleText(sentences.join(' ')) };
+}
+
+function whatIsWrong({ code }: Failure): string {
+  return code === 'file-missing' ? 'isn’t there' : 'can’t be read';
+}
+
+function isReadable(path: string): Promise<boolean> {
+  return access(path, constants.R_OK).then(
+    () => true,
+    () => false,
+  );
+}
+
+async function signingKeyFinding(context: Context, git: GitSettings): Promise<GitFinding | undefined> {
+  const mend = 'git can’t sign until you set it up with a key that you have.';
+  if (!git['user.signingKey'] && !git['gpg.ssh.defaultKeyCommand'])
+    return finding(
+      'signing-key',
+      'git has no signing key',
+      'gpg.format is ssh, but user.signingKey is not set.',
+      mend,
+    );
+  const found = await settle(() => gitSigningKey(context, git));
+  if (!found.ok)
+    return finding(
+      'signing-key',
+      `git’s signing key ${whatIsWrong(found.failure)}`,
+      found.failure.message,
+      mend,
+    );
+  const { key, path } = found.value;
+  // Another program, such as a password manager's, keeps private keys where we can't see them.
+  if (!key || path === undefined || git['gpg.ssh.program']) return undefined;
+  if ((await pathExists(privatePathOf(path))) || (await agentHolds(context, key))) return undefined;
+  return finding(
+    'signing-key',
+    'The private half of git’s signing key isn’t there',
+    `It is neither beside ${displayPath(context, path)} nor in the agent.`,
+    mend,
+  );
+}
+
+async function allowedSignersFinding(context: Context, git: GitSettings): Promise<GitFinding | undefined> {
+  const setting = git['gpg.ssh.allowedSignersFile'];
+  const path = gitSettingPath(context, setting);
+  const mend = 'git can verify no SSH signature, not even your own, until you set it up.';
+  if (!setting && signsWithSsh(git))
+    return finding(
+      'allowed-signers',
+      'git has no allowed signers file',
+      'gpg.ssh.allowedSignersFile is not set.',
+      mend,
+    );
+  if (path === undefined || (await isReadable(path))) return undefined;
+  return finding(
+    'allowed-signers',
+    'git’s allowed signers file isn’t there',
+    `${displayPath(context, path)} is missing or can’t be read.`,
+    mend,
+  );
+}
+
+async function revocationFinding(context: AppContext, git: GitSettings): Promise<GitFinding | undefined> {
+  const path = gitSettingPath(context, git['gpg.ssh.revocationFile']);
+  const read = await settle(async () => path && trustReader(context).call('checkRevocations', path));
+  if (read.ok) return undefined;
+  const missing = read.failure.code === 'file-missing';
+  const effect = missing
+    ? 'git only warns of that, and takes revoked keys for good.'
+    : 'git takes every signature for bad.';
+  const title = `git’s revocation file ${whatIsWrong(read.failure)}`;
+  return {
+    ...finding('revocation-file', title, read.failure.message, effect, 'Restore it if you can.'),
+    missing,
+  };
+}
+
+async function findingsIn(context: AppContext, git: GitSettings | undefined): Promise<GitFinding[]> {
+  if (!git) return [];
+  const findings = await Promise.all([
+    signsWithSsh(git) ? signingKeyFinding(context, git) : undefined,
+    allowedSignersFinding(context, git),
+    revocationFinding(context, git),
+  ]);
+  return findings.filter((found) => found !== undefined);
+}
+
+/**
+ * What is broken in the user's git signing, for Health. Empty when git is not installed, or is not set to use SSH
+ * signatures. In the window, `showGitSigning()` of features/signatures/store.ts leads to where each is mended.
+ */
+export async function gitSigningFindings(context: AppContext): Promise<GitFinding[]> {
+  const read = await settle(() => readGitSettings(context));
+  if (read.ok) return findingsIn(context, read.value);
+  return [finding('settings', 'git can’t read its settings', read.failure.message)];
+}
+
+export async function gitSigningView(context: AppContext): Promise<GitSigningView> {
+  // For its watch on git's files.
+  await trustFiles(context);
+  const git = await readGitSettings(context);
+  const found = git && signsWithSsh(git) ? await settle(() => gitSigningKey(context, git)) : undefined;
+  const key = found?.ok ? found.value.key : undefined;
+  return {
+    installed: git !== undefined,
+    active: signsWithSsh(git),
+    name: git?.['user.name']?.value ?? '',
+    email: git?.['user.email']?.value ?? '',
+    settings: Object.entries(git ?? {}).map(([name, { value }]) => [name, visibleText(value)]),
+    publicKey: key && formatKey({ key }),
+    findings: await findingsIn(context, git),
+  };
+}

@@ -1,0 +1,78 @@
+// Which files say whom the user trusts, and the worker that reads them.
+import { stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { pathExists, stampOf } from '../../storage/read-file.ts';
+import { FolderWatcher } from '../../storage/watch.ts';
+import type * as work from '../../workers/signatures.worker.ts';
+import type { WorkerHandle, WorkerSpec } from '../../workers/workers.ts';
+import { type AppContext, perApp } from '../app-context.ts';
+import type { Context } from '../context.ts';
+import { type GitSettings, gitSettingPath, globalGitFile, readGitSettings } from '../git/settings.ts';
+
+export const SIGNATURE_WORK: WorkerSpec<typeof work> = { name: 'signatures', isolation: 'thread' };
+
+const MAX_WATCHED = 16;
+
+export function usualRevocationsPath({ sshDir }: Context): string {
+  return join(sshDir, 'revoked_signers');
+}
+
+/** git's own files where it names any, so that the window and git agree. */
+export async function trustFilesOf(context: Context, git: GitSettings | undefined): Promise<work.TrustFiles> {
+  const usual = usualRevocationsPath(context);
+  return {
+    signers:
+      gitSettingPath(context, git?.['gpg.ssh.allowedSignersFile']) ?? join(context.sshDir, 'allowed_signers'),
+    revocations:
+      gitSettingPath(context, git?.['gpg.ssh.revocationFile']) ??
+      ((await pathExists(usual)) ? usual : undefined),
+  };
+}
+
+/** Tells the window when one of the files last shown changes. Their folders, such as home, hold much else. */
+const watchOf = perApp((context) => {
+  const stamps = new Map<string, string>();
+  const stampAt = (path: string): Promise<string> => stat(path).then(stampOf, () => '');
+  const watchFolders = (): void => watcher.watch([...stamps.keys()].map(dirname));
+  const watcher = new FolderWatcher(async () => {
+    watchFolders();
+    for (const [path, stamp] of [...stamps]) {
+      const now = await stampAt(path);
+      if (now === stamp) continue;
+      stamps.set(path, now);
+      context.changed('signatures');
+    }
+  });
+  return async (paths: string[]): Promise<void> => {
+    const unwatched = paths.filter((path) => !stamps.has(path));
+    for (const path of unwatched) stamps.set(path, await stampAt(path));
+    for (const old of [...stamps.keys()].slice(0, -MAX_WATCHED)) stamps.delete(old);
+    if (unwatched.length > 0) watchFolders();
+  };
+});
+
+/** The files in use, which are watched from now on. `chosen` holds ids of files that stand in for the usual ones. */
+export async function trustFiles(
+  context: AppContext,
+  chosen: { signers?: string; revocations?: string } = {},
+): Promise<work.TrustFiles> {
+  const usual = await trustFilesOf(context, await readGitSettings(context));
+  const pathOf = (id: string | undefined): string | undefined => id && context.files.pathOf(id, 'chosen');
+  const signers = pathOf(chosen.signers) ?? usual.signers;
+  const revocations = pathOf(chosen.revocations) ?? usual.revocations;
+  await watchOf(context)([
+    signers,
+    revocations ?? usualRevocationsPath(context),
+    await globalGitFile(context),
+  ]);
+  return { signers, revocations };
+}
+
+const readerOf = perApp((): { worker?: WorkerHandle<typeof work> } => ({}));
+
+/** It stays, so that a long list is parsed once and not for each page. */
+export function trustReader(context: AppContext): WorkerHandle<typeof work> {
+  const reader = readerOf(context);
+  if (!reader.worker || reader.worker.ended) reader.worker = context.workers.open(SIGNATURE_WORK);
+  return reader.worker;
+}

@@ -1,0 +1,160 @@
+import { stat } from 'node:fs/promises';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { Input } from '../../../src-shared/contract/index.ts';
+import type { SignedPair, Verification } from '../../../src-shared/contract/signatures.ts';
+import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { shellCommand, shellPath } from '../../../src-shared/shell-quote.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { wireBlob } from '../../core/certificates/certificate.ts';
+import { digest } from '../../core/digest.ts';
+import {
+  looksLikeSignature,
+  MAX_SIGNATURE_BYTES,
+  readSignature,
+  type SshSignature,
+  signsDigest,
+} from '../../core/signatures/sshsig.ts';
+import { signatureView } from '../../core/signatures/views.ts';
+import { fromLineText, toLineText } from '../../core/text/line-file.ts';
+import { formatAbsoluteTime, toSeconds } from '../../core/time.ts';
+import { atPath } from '../../storage/io-errors.ts';
+import { displayPath } from '../../storage/paths.ts';
+import { stampOf } from '../../storage/read-file.ts';
+import type { TrustFiles } from '../../workers/signatures.worker.ts';
+import { type AppContext, perApp } from '../app-context.ts';
+import { SIGNATURE_WORK, trustFiles, trustReader } from './trust-files.ts';
+
+/** A file found beside a chosen one. It is only ever hashed, or read as a signature. */
+export const BESIDE = 'found:signed';
+const MAX_PASTE_BYTES = 64 << 20;
+
+type Request = Input<'signatures.verify'>;
+
+/** Undefined for pasted text. */
+function pathBehind({ files }: AppContext, id: string): string | undefined {
+  try {
+    return files.pathOf(id, 'chosen', BESIDE);
+  } catch (error) {
+    if (hasCode(error, 'not-allowed')) return undefined;
+    throw error;
+  }
+}
+
+async function isSignature({ files }: AppContext, id: string): Promise<boolean> {
+  try {
+    return looksLikeSignature((await files.read(id, MAX_SIGNATURE_BYTES, BESIDE)).bytes);
+  } catch (error) {
+    if (hasCode(error, 'limit-exceeded')) return false;
+    throw error;
+  }
+}
+
+/** Only a regular file: reading a pipe of that name might never end. */
+async function fileAt({ files }: AppContext, path: string | undefined): Promise<FileRef | undefined> {
+  const stats = path === undefined ? undefined : await stat(path).catch(() => undefined);
+  return path !== undefined && stats?.isFile() ? files.grant(path, BESIDE) : undefined;
+}
+
+export async function pairFiles(context: AppContext, ids: string[]): Promise<SignedPair> {
+  const given = await Promise.all(
+    ids.map(async (id) => {
+      const path = pathBehind(context, id);
+      const ref =
+        path === undefined ? { id, name: 'Pasted text' } : { ...context.files.grant(path, BESIDE), id };
+      return { ref, path, named: /\.sig$/i.test(path ?? ''), armored: await isSignature(context, id) };
+    }),
+  );
+  const [first, second] = given;
+  // A signed text may quote a signature, and a damaged signature may not look like one: names count first.
+  const signature =
+    given.find(({ path }) => given.some((other) => path === `${other.path}.sig`)) ??
+    given.find(({ named }) => named) ??
+    (!second && first?.path && (await fileAt(context, `${first.path}.sig`))
+      ? undefined
+      : given.find(({ armored }) => armored));
+  if (second && !signature)
+    throw new KeywrightError('bad-input', 'Neither file is an SSH signature.', 'Drop a file and its .sig.');
+  const data = given.find((file) => file !== signature);
+  return {
+    signature: signature?.ref ?? (await fileAt(context, data?.path && `${data.path}.sig`)),
+    data:
+      data?.ref ??
+      (signature?.named ? await fileAt(context, signature.path?.slice(0, -'.sig'.length)) : undefined),
+  };
+}
+
+export async function signatureBehind({ files }: AppContext, id: string): Promise<SshSignature> {
+  const { bytes, name } = await files.read(id, MAX_SIGNATURE_BYTES, BESIDE);
+  return readSignature(bytes).catch((error: unknown) => {
+    throw locatedAt(name, error);
+  });
+}
+
+/** The last file's hash is kept, so that trusting its signer or changing the date doesn't read it all again. */
+const lastHashOf = perApp((): { state?: string; digest?: Buffer } => ({}));
+
+async function digestOf(context: AppContext, job: Job, id: string, algorithm: string): Promise<Buffer> {
+  const path = pathBehind(context, id);
+  if (path === undefined) return digest(algorithm, (await context.files.read(id, MAX_PASTE_BYTES)).bytes);
+  const last = lastHashOf(context);
+  const state = `${algorithm} ${stampOf(await atPath(path, () => stat(path)))} ${path}`;
+  if (last.digest && last.state === state) return last.digest;
+  const hashed = await context.workers.run(SIGNATURE_WORK, 'hash', { path, algorithm }, job);
+  Object.assign(last, { state, digest: hashed });
+  return hashed;
+}
+
+function commandFor(
+  context: AppContext,
+  request: Request,
+  files: TrustFiles,
+  principal: string | undefined,
+): string | undefined {
+  const [signature, data] = [pathBehind(context, request.signature), pathBehind(context, request.data)];
+  if (signature === undefined || data === undefined || principal === undefined) return undefined;
+  const path = (full: string): { path: string } => ({ path: displayPath(context, full) });
+  const command = shellCommand(
+    ['ssh-keygen', '-Y', 'verify', '-f', path(files.signers), '-I', principal, '-n', request.namespace],
+    files.revocations !== undefined && ['-r', path(files.revocations)],
+    request.at !== undefined && ['-O', `verify-time=${formatAbsoluteTime(request.at)}`],
+    ['-s', path(signature)],
+  );
+  return visibleText(`${command} < ${shellPath(displayPath(context, data))}`);
+}
+
+/** Anything that can't be read, the list of revoked keys included, throws: there is then no verdict at all. */
+export async function verifyFile(context: AppContext, job: Job, request: Request): Promise<Verification> {
+  const read = await signatureBehind(context, request.signature);
+  const files = await trustFiles(context, request);
+  const at = request.at ?? toSeconds(context.now());
+  const claim = {
+    signer: wireBlob(read.signer),
+    namespace: toLineText(request.namespace),
+    principal: request.principal ? toLineText(request.principal) : undefined,
+    at,
+  };
+  const good = await signsDigest(read, await digestOf(context, job, request.data, read.hash));
+  const facts = {
+    signature: signatureView(read, good),
+    principals: [],
+    at,
+    signersPath: displayPath(context, files.signers),
+    revocationsPath: files.revocations && displayPath(context, files.revocations),
+  };
+  if (!good) return { ...facts, verdict: 'changed' };
+  const { revoked, ruling } = await trustReader(context).call('judge', { files, claim });
+  if (revoked) return { ...facts, verdict: 'revoked', detail: revoked };
+  if (!read.namespace.equals(Buffer.from(request.namespace))) return { ...facts, verdict: 'other-namespace' };
+  if (!ruling) return { ...facts, verdict: 'unknown' };
+
+  const principals = ruling.principals.map(fromLineText);
+  return {
+    ...facts,
+    verdict: ruling.refusal?.reason ?? 'trusted',
+    principals: principals.map(visibleText),
+    detail: ruling.refusal && visibleText(ruling.refusal.detail),
+    line: ruling.line,
+    command: commandFor(context, request, files, principals[0]),
+  };
+}

@@ -1,0 +1,63 @@
+import { FileSignature, Users } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import { call } from '../../bridge/call.ts';
+import { Button } from '../../ui/button.tsx';
+import { DetailHeader, Item, Items } from '../../ui/layout.tsx';
+import { SignatureFacts } from './signature-facts.tsx';
+import { signerLook } from './signer-detail.tsx';
+import { showSigners, verifyFiles } from './store.ts';
+
+export async function inspectSignatures(file: FileRef, close: () => void): Promise<ReactNode | undefined> {
+  const found = await call('signatures.inspect', { file: file.id });
+  if (!found) return undefined;
+  const leave = (title: string, go: () => unknown): ReactNode => (
+    <Button
+      variant="primary"
+      onPress={async () => {
+        await go();
+        close();
+      }}
+    >
+      {title}
+    </Button>
+  );
+  if ('signature' in found) {
+    return (
+      <>
+        <DetailHeader
+          icon={FileSignature}
+          title="SSH signature"
+          subtitle="Not verified yet: this is only what it claims."
+          actions={leave('Verify', () => verifyFiles([file]))}
+        />
+        <SignatureFacts signature={found.signature} />
+      </>
+    );
+  }
+  return (
+    <>
+      <DetailHeader
+        icon={Users}
+        title="Allowed signers"
+        subtitle="Whose signatures count, for whoever uses this list."
+        actions={file.path && leave('Open in the editor', () => showSigners(file))}
+      />
+      <Items>
+        {found.signers.map((row) => {
+          const { icon, title, note } = signerLook(row);
+          return (
+            <Item
+              key={row.number}
+              icon={icon}
+              title={title}
+              note={[note, row.key?.fingerprint].filter(Boolean).join(' · ')}
+            />
+          );
+        })}
+        {found.more && <Item title="And more" />}
+        {found.signers.length === 0 && <Item title="It lists nobody." />}
+      </Items>
+    </>
+  );
+}

@@ -1,0 +1,84 @@
+import type { ReactNode } from 'react';
+import type { PlanView, Undoable } from '../../../src-shared/contract/plans.ts';
+import type { AllowedSignerRow } from '../../../src-shared/contract/signatures.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { Choices, type Option } from '../../ui/field.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+import { useDraft } from '../../ui/use-draft.ts';
+import { Wizard } from '../../ui/wizard.tsx';
+import { MomentField, momentProblem } from './moment-field.tsx';
+import { lineRef } from './signer-editor.tsx';
+import { useSignatures } from './store.ts';
+
+type Reason = 'retired' | 'stolen' | 'mistake';
+
+const REASONS: Option<Reason>[] = [
+  {
+    value: 'retired',
+    title: 'It was retired',
+    note: 'Nobody else has it. Its line gets an end date, so its old commits stay good.',
+  },
+  {
+    value: 'stolen',
+    title: 'It was stolen or lost',
+    note: 'The key is revoked. Nothing that it signed stays good, since a thief can backdate a commit.',
+  },
+  {
+    value: 'mistake',
+    title: 'The line is a mistake',
+    note: 'Only this line goes. The key’s signatures become those of an unknown signer.',
+  },
+];
+
+const WORDS: Record<Reason, [action: string, done: string]> = {
+  retired: ['Retire', 'The key is retired.'],
+  stolen: ['Revoke', 'The key is revoked.'],
+  mistake: ['Remove', 'The line is removed.'],
+};
+
+function RemoveSigner({ row, onClose }: Closable & { row: AllowedSignerRow }): ReactNode {
+  const mayRetire = row.state !== 'broken' && row.state !== 'revoked';
+  const [{ reason, at }, update] = useDraft<{ reason: Reason; at?: bigint }>({
+    reason: mayRetire ? 'retired' : 'mistake',
+  });
+  const target = { signers: useSignatures().signers?.id, line: lineRef(row) };
+  const plan = (): Promise<PlanView<Undoable>> =>
+    reason === 'retired'
+      ? call('signatures.planRetire', { ...target, at })
+      : call(reason === 'stolen' ? 'signatures.planRevoke' : 'signatures.planRemoveLine', target);
+  const content = (
+    <>
+      <Choices
+        label="What happened to the key?"
+        value={reason}
+        onChange={(chosen) => update({ reason: chosen })}
+        options={REASONS.filter(({ value }) => mayRetire || value !== 'retired')}
+      />
+      {reason === 'retired' && (
+        <MomentField
+          label="Last used"
+          value={at}
+          onChange={(time) => update({ at: time })}
+          note="Empty means now."
+        />
+      )}
+    </>
+  );
+  return (
+    <Wizard
+      title={row.key ? `Remove the key of ${visibleText(row.principals)}` : `Remove line ${row.number}`}
+      steps={row.key ? [{ title: 'Why', content, valid: reason !== 'retired' || !momentProblem(at) }] : []}
+      plan={plan}
+      action={WORDS[reason][0]}
+      danger={reason !== 'retired'}
+      onApplied={(result) => toastDone(WORDS[reason][1], result)}
+      onClose={onClose}
+    />
+  );
+}
+
+export function openRemoveSigner(row: AllowedSignerRow): void {
+  openDialog((close) => <RemoveSigner row={row} onClose={close} />);
+}

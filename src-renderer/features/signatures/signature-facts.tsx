@@ -1,0 +1,53 @@
+import type { ReactNode } from 'react';
+import type { SignatureView, SignerKeyView } from '../../../src-shared/contract/signatures.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { CopyValue } from '../../ui/copy.tsx';
+import { Facts } from '../../ui/layout.tsx';
+import { Callout } from '../../ui/status.tsx';
+
+export function KeyPrint({ type, fingerprint }: SignerKeyView): ReactNode {
+  return (
+    <>
+      <div>{type}</div>
+      <CopyValue label="Fingerprint" text={fingerprint} />
+    </>
+  );
+}
+
+export function SignatureFacts({
+  signature,
+  more = [],
+}: {
+  signature: SignatureView;
+  more?: [string, ReactNode][];
+}): ReactNode {
+  const { key, namespace, hash, certificate, token, warnings } = signature;
+  const names = certificate?.principals.join(', ') || 'nobody';
+  return (
+    <>
+      <Facts
+        facts={[
+          ['Key', <KeyPrint key="key" {...key} />],
+          ['Touch', token && (token.touched ? 'Given: someone touched the security key' : 'Not given')],
+          [
+            'PIN',
+            token &&
+              (token.verified ? 'Given: the security key checked a PIN or a fingerprint' : 'Not given'),
+          ],
+          [
+            'Certificate',
+            certificate && `“${certificate.keyId}”, serial ${certificate.serial}, for ${names}`,
+          ],
+          ['Its CA', certificate && <KeyPrint key="authority" {...certificate.authority} />],
+          ['Namespace', `${visibleText(namespace)} (hashed with ${hash})`],
+          ...more,
+        ]}
+      />
+      {warnings.map((warning) => (
+        <Callout key={warning} tone="warning">
+          {warning}
+        </Callout>
+      ))}
+    </>
+  );
+}

@@ -1,0 +1,199 @@
+import { type ReactNode, useState } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { AllowedSignerRow, LineRef, SignerKeyView } from '../../../src-shared/contract/signatures.ts';
+import { settle } from '../../../src-shared/errors.ts';
+import {
+  patternListProblem,
+  plainTextProblem,
+  principalsProblem,
+} from '../../../src-shared/signature-rules.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { Advanced, Checkbox, TextField } from '../../ui/field.tsx';
+import { FileField } from '../../ui/file-field.tsx';
+import { Facts } from '../../ui/layout.tsx';
+import { Callout } from '../../ui/status.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+import { useDraft } from '../../ui/use-draft.ts';
+import { Wizard } from '../../ui/wizard.tsx';
+import { MomentField, momentProblem } from './moment-field.tsx';
+import { KeyPrint } from './signature-facts.tsx';
+import { useSignatures } from './store.ts';
+
+interface Draft {
+  key?: SignerKeyView;
+  principals: string;
+  authority: boolean;
+  namespaces: string;
+  validAfter?: bigint;
+  validBefore?: bigint;
+  comment: string;
+}
+
+interface FieldsProps {
+  draft: Draft;
+  update(change: Partial<Draft>): void;
+}
+
+function periodProblem({ validAfter, validBefore }: Draft): string | undefined {
+  return validAfter && validBefore && validBefore <= validAfter
+    ? 'The end must be after the start.'
+    : undefined;
+}
+
+function isValid(draft: Draft): boolean {
+  const problems = [
+    principalsProblem(draft.principals),
+    patternListProblem(draft.namespaces),
+    plainTextProblem(draft.comment),
+    momentProblem(draft.validAfter),
+    momentProblem(draft.validBefore),
+    periodProblem(draft),
+  ];
+  return draft.key !== undefined && !problems.some(Boolean);
+}
+
+function KeyField({ draft, update }: FieldsProps): ReactNode {
+  const [given, setGiven] = useState<{ files: FileRef[]; problem?: string }>({ files: [] });
+  const read = async (files: FileRef[]): Promise<void> => {
+    const outcome = await settle(() => call('signatures.readKey', { file: files[0]?.id ?? '' }));
+    setGiven({ files, problem: outcome.ok ? undefined : visibleText(outcome.failure.message) });
+    update(
+      outcome.ok
+        ? { key: outcome.value, comment: draft.comment || visibleText(outcome.value.comment) }
+        : { key: undefined },
+    );
+  };
+  return (
+    <FileField
+      pasteable
+      label="Their public key"
+      value={given.files}
+      onChange={read}
+      problem={given.problem}
+    />
+  );
+}
+
+function LimitFields({ draft, update }: FieldsProps): ReactNode {
+  const { authority, validAfter, validBefore, comment } = draft;
+  return (
+    <Advanced open={authority || validAfter !== undefined || validBefore !== undefined}>
+      <Checkbox
+        label="This key is a certificate authority"
+        note="Trusts every certificate that it signs for the names above, and not the key itself."
+        value={authority}
+        onChange={(on) => update({ authority: on })}
+      />
+      <div className="columns">
+        <MomentField
+          label="Valid from"
+          value={validAfter}
+          onChange={(time) => update({ validAfter: time })}
+        />
+        <MomentField
+          label="Valid until"
+          value={validBefore}
+          onChange={(time) => update({ validBefore: time })}
+          problem={periodProblem(draft)}
+        />
+      </div>
+      <TextField
+        label="Comment"
+        value={comment}
+        onChange={(text) => update({ comment: text })}
+        problem={plainTextProblem(comment)}
+      />
+    </Advanced>
+  );
+}
+
+interface EditorProps extends Closable {
+  start: Partial<Draft>;
+  row?: AllowedSignerRow;
+}
+
+export function lineRef({ number, checksum }: AllowedSignerRow): LineRef {
+  return { number, checksum };
+}
+
+function SignerEditor({ start, row, onClose }: EditorProps): ReactNode {
+  const [draft, update] = useDraft<Draft>({
+    principals: '',
+    authority: false,
+    namespaces: '',
+    comment: '',
+    ...start,
+  });
+  const { key, principals, namespaces } = draft;
+  const signers = useSignatures().signers?.id;
+  const content = (
+    <>
+      {row?.problem && (
+        <Callout tone="warning" title="Enter the line’s options again">
+          <code>{visibleText(row.text.replace(/(AAAA\S{12})\S+/, '$1…'))}</code>
+        </Callout>
+      )}
+      {row?.namespaces === '' && (
+        <Callout tone="warning">The line allows no namespace now. An empty field here allows all.</Callout>
+      )}
+      {!start.key && <KeyField draft={draft} update={update} />}
+      {key && <Facts facts={[['Key', <KeyPrint key="key" {...key} />]]} />}
+      <TextField
+        label={draft.authority ? 'Whom may it vouch for?' : 'Whose key is it?'}
+        placeholder={draft.authority ? '*@example.com' : 'alice@example.com'}
+        value={principals}
+        onChange={(text) => update({ principals: text })}
+        note="Names or addresses, with commas between. * stands for anything, and ! excludes."
+        problem={principalsProblem(principals)}
+      />
+      <TextField
+        label="What may it sign?"
+        placeholder="Anything"
+        value={namespaces}
+        onChange={(text) => update({ namespaces: text })}
+        note="Namespaces, with commas between: git for commits and tags, file for files."
+        problem={patternListProblem(namespaces)}
+      />
+      <LimitFields draft={draft} update={update} />
+    </>
+  );
+  return (
+    <Wizard
+      title={row ? `Edit line ${row.number}` : 'Trust a signer'}
+      steps={[{ title: 'Signer', content, valid: isValid(draft) }]}
+      plan={() =>
+        call('signatures.planTrust', {
+          ...draft,
+          key: key?.line ?? '',
+          signers,
+          replace: row && lineRef(row),
+        })
+      }
+      action="Trust"
+      onApplied={(result) =>
+        toastDone(row ? `Line ${row.number} is changed.` : 'The signer is trusted.', result)
+      }
+      onClose={onClose}
+    />
+  );
+}
+
+export function openSignerEditor(start: Partial<Draft> = {}): void {
+  openDialog((close) => <SignerEditor start={start} onClose={close} />);
+}
+
+export function openLineEditor(row: AllowedSignerRow): void {
+  const { key, principals, authority, namespaces = '', validAfter, validBefore, comment } = row;
+  const start = {
+    key,
+    principals,
+    authority,
+    namespaces,
+    validAfter,
+    validBefore,
+    comment: comment.replaceAll('\t', ' '),
+  };
+  openDialog((close) => <SignerEditor start={start} row={row} onClose={close} />);
+}

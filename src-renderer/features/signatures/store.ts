@@ -1,0 +1,70 @@
+import { create } from 'zustand';
+import type { Topic } from '../../../src-shared/contract/events.ts';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { SignedPair } from '../../../src-shared/contract/signatures.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { DEFAULT_NAMESPACE } from '../../../src-shared/signature-rules.ts';
+import { call } from '../../bridge/call.ts';
+import { goTo } from '../feature.ts';
+
+export const TRUST_TOPICS: Topic[] = ['signatures', 'written'];
+
+/** What is being verified, and how. */
+export interface Check extends SignedPair {
+  namespace: string;
+  principal: string;
+  at?: bigint;
+  revocations?: FileRef;
+  /** Rises when the same files are to be read again. */
+  round: number;
+}
+
+interface SignaturesState {
+  tab: 'verify' | 'signers' | 'git';
+  /** An allowed signers file that the user opened in place of their usual one. */
+  signers?: FileRef;
+  search: string;
+  selectedLine?: number;
+  check: Check;
+}
+
+export const NEW_CHECK: Check = { namespace: DEFAULT_NAMESPACE, principal: '', round: 0 };
+
+export const useSignatures = create<SignaturesState>(() => ({ tab: 'verify', search: '', check: NEW_CHECK }));
+
+export function changeCheck(change: Partial<Check>): void {
+  useSignatures.setState(({ check }) => ({ check: { ...check, ...change } }));
+}
+
+function show(state: Partial<SignaturesState>): void {
+  useSignatures.setState(state);
+  goTo('signatures');
+}
+
+export function showGitSigning(): void {
+  show({ tab: 'git' });
+}
+
+export function showSigners(signers: FileRef | undefined, selectedLine?: number): void {
+  show({ tab: 'signers', signers, search: '', selectedLine });
+}
+
+export function showVerify(): void {
+  show({ tab: 'verify' });
+}
+
+/** Takes a file, its signature, or both. One that finds no partner joins a half that is waiting for one. */
+export async function verifyFiles(files: FileRef[]): Promise<void> {
+  if (files.length === 0) return;
+  if (files.length > 2)
+    throw new KeywrightError('bad-input', 'Verify takes one file and its signature at a time.');
+  const pair = await call('signatures.pair', { files: files.map(({ id }) => id) });
+  const { check } = useSignatures.getState();
+  const waiting = check.data && check.signature ? undefined : check;
+  changeCheck({
+    data: pair.data ?? waiting?.data,
+    signature: pair.signature ?? waiting?.signature,
+    round: check.round + 1,
+  });
+  showVerify();
+}

@@ -1,0 +1,114 @@
+import {
+  Ban,
+  CalendarClock,
+  CalendarX,
+  FileX,
+  type LucideIcon,
+  ShieldCheck,
+  ShieldOff,
+  ShieldQuestion,
+  Tag,
+  TriangleAlert,
+} from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { Verdict, Verification } from '../../../src-shared/contract/signatures.ts';
+import { namespaceProblem } from '../../../src-shared/signature-rules.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { Button, Link } from '../../ui/button.tsx';
+import { CopyBlock } from '../../ui/copy.tsx';
+import type { Tone } from '../../ui/status.tsx';
+import { Time } from '../../ui/time.tsx';
+import { SignatureFacts } from './signature-facts.tsx';
+import { openSignerEditor } from './signer-editor.tsx';
+import { changeCheck, showSigners, useSignatures } from './store.ts';
+
+/** Each answer has words and an icon of its own. Only one is green, and only two start with "Good". */
+const VERDICTS: Record<Verdict, [tone: Tone, icon: LucideIcon, title: string, advice: string]> = {
+  trusted: [
+    'good',
+    ShieldCheck,
+    'Good signature from',
+    'The file is exactly what they signed, and you trust their key.',
+  ],
+  unknown: [
+    'warning',
+    ShieldQuestion,
+    'Good signature, but the signer is unknown',
+    'Anyone can make a key, so this says nothing yet about who signed. Compare the fingerprint with the sender by another route before you trust it.',
+  ],
+  revoked: ['danger', Ban, 'Not trusted: the key is revoked', 'Whoever signed may have stolen it.'],
+  expired: [
+    'danger',
+    CalendarX,
+    'Not trusted: the key has expired',
+    'A signature carries no date. If you know when it was made, judge it as of then, under Options.',
+  ],
+  'not-yet-valid': ['danger', CalendarClock, 'Not trusted: the key is not valid yet', ''],
+  'not-allowed': ['danger', ShieldOff, 'Not trusted: the key is not allowed to sign this', ''],
+  'broken-line': [
+    'danger',
+    TriangleAlert,
+    'Not trusted: the key’s line is broken',
+    'A broken line of the allowed signers trusts nobody.',
+  ],
+  'other-namespace': [
+    'danger',
+    Tag,
+    'Not trusted: signed for another purpose',
+    'A signature counts only in the namespace that it was made for.',
+  ],
+  changed: [
+    'danger',
+    FileX,
+    'Bad signature: the file was changed',
+    'Or this signature belongs to another file. Even a changed line end counts. Get both again from the sender.',
+  ],
+};
+
+function NextStep({ verdict, signature: { key, certificate, namespace } }: Verification): ReactNode {
+  if (verdict === 'other-namespace' && !namespaceProblem(namespace) && namespace.length <= 40)
+    return <Button onPress={() => changeCheck({ namespace })}>Check as “{namespace}”</Button>;
+  if (verdict !== 'unknown') return null;
+  // The names in a certificate are its maker's claim, so the user types the ones that they mean.
+  const start = {
+    key: certificate?.authority ?? key,
+    authority: certificate !== undefined,
+    namespaces: namespace,
+  };
+  return (
+    <Button onPress={() => openSignerEditor(start)}>
+      {certificate ? 'Trust its CA…' : 'Trust this key…'}
+    </Button>
+  );
+}
+
+export function VerdictView({ verification }: { verification: Verification }): ReactNode {
+  const { verdict, principals, detail, line, signature, at, signersPath, revocationsPath, command } =
+    verification;
+  const [tone, Icon, title, advice] = VERDICTS[verdict];
+  const signers = (
+    <Link onPress={() => showSigners(useSignatures.getState().signers, line)}>
+      {visibleText(signersPath)}
+      {line !== undefined && `, line ${line}`}
+    </Link>
+  );
+  const judged: [string, ReactNode][] = [
+    ['Judged by', signers],
+    ['Revoked keys', revocationsPath ? visibleText(revocationsPath) : 'No list is in use'],
+    ['As of', <Time key="at" seconds={at} />],
+  ];
+  return (
+    <section className="stack" aria-label="Verdict">
+      <div className="verdict row" data-tone={tone} role="status">
+        <Icon aria-hidden />
+        <div className="grow wrap">
+          <h2>{verdict === 'trusted' ? `${title} ${principals.join(', ')}` : title}</h2>
+          <p>{[detail, advice].filter(Boolean).join(' ')}</p>
+        </div>
+        <NextStep {...verification} />
+      </div>
+      {verdict !== 'changed' && <SignatureFacts signature={signature} more={judged} />}
+      {command && <CopyBlock label="Equivalent command" text={command} />}
+    </section>
+  );
+}

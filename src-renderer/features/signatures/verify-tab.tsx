@@ -1,0 +1,207 @@
+import { FileCheck, RefreshCw, Signature, X } from 'lucide-react';
+import { type DragEvent, type ReactNode, useEffect, useState } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { Input } from '../../../src-shared/contract/index.ts';
+import type { Verification } from '../../../src-shared/contract/signatures.ts';
+import { type Outcome, settle } from '../../../src-shared/errors.ts';
+import { namespaceProblem, plainTextProblem } from '../../../src-shared/signature-rules.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { call, filesFromDrop } from '../../bridge/call.ts';
+import { signatureOf, useRevision } from '../../bridge/use-query.ts';
+import { Button } from '../../ui/button.tsx';
+import { Advanced, TextField } from '../../ui/field.tsx';
+import { FileField } from '../../ui/file-field.tsx';
+import { Detail } from '../../ui/layout.tsx';
+import { Callout, EmptyState } from '../../ui/status.tsx';
+import { reportingFailure } from '../../ui/toast.tsx';
+import { MomentField, momentProblem } from './moment-field.tsx';
+import { openSign } from './sign-wizard.tsx';
+import { type Check, changeCheck, NEW_CHECK, TRUST_TOPICS, useSignatures, verifyFiles } from './store.ts';
+import { VerdictView } from './verdict.tsx';
+
+function requestOf(check: Check, signers: FileRef | undefined): Input<'signatures.verify'> | undefined {
+  const { data, signature, namespace, at, revocations } = check;
+  const principal = check.principal.trim();
+  if (!data || !signature || namespaceProblem(namespace) || plainTextProblem(principal) || momentProblem(at))
+    return undefined;
+  return {
+    data: data.id,
+    signature: signature.id,
+    namespace,
+    principal,
+    at,
+    signers: signers?.id,
+    revocations: revocations?.id,
+  };
+}
+
+/** Unlike a query, it never shows the answer to an earlier question, and it stops a read that is no longer wanted. */
+function useVerification(
+  request: Input<'signatures.verify'> | undefined,
+  round: number,
+): Outcome<Verification> | undefined {
+  const question = signatureOf([request, round]);
+  const revision = useRevision(TRUST_TOPICS);
+  const [answer, setAnswer] = useState<{ question: string; outcome: Outcome<Verification> }>();
+  // biome-ignore lint/correctness/useExhaustiveDependencies: the question stands for the request, and a revision asks again.
+  useEffect(() => {
+    if (!request) return undefined;
+    const asking = new AbortController();
+    void settle(() => call('signatures.verify', request, { signal: asking.signal })).then(
+      (outcome) => asking.signal.aborted || setAnswer({ question, outcome }),
+    );
+    return () => asking.abort();
+  }, [question, revision]);
+  return answer?.question === question ? answer.outcome : undefined;
+}
+
+/** A file that is put in one field stays in that field, and brings its partner if that lies beside it. */
+async function choose(role: 'data' | 'signature', [file]: FileRef[]): Promise<void> {
+  if (!file) return;
+  const pair = await call('signatures.pair', { files: [file.id] });
+  const { round } = useSignatures.getState().check;
+  changeCheck({
+    ...(pair.data && pair.signature && pair[role]?.id === file.id ? pair : { [role]: file }),
+    round: round + 1,
+  });
+}
+
+function Options({ check }: { check: Check }): ReactNode {
+  const { signers } = useSignatures();
+  const { namespace, principal, at, revocations } = check;
+  return (
+    <Advanced
+      title="Options"
+      open={Boolean(namespace !== NEW_CHECK.namespace || principal || at || revocations || signers)}
+    >
+      <div className="columns">
+        <MomentField
+          label="Judge as of"
+          value={at}
+          onChange={(time) => changeCheck({ at: time })}
+          note="Empty means now."
+        />
+        <TextField
+          label="Expected signer"
+          value={principal}
+          onChange={(text) => changeCheck({ principal: text })}
+          placeholder="Anyone you trust"
+          problem={plainTextProblem(principal)}
+        />
+        <TextField
+          label="Namespace"
+          value={namespace}
+          onChange={(text) => changeCheck({ namespace: text })}
+          problem={namespaceProblem(namespace)}
+        />
+      </div>
+      <div className="columns">
+        <FileField
+          label="Allowed signers"
+          value={signers ? [signers] : []}
+          onChange={([file]) => useSignatures.setState({ signers: file })}
+          note="In place of your own list."
+        />
+        <FileField
+          label="Revoked keys"
+          value={revocations ? [revocations] : []}
+          onChange={([file]) => changeCheck({ revocations: file })}
+          note="A KRL or a list of keys, in place of your own."
+        />
+      </div>
+    </Advanced>
+  );
+}
+
+function Answer({ outcome }: { outcome: Outcome<Verification> | undefined }): ReactNode {
+  if (!outcome) return null;
+  if (outcome.ok) return <VerdictView verification={outcome.value} />;
+  return (
+    <Callout tone="danger" title="Not verified">
+      {visibleText(outcome.failure.message)} {outcome.failure.hint}
+    </Callout>
+  );
+}
+
+function CheckView({ check }: { check: Check }): ReactNode {
+  const { data, signature, round } = check;
+  const outcome = useVerification(requestOf(check, useSignatures().signers), round);
+  const field = (role: 'data' | 'signature', label: string, lacking: string): ReactNode => {
+    const file = check[role];
+    return (
+      <FileField
+        pasteable
+        label={label}
+        value={file ? [file] : []}
+        onChange={(files) => reportingFailure(() => choose(role, files))}
+        note={!file && lacking}
+      />
+    );
+  };
+  return (
+    <Detail label="Verification">
+      <Answer outcome={outcome} />
+      <div className="stack">
+        {field('data', 'Signed file', 'It wasn’t found beside the signature. Give it here.')}
+        {field('signature', 'Signature', 'No .sig was found beside the file. Give it here.')}
+        <Options check={check} />
+        <div className="row">
+          <Button
+            icon={RefreshCw}
+            disabled={!data || !signature}
+            onPress={() => changeCheck({ round: round + 1 })}
+          >
+            Check again
+          </Button>
+          {data?.path && !signature && (
+            <Button icon={Signature} onPress={() => openSign({ files: [data] })}>
+              Sign it instead…
+            </Button>
+          )}
+          <Button
+            variant="quiet"
+            icon={X}
+            onPress={() => useSignatures.setState({ check: NEW_CHECK, signers: undefined })}
+          >
+            Start over
+          </Button>
+        </div>
+      </div>
+    </Detail>
+  );
+}
+
+export async function pickToVerify(): Promise<void> {
+  await verifyFiles(await call('files.pick', { title: 'A file, its signature, or both', multiple: true }));
+}
+
+function drop(event: DragEvent): void {
+  if (event.defaultPrevented) return;
+  event.preventDefault();
+  void reportingFailure(async () => verifyFiles(await filesFromDrop(event.dataTransfer)));
+}
+
+export function VerifyTab(): ReactNode {
+  const { check } = useSignatures();
+  const actions = (
+    <>
+      <Button onPress={async () => verifyFiles([await call('files.fromClipboard', {})])}>
+        Paste a signature
+      </Button>
+      <Button onPress={pickToVerify}>Choose a file…</Button>
+    </>
+  );
+  return (
+    // biome-ignore lint/a11y/noStaticElementInteractions: a drop is a shortcut for the buttons inside.
+    <div className="drop-pane" onDragOver={(event) => event.preventDefault()} onDrop={drop}>
+      {check.data || check.signature ? (
+        <CheckView check={check} />
+      ) : (
+        <EmptyState icon={FileCheck} title="Drop a file or its signature" actions={actions}>
+          Either one finds the other. Keywright tells you whether the file is unchanged, who signed it, and
+          whether you trust them.
+        </EmptyState>
+      )}
+    </div>
+  );
+}
