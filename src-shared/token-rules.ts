@@ -43,3 +43,8 @@ export function pinProblem(pin: string, minLength = 4): string | undefined {
 }
 
 export const RESET_WORD = 'erase';
+
+export function describeUse({ touch, verify }: { touch: boolean; verify: boolean }): string {
+  if (touch) return verify ? 'A touch and the PIN' : 'A touch';
+  return verify ? 'The PIN, and no touch' : 'Neither touch nor PIN';
+}

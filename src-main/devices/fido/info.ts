@@ -1,30 +1,15 @@
 // What a token says about itself: authenticatorGetInfo, CTAP 2.1, section 6.4.
+import type { Readiness, TokenTraits } from '../../../src-shared/contract/tokens.ts';
 import { COSE, formatAaguid } from '../../core/fido/auth-data.ts';
 import { CborMap } from '../../core/fido/cbor.ts';
 import type { Greeting } from './channel.ts';
 
-/** Whether a way to verify the user exists, and has been set up. */
-export type Readiness = 'unsupported' | 'unset' | 'set';
-
-export interface TokenInfo {
-  protocol: 'U2F' | 'CTAP 2.0' | 'CTAP 2.1';
-  firmware: string;
-  aaguid?: string;
-  wink: boolean;
-  /** Undefined when the token doesn't list its algorithms. */
-  ed25519?: boolean;
-  resident: boolean;
-  credProtect: boolean;
+export interface TokenInfo extends TokenTraits {
   /** The command byte for managing resident keys, where there is one. */
   management?: number;
-  pin: Readiness;
-  fingerprint: Readiness;
   pinProtocol: 1 | 2;
   /** Whether auth tokens carry permissions. */
   permissions: boolean;
-  minPinLength: number;
-  mustChangePin: boolean;
-  freeSlots?: number;
   maxMessage: number;
 }
 

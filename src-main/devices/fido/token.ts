@@ -1,6 +1,7 @@
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { CborMap, decodeCbor, encodeCbor, numbered } from '../../core/fido/cbor.ts';
 import { Channel, type Greeting, HID, type Watch } from './channel.ts';
+import { hold } from './holds.ts';
 import { parseInfo, type TokenInfo, u2fInfo } from './info.ts';
 import type { Port } from './port.ts';
 import { malformedReply, parsingReply, STATUS, StatusError } from './status.ts';
@@ -20,9 +21,11 @@ export class Token {
   readonly port: Port;
   readonly channel: Channel;
   readonly #greeting: Greeting;
+  readonly #release: () => void;
   info: TokenInfo;
 
-  private constructor(port: Port, channel: Channel, greeting: Greeting) {
+  private constructor(port: Port, channel: Channel, greeting: Greeting, release: () => void) {
+    this.#release = release;
     this.port = port;
     this.channel = channel;
     this.#greeting = greeting;
@@ -30,14 +33,15 @@ export class Token {
   }
 
   static async open(port: Port): Promise<Token> {
+    const release = await hold(port);
     const channel = new Channel(port);
     try {
-      const token = new Token(port, channel, await channel.open());
+      const token = new Token(port, channel, await channel.open(), release);
       // Some U2F tokens claim CBOR, and then refuse it.
       await token.refresh().catch((error: unknown) => error instanceof StatusError || Promise.reject(error));
       return token;
     } catch (error) {
-      await channel.close();
+      await channel.close().finally(release);
       throw error;
     }
   }
@@ -86,6 +90,6 @@ export class Token {
   }
 
   close(): Promise<void> {
-    return this.channel.close();
+    return this.channel.close().finally(this.#release);
   }
 }

@@ -1,4 +1,5 @@
 // Making a key on a token. The window and the command line differ only in how they ask and where they save.
+import type { TokenTraits } from '../../../src-shared/contract/tokens.ts';
 import { cancelled, KeywrightError } from '../../../src-shared/errors.ts';
 import { USER_ID_BYTES } from '../../../src-shared/token-rules.ts';
 import { digest } from '../../core/digest.ts';
@@ -6,7 +7,6 @@ import { type Attestation, verifyAttestation } from '../../core/fido/attestation
 import { parseNewCredential } from '../../core/fido/auth-data.ts';
 import { ed25519Sk, type SecurityKeyAlgorithm, SK_FLAG } from '../../core/keys/security-key.ts';
 import { makeCredential, PROTECTION, residentUserIds } from '../../devices/fido/credentials.ts';
-import type { TokenInfo } from '../../devices/fido/info.ts';
 import { malformedReply, parsingReply } from '../../devices/fido/status.ts';
 import type { Session } from './session.ts';
 import { makeTokenKey, type TokenKey } from './token-key.ts';
@@ -31,7 +31,7 @@ export interface Enrolled {
 /** Refuses what the token is known to lack. Nothing is ever swapped for something that it has. */
 export function requireAbilities(
   name: string,
-  info: TokenInfo,
+  info: TokenTraits,
   { algorithm, flags }: Pick<Enrolment, 'algorithm' | 'flags'>,
 ): void {
   const lacks = (what: string, hint: string): Error =>

@@ -1,3 +1,4 @@
+import type { KeyUse } from '../../../src-shared/contract/tokens.ts';
 import type { CredentialKey } from '../../core/fido/auth-data.ts';
 import type { PrivateKey } from '../../core/keys/algorithm.ts';
 import { makePrivateKey } from '../../core/keys/private-key.ts';
@@ -31,4 +32,22 @@ export function flagsFor(wanted: Record<keyof typeof SK_FLAG, boolean>): number 
     (wanted.verify ? SK_FLAG.verify : 0) |
     (wanted.resident ? SK_FLAG.resident : 0)
   );
+}
+
+export function flagsOf(flags: number): Record<keyof typeof SK_FLAG, boolean> {
+  return {
+    touch: Boolean(flags & SK_FLAG.touch),
+    verify: Boolean(flags & SK_FLAG.verify),
+    resident: Boolean(flags & SK_FLAG.resident),
+  };
+}
+
+export function withUse(key: TokenKey, { touch, verify }: KeyUse): TokenKey {
+  return withFlags(key, withBit(withBit(key.secret.flags, SK_FLAG.touch, touch), SK_FLAG.verify, verify));
+}
+
+/** Without the first option `sshd` refuses the key, and without the second it wouldn't insist on the PIN. */
+export function authorizedLine(publicLine: string, { touch, verify }: KeyUse): string {
+  const options = [!touch && 'no-touch-required', verify && 'verify-required'].filter(Boolean).join(',');
+  return `${options} ${publicLine}`.trimStart();
 }

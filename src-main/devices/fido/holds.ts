@@ -1,0 +1,32 @@
+// Our own operations take turns on a token: macOS opens it exclusively, and any command ends another's listing.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import type { Port } from './port.ts';
+
+/** Outlasts a look at the token's state, but not a wait for its user. */
+const WAIT = { tries: 300, pauseMs: 20 };
+
+const held = new Set<string>();
+
+export function isHeld({ id }: Port): boolean {
+  return held.has(id);
+}
+
+/** Returns the function that lets go. */
+export async function hold({ id, name }: Port): Promise<() => void> {
+  for (let tries = 0; held.has(id); tries++) {
+    if (tries === WAIT.tries)
+      throw new KeywrightError(
+        'busy',
+        `${name} is busy with another request.`,
+        'Finish or cancel that first.',
+      );
+    await sleep(WAIT.pauseMs);
+  }
+  held.add(id);
+  let released = false;
+  return () => {
+    if (!released) held.delete(id);
+    released = true;
+  };
+}

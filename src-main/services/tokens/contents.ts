@@ -1,0 +1,181 @@
+// A token's resident credentials, as last read with its PIN. They stay in main; the window gets views.
+import type { ResidentKeyView, TokenContents } from '../../../src-shared/contract/tokens.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { keyNameProblem } from '../../../src-shared/key-rules.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { digest } from '../../core/digest.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { PROTECTION } from '../../devices/fido/credentials.ts';
+import {
+  deleteCredential,
+  freeSlots,
+  listCredentials,
+  type StoredCredential,
+} from '../../devices/fido/management.ts';
+import { type AppContext, perApp } from '../app-context.ts';
+import type { KeyEntry } from '../keys/key-entry.ts';
+import { freeKeyName } from '../keys/key-names.ts';
+import { readKeyFlags, tokenFieldsOf } from './key-files.ts';
+import { readNotes, tokenLabel } from './key-notes.ts';
+import {
+  authoriseManagement,
+  claimName,
+  isSshCredential,
+  residentFileName,
+  residentKeyOf,
+  type SshCredential,
+  userText,
+} from './resident-keys.ts';
+import type { Session } from './session.ts';
+import { flagsOf, type TokenKey } from './token-key.ts';
+import { operate } from './token-list.ts';
+
+interface Listed {
+  credential: SshCredential;
+  /** Absent while the whole application isn't known. */
+  key?: TokenKey;
+}
+
+export interface Listing {
+  token: string;
+  keys: Map<string, Listed>;
+  others: StoredCredential[];
+  freeSlots: number;
+}
+
+export const listingsOf = perApp(() => new Map<string, Listing>());
+
+async function knownApplications(context: AppContext): Promise<Set<string>> {
+  const inFiles = (await context.inventory.entries()).flatMap(
+    (entry) => tokenFieldsOf(entry)?.application.toString() ?? [],
+  );
+  return new Set([
+    ...inFiles,
+    ...Object.values(await readNotes(context)).map(({ application }) => application),
+  ]);
+}
+
+async function readListing(context: AppContext, session: Session): Promise<void> {
+  const { token } = session;
+  const authorise = await authoriseManagement(session);
+  session.job.progress({ label: `Reading ${token.name}` });
+  const [all, known] = [await listCredentials(token, authorise), await knownApplications(context)];
+  const keys = all
+    .filter(isSshCredential)
+    .map((credential): [string, Listed] => [
+      digest('sha256', credential.keyHandle).toString('hex'),
+      { credential, key: residentKeyOf(credential, known)?.key },
+    ]);
+  listingsOf(context).set(token.port.id, {
+    token: tokenLabel(token.port),
+    keys: new Map(keys),
+    others: all.filter((credential) => !isSshCredential(credential)),
+    freeSlots: await freeSlots(token, authorise),
+  });
+}
+
+export function unlockToken(context: AppContext, job: Job, id: string): Promise<void> {
+  return operate(context, job, { id, purpose: 'list its keys' }, (session) => readListing(context, session));
+}
+
+export function requireListed(context: AppContext, token: string, key: string): Listed & { token: string } {
+  const listing = listingsOf(context).get(token);
+  const listed = listing?.keys.get(key);
+  if (listing && listed) return { ...listed, token: listing.token };
+  throw new KeywrightError('not-found', 'That key is no longer in the token’s list.', 'List its keys again.');
+}
+
+export function completeApplication(
+  context: AppContext,
+  token: string,
+  id: string,
+  application: string,
+): void {
+  const { credential } = requireListed(context, token, id);
+  const key = residentKeyOf(credential, [application])?.key;
+  if (!key)
+    throw new KeywrightError(
+      'bad-input',
+      'That is not this key’s application.',
+      'Enter it exactly as it was when the key was made.',
+    );
+  listingsOf(context).get(token)?.keys.set(id, { credential, key });
+  context.changed('tokens');
+}
+
+export function describeCredential(credential: StoredCredential): string {
+  const user = isSshCredential(credential) ? userText(credential.userId) : credential.userName;
+  return visibleText(user ? `${credential.site} (${user})` : credential.site);
+}
+
+export async function deleteResidentKey(
+  context: AppContext,
+  job: Job,
+  id: string,
+  keyId: string,
+): Promise<void> {
+  const { credential, token, key } = requireListed(context, id, keyId);
+  await context.vouch({
+    title: `Delete this key from ${token}?`,
+    detail: [
+      describeCredential(credential),
+      ...(key ? [fingerprint(key.publicKey)] : []),
+      '',
+      'There is no undo. Deleting is not revoking: some tokens still sign for a saved key file, so remove the key from your servers too.',
+    ],
+    action: 'Delete',
+  });
+  await operate(context, job, { id, purpose: 'delete a key' }, async (session) => {
+    await deleteCredential(session.token, await authoriseManagement(session), credential.keyHandle);
+    listingsOf(context).delete(id);
+    await readListing(context, session);
+  });
+}
+
+/** The window's rules for names are stricter than the system's. */
+function proposedName({ algorithm }: SshCredential['key'], application: string, user: string): string {
+  const name = residentFileName(algorithm, application, user).replace(/[\\:]|[.\s]$|\.(?=pub$)/gi, '_');
+  return keyNameProblem(name) ? residentFileName(algorithm, '', '') : name;
+}
+
+export async function tokenContents(context: AppContext, id: string): Promise<TokenContents | undefined> {
+  const listing = listingsOf(context).get(id);
+  if (!listing) return undefined;
+  const entries = (await context.inventory.entries()).filter(
+    (entry) => entry.privateFile && entry.key?.onToken,
+  );
+  const files = new Map<string | undefined, KeyEntry>(entries.map((entry) => [entry.key?.sha256, entry]));
+  const [notes, taken] = [await readNotes(context), new Set<string>()];
+
+  const view = async ([keyId, { credential, key }]: [string, Listed]): Promise<ResidentKeyView> => {
+    const [application, user] = [
+      key?.fields.application.toString() ?? credential.site,
+      userText(credential.userId),
+    ];
+    const wanted = claimName(taken, proposedName(credential.key, application, user));
+    const print = key && fingerprint(key.publicKey);
+    const local = files.get(print);
+    // The token doesn't keep "no touch", but this computer may remember it.
+    const flags = (local && (await readKeyFlags(local))) ?? notes[print ?? '']?.flags;
+    const { touch, verify } = flags === undefined ? { touch: true, verify: false } : flagsOf(flags);
+    const alwaysVerifies = credential.protection === PROTECTION.verified;
+    return {
+      id: keyId,
+      type: credential.key.algorithm.title,
+      application: visibleText(application),
+      user: visibleText(user),
+      fingerprint: print,
+      touch,
+      verify: verify || alwaysVerifies,
+      alwaysVerifies,
+      fileName: await freeKeyName(context.sshDir, wanted),
+      local: local && { id: context.files.grant(local.path, 'key').id, name: visibleText(local.name) },
+    };
+  };
+  const keys = await Promise.all([...listing.keys].map(view));
+  // Stepping past a file on disk may land on another key's name.
+  const proposed = new Set<string>();
+  for (const key of keys) key.fileName = claimName(proposed, key.fileName);
+  return { keys, passkeys: listing.others.map(describeCredential), freeSlots: listing.freeSlots };
+}

@@ -1,0 +1,154 @@
+// Resident keys that have been listed, into files or straight into the agent.
+import { join } from 'node:path';
+import type { KeyUse } from '../../../src-shared/contract/tokens.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { shellCommand } from '../../../src-shared/shell-quote.ts';
+import { plural } from '../../../src-shared/text.ts';
+import { describeUse } from '../../../src-shared/token-rules.ts';
+import { opensshPrivate, requireCipher } from '../../core/key-files/openssh-private.ts';
+import { Agent } from '../../devices/agent/agent.ts';
+import { PROTECTION } from '../../devices/fido/credentials.ts';
+import type { WriteChange } from '../../storage/changes.ts';
+import { displayPath } from '../../storage/paths.ts';
+import { alreadyExists } from '../../storage/steps.ts';
+import type { AppContext } from '../app-context.ts';
+import { isKeyNameTaken } from '../keys/key-names.ts';
+import { describeChoice, type ProtectionChoice, protectionFlags } from '../keys/protection.ts';
+import { keyPairChanges, publicPathOf } from '../keys/save-key.ts';
+import type { Plan } from '../plans/plan.ts';
+import { describeCredential, requireListed } from './contents.ts';
+import { noteKeys } from './key-notes.ts';
+import { userText } from './resident-keys.ts';
+import { flagsOf, type TokenKey, withUse } from './token-key.ts';
+
+type Wanted = KeyUse & { key: string };
+
+interface Chosen {
+  key: TokenKey;
+  token: string;
+  user: string;
+  summary: string;
+}
+
+function choose(context: AppContext, id: string, wanted: Wanted): Chosen {
+  const { credential, key, token } = requireListed(context, id, wanted.key);
+  const name = describeCredential(credential);
+  if (!key)
+    throw new KeywrightError(
+      'bad-input',
+      `${name}: The token kept only part of this application.`,
+      'Enter the whole of it first.',
+    );
+  const use = { ...wanted, verify: wanted.verify || credential.protection === PROTECTION.verified };
+  return {
+    key: withUse(key, use),
+    token,
+    user: userText(credential.userId),
+    summary: `${name} · ${describeUse(use)}`,
+  };
+}
+
+function note(context: AppContext, chosen: Chosen[]): Promise<void> {
+  return noteKeys(
+    context,
+    chosen.map(({ key, token, user }) => ({ key, token, user })),
+  );
+}
+
+export async function planDownload(
+  context: AppContext,
+  {
+    token,
+    keys,
+    folder,
+    ...protection
+  }: ProtectionChoice & { token: string; keys: (Wanted & { name: string })[]; folder: string },
+): Promise<Plan<{ first: string }>> {
+  requireCipher(protection.cipher);
+  const chosen = keys.map((wanted) => ({
+    ...choose(context, token, wanted),
+    path: join(folder, wanted.name),
+  }));
+  const paths = new Set<string>();
+  for (const { path } of chosen) {
+    if (paths.has(path.toLowerCase()))
+      throw new KeywrightError('bad-input', `${path}: Two keys would get this name.`, 'Rename one.');
+    if (await isKeyNameTaken(path)) throw alreadyExists(path);
+    paths.add(path.toLowerCase());
+  }
+  const title = `Download ${plural(chosen.length, 'key')}`;
+  return {
+    title,
+    facts: [
+      ['From', chosen[0]?.token ?? ''],
+      ['Passphrase', describeChoice(opensshPrivate, protection)],
+    ],
+    files: chosen.flatMap(({ path, summary }) => [
+      { action: 'create', path: displayPath(context, path), detail: summary },
+      { action: 'create', path: displayPath(context, publicPathOf(path)) },
+    ]),
+    command: `${shellCommand('cd', { path: displayPath(context, folder) })} && ${shellCommand('ssh-keygen', '-K', protectionFlags(opensshPrivate, protection))}`,
+    async apply(job) {
+      const storage = {
+        ...protection,
+        passphrase: Buffer.from(protection.passphrase),
+        format: opensshPrivate,
+      };
+      const changes: WriteChange[] = [];
+      for (const { path, key } of chosen)
+        changes.push(
+          ...(await keyPairChanges(context, job, {
+            ...storage,
+            path,
+            key,
+            comment: key.fields.application,
+            over: 'nothing',
+          })),
+        );
+      await context.writer.ensureFolder(folder);
+      await context.writer.commit(title, changes);
+      await note(context, chosen);
+      return { first: context.files.grant(chosen[0]?.path ?? folder, 'key').id };
+    },
+  };
+}
+
+export async function planLoadIntoAgent(
+  context: AppContext,
+  token: string,
+  keys: Wanted[],
+): Promise<Plan<undefined>> {
+  const agent = new Agent(context.env);
+  await agent.list();
+  const chosen = keys.map((wanted) => choose(context, token, wanted));
+  const uses = chosen.map(({ key }) => flagsOf(key.secret.flags));
+  const title = `Load ${plural(chosen.length, 'key')} into the agent`;
+  const detail = [
+    ...chosen.map(({ summary }) => summary),
+    '',
+    'While the token is plugged in, any program that reaches the agent can log in with a key that needs neither.',
+  ];
+  return {
+    title,
+    facts: [
+      ['From', chosen[0]?.token ?? ''],
+      ...chosen.map(({ summary }, index): [string, string] => [`Key ${index + 1}`, summary]),
+    ],
+    files: [],
+    warnings: uses.some(({ verify }) => verify)
+      ? ['The agent asks for a PIN through an askpass program. Without one, keys that need the PIN fail.']
+      : [],
+    command: shellCommand('ssh-add', '-K'),
+    confirmation: uses.some(({ touch, verify }) => !touch && !verify)
+      ? { title: `${title}?`, detail, action: 'Add to the agent' }
+      : undefined,
+    async apply() {
+      try {
+        for (const { key } of chosen) await agent.add(key, { comment: key.fields.application });
+      } finally {
+        context.changed('agent');
+      }
+      await note(context, chosen);
+    },
+  };
+}

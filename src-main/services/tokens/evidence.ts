@@ -1,0 +1,106 @@
+// Checking an attestation that someone sent, and keeping it in the ledger.
+import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { encodeAttestation, isAttestation, parseAttestation } from '../../core/fido/attestation.ts';
+import { type Evidence, judgeAttestation, type Verdict } from '../../core/fido/verdict.ts';
+import { notAKeyFile, publicKeysIn, severalKeys } from '../../core/key-files/formats.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { cleanText } from '../../core/text/clean-text.ts';
+import { toSeconds } from '../../core/time.ts';
+import type { AppContext } from '../app-context.ts';
+import { recordEnrolment } from '../certificates/ledger.ts';
+import { MAX_CHALLENGE_BYTES } from './enrol.ts';
+import { readRoots } from './roots.ts';
+
+export type EvidenceFiles = Record<'attestation' | 'challenge' | 'publicKey', string>;
+
+export interface Checked extends Evidence {
+  verdict: Verdict;
+}
+
+async function readAs<T>(
+  context: AppContext,
+  id: string,
+  parse: (bytes: Buffer) => T | Promise<T>,
+): Promise<T> {
+  const { bytes, name } = await context.files.read(id, MAX_CHALLENGE_BYTES);
+  try {
+    return await parse(bytes);
+  } catch (error) {
+    throw locatedAt(name, error);
+  }
+}
+
+async function soleKeyIn(bytes: Buffer): Promise<PublicKey> {
+  const found = await publicKeysIn(bytes);
+  if (found.length > 1) throw severalKeys(`${found.length} keys`);
+  if (!found[0]) throw notAKeyFile();
+  return found[0].key;
+}
+
+/** A challenge that is text gains and loses line ends on its way. Any of these is as fresh as the others. */
+function spellings(challenge: Buffer): Buffer[] {
+  const bare = cleanText(challenge).text.replace(/^[ \t\n]{1,80}|[ \t\n]{1,80}$/g, '');
+  return bare === '' ? [] : ['', '\n', '\r\n'].map((end) => Buffer.from(bare + end, 'latin1'));
+}
+
+export function looksLikeAttestation(context: AppContext, file: string): Promise<boolean> {
+  return readAs(context, file, isAttestation).catch(() => false);
+}
+
+export async function checkEvidence(context: AppContext, files: EvidenceFiles): Promise<Checked> {
+  const [key, given] = [
+    await readAs(context, files.publicKey, soleKeyIn),
+    await readAs(context, files.challenge, (bytes) => bytes),
+  ];
+  const roots = await readRoots(context);
+  return readAs(context, files.attestation, (bytes) => {
+    const attestation = parseAttestation(bytes);
+    const check = (challenge: Buffer): Checked => ({
+      attestation,
+      challenge,
+      key,
+      verdict: judgeAttestation({ attestation, challenge, key }, roots, context.now()),
+    });
+    const exact = check(given);
+    return exact.verdict.level === 'bad'
+      ? (spellings(given)
+          .map(check)
+          .find(({ verdict }) => verdict.level !== 'bad') ?? exact)
+      : exact;
+  });
+}
+
+export function recordChecked(
+  context: AppContext,
+  { attestation, challenge, key, verdict }: Checked,
+  person: string,
+  model: string,
+): Promise<void> {
+  return recordEnrolment(context, {
+    person,
+    model,
+    key: key.blob,
+    attestation: encodeAttestation(attestation),
+    challenge,
+    proved: verdict.level === 'proved',
+    enrolledAt: toSeconds(context.now()),
+    details: { ...Object.fromEntries(verdict.facts), verdict: verdict.title },
+  });
+}
+
+export async function recordEvidence(
+  context: AppContext,
+  files: EvidenceFiles,
+  person: string,
+): Promise<void> {
+  const checked = await checkEvidence(context, files);
+  const { level, title, model } = checked.verdict;
+  if (level === 'bad')
+    throw new KeywrightError(
+      'signature-bad',
+      `${fingerprint(checked.key)}: ${title}.`,
+      'Nothing was recorded.',
+    );
+  await recordChecked(context, checked, person, model ?? 'Unknown');
+}

@@ -1,0 +1,55 @@
+// What neither a key file nor a token keeps: which token a key was seen on, and flags that a passphrase hides.
+import { z } from 'zod';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import type { Port } from '../../devices/fido/port.ts';
+import type { AppContext } from '../app-context.ts';
+import { ownStore } from './own-store.ts';
+import type { TokenKey } from './token-key.ts';
+
+const note = z.object({
+  application: z.string(),
+  flags: z.int(),
+  token: z.string().optional(),
+  user: z.string().optional(),
+});
+const schema = z.object({ version: z.literal(1), keys: z.record(z.string(), note) });
+const store = ownStore('token-keys.json', { version: 1, keys: {} }, schema.parse);
+
+export type KeyNote = z.infer<typeof note>;
+
+/** Notes are a convenience. A file that can't be used costs them, and never an operation. */
+function orNothing(error: unknown): undefined {
+  if (error instanceof KeywrightError) return undefined;
+  throw error;
+}
+
+export function tokenLabel({ name, usb }: Port): string {
+  return usb?.serial ? `${name} (serial ${usb.serial})` : name;
+}
+
+/** By fingerprint. */
+export async function readNotes(context: AppContext): Promise<Record<string, KeyNote>> {
+  return (await store.read(context).catch(orNothing))?.keys ?? {};
+}
+
+export async function noteKeys(
+  context: AppContext,
+  seen: { key: TokenKey; token?: string; user?: string }[],
+): Promise<void> {
+  await store
+    .update(context, (data) => {
+      const keys = { ...data.keys };
+      for (const { key, ...more } of seen) {
+        const print = fingerprint(key.publicKey);
+        keys[print] = {
+          ...keys[print],
+          ...more,
+          application: key.fields.application.toString(),
+          flags: key.secret.flags,
+        };
+      }
+      return { ...data, keys };
+    })
+    .catch(orNothing);
+}

@@ -1,0 +1,145 @@
+// The window's enrolments. A key that has been made is kept until it is saved, so a failed write costs no touch.
+import { randomBytes } from 'node:crypto';
+import type { NewTokenKey } from '../../../src-shared/contract/tokens.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { pinProblem } from '../../../src-shared/token-rules.ts';
+import { encodeAttestation } from '../../core/fido/attestation.ts';
+import { ecdsaSk, ed25519Sk, type SecurityKeyAlgorithm } from '../../core/keys/security-key.ts';
+import { PRIVATE_MODE, type WriteChange } from '../../storage/changes.ts';
+import { type AppContext, perApp } from '../app-context.ts';
+import { requirePort } from './choose-token.ts';
+import { listingsOf } from './contents.ts';
+import { type Enrolled, enrolOnToken, MAX_CHALLENGE_BYTES, requireAbilities } from './enrol.ts';
+import { noteKeys, tokenLabel } from './key-notes.ts';
+import type { Session } from './session.ts';
+import { flagsFor } from './token-key.ts';
+import { operate } from './token-list.ts';
+
+const MAX_UNSAVED = 20;
+
+export interface EnrolAttempt {
+  attempt: string;
+  key: NewTokenKey;
+  newPin?: string;
+}
+
+export interface MadeKey extends Enrolled {
+  challenge: Buffer;
+  token: string;
+  /** Set once its files are written, for an enrolment that goes on from there. */
+  savedAt?: string;
+}
+
+const unsavedOf = perApp(() => new Map<string, MadeKey>());
+
+/** Another try counts as the same only while it asks for the same key. */
+function attemptId({ attempt, key }: EnrolAttempt): string {
+  return JSON.stringify([attempt, key]);
+}
+
+export function algorithmOf({ type }: NewTokenKey): SecurityKeyAlgorithm {
+  return type === ed25519Sk.type ? ed25519Sk : ecdsaSk;
+}
+
+export function unsavedKey(context: AppContext, request: EnrolAttempt): MadeKey | undefined {
+  return unsavedOf(context).get(attemptId(request));
+}
+
+export async function tokenName(context: AppContext, request: EnrolAttempt): Promise<string> {
+  return unsavedKey(context, request)?.token ?? tokenLabel(await requirePort(context, request.key.token));
+}
+
+export async function setPinChecked(session: Session, pin: string): Promise<void> {
+  const problem = pinProblem(pin, session.token.info.minPinLength);
+  if (problem) throw new KeywrightError('bad-input', problem);
+  await session.setPin(Buffer.from(pin));
+}
+
+async function readChallenge(context: AppContext, id: string | undefined): Promise<Buffer> {
+  if (id === undefined) return randomBytes(32);
+  const { bytes, name } = await context.files.read(id, MAX_CHALLENGE_BYTES);
+  if (bytes.length === 0)
+    throw new KeywrightError(
+      'bad-input',
+      `${name}: It is empty.`,
+      'Choose the challenge that you were given.',
+    );
+  return bytes;
+}
+
+async function makeKey(
+  context: AppContext,
+  job: Job,
+  { key: wanted, newPin }: EnrolAttempt,
+): Promise<MadeKey> {
+  const { token: id, application, user, resident, verify } = wanted;
+  const challenge = await readChallenge(context, wanted.challenge);
+  return operate(context, job, { id, purpose: 'make the key' }, async (session) => {
+    const { name, info, port } = session.token;
+    const mayReplace = (): Promise<boolean> =>
+      job.confirm({
+        title: 'Replace the resident key?',
+        detail: `${name} already holds a key for “${application}”${user && ` and “${user}”`}. A new one destroys it, and it stops working everywhere. To keep both, cancel, go back and choose another application or user.`,
+        action: 'Replace',
+      });
+    const enrolment = {
+      algorithm: algorithmOf(wanted),
+      application,
+      user,
+      flags: flagsFor(wanted),
+      challenge,
+      mayReplace,
+    };
+    requireAbilities(name, info, enrolment);
+    if (newPin !== undefined && info.pin === 'unset') await setPinChecked(session, newPin);
+    // Without a PIN, a token hides the resident key that it is about to replace.
+    if ((resident || verify) && !session.canVerify)
+      throw new KeywrightError('pin-needed', `${name} needs a PIN for this kind of key.`, 'Set one first.');
+    const enrolled = await enrolOnToken(session, enrolment);
+    if (resident) listingsOf(context).delete(id);
+    return { ...enrolled, challenge, token: tokenLabel(port) };
+  });
+}
+
+/** Makes the key, unless an earlier try did, and hands it to `finish`. */
+export async function enrolOnce<T>(
+  context: AppContext,
+  job: Job,
+  request: EnrolAttempt,
+  finish: (made: MadeKey) => Promise<T>,
+): Promise<T> {
+  const unsaved = unsavedOf(context);
+  const made = unsavedKey(context, request) ?? (await makeKey(context, job, request));
+  unsaved.set(attemptId(request), made);
+  for (const old of [...unsaved.keys()].slice(0, -MAX_UNSAVED)) unsaved.delete(old);
+  await noteKeys(context, [{ key: made.key, token: made.token, user: request.key.user }]);
+  try {
+    const result = await finish(made);
+    unsaved.delete(attemptId(request));
+    return result;
+  } catch (error) {
+    if (!(error instanceof KeywrightError) || error.code === 'cancelled') throw error;
+    const kept = made.savedAt
+      ? 'The key itself is made and saved, and another try carries on from there.'
+      : 'The key is made, and isn’t lost: go back and choose another folder or name. It won’t be made again.';
+    throw new KeywrightError(error.code, error.message, `${error.hint ?? ''} ${kept}`.trim());
+  }
+}
+
+export const EVIDENCE_SUFFIXES = { attestation: '.attestation', challenge: '.challenge' };
+
+/** The challenge goes along, since an attestation can't be checked without it. */
+export function evidenceChanges(path: string, { attestation, challenge }: MadeKey): WriteChange[] {
+  const write = (suffix: string, content: Buffer): WriteChange => ({
+    action: 'write',
+    path: path + suffix,
+    content,
+    over: 'nothing',
+    mode: PRIVATE_MODE,
+  });
+  return [
+    write(EVIDENCE_SUFFIXES.attestation, encodeAttestation(attestation)),
+    write(EVIDENCE_SUFFIXES.challenge, challenge),
+  ];
+}

@@ -1,0 +1,246 @@
+import { type ReactNode, useState } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { EnrolResult } from '../../../src-shared/contract/tokens.ts';
+import { commentProblem, keyNameProblem } from '../../../src-shared/key-rules.ts';
+import { shellCommand } from '../../../src-shared/shell-quote.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { describeUse } from '../../../src-shared/token-rules.ts';
+import { call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button } from '../../ui/button.tsx';
+import { CopyBlock } from '../../ui/copy.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { Advanced, Checkbox, TextField } from '../../ui/field.tsx';
+import { FileField } from '../../ui/file-field.tsx';
+import { NewPassphrase } from '../../ui/new-passphrase.tsx';
+import { Callout } from '../../ui/status.tsx';
+import { useDraft } from '../../ui/use-draft.ts';
+import { Wizard, type WizardStep } from '../../ui/wizard.tsx';
+import {
+  DEFAULT_PROTECTION,
+  isProtectionValid,
+  KdfFields,
+  type ProtectionDraft,
+  protectionInput,
+} from '../keys/protection-fields.tsx';
+import { FolderField, isPinValid, NewPinFields, NO_PIN, PIN_ADVICE, useTokenChoice } from './fields.tsx';
+import {
+  areNamesValid,
+  type KeyKind,
+  KindFields,
+  kindProblem,
+  NameFields,
+  needsNewPin,
+  USUAL_KIND,
+} from './key-kind.tsx';
+import { refreshTokens } from './store.ts';
+
+export interface EnrolOptions {
+  /** For a wizard that needs a key made: it gets the result, in place of the usual last step. `id` is the key's. */
+  onCreated?(result: EnrolResult): void;
+  /** The id of the token to start with. */
+  token?: string;
+}
+
+interface FileDraft extends ProtectionDraft {
+  folder: FileRef;
+  /** Undefined until the user types one, and the proposal follows the type. */
+  name?: string;
+  comment: string;
+  saveAttestation: boolean;
+  challenge?: FileRef;
+}
+
+function Enrolled(result: EnrolResult): ReactNode {
+  const { path, token, resident, authorizedLine, installCommand, triedByDefault } = result;
+  return (
+    <>
+      <Callout tone="good" title="Your key is ready">
+        Each use needs {visibleText(token)}, with{' '}
+        {describeUse(result).replace(/^./, (letter) => letter.toLowerCase())}.{' '}
+        {resident
+          ? 'On another computer, download it from the token.'
+          : 'Keep its file: the token can’t sign without it.'}
+      </Callout>
+      <CopyBlock
+        label="Line for authorized_keys"
+        text={authorizedLine}
+        note={
+          authorizedLine === result.publicKey.line
+            ? 'GitHub and GitLab take it too.'
+            : 'The options in front are part of it. For GitHub or GitLab, leave them off.'
+        }
+      />
+      <CopyBlock
+        label="Command to paste on the server"
+        text={installCommand}
+        note={
+          <>
+            Then log in with{' '}
+            <code>{shellCommand('ssh', triedByDefault ? [] : ['-i', { path }], 'user@host')}</code>
+          </>
+        }
+      />
+      <p className="muted">
+        A token can be lost. Enrol a spare one too, and give its key to the same servers.
+      </p>
+    </>
+  );
+}
+
+function useFileStep(
+  draft: FileDraft,
+  update: (change: Partial<FileDraft>) => void,
+  { type }: KeyKind,
+): [WizardStep, name: string] {
+  const folder = draft.folder.id;
+  const proposal = useQuery('keys.proposeName', { folder, type }).value ?? '';
+  const name = draft.name ?? proposal;
+  const check = useQuery('keys.checkName', keyNameProblem(name) ? undefined : { folder, name });
+  const problem =
+    keyNameProblem(name) ??
+    (check.fresh && check.value?.taken ? 'A key of that name is already there.' : undefined);
+  const content = (
+    <>
+      <div className="columns">
+        <TextField
+          label="File name"
+          value={name}
+          onChange={(text) => update({ name: text })}
+          problem={problem}
+          note={
+            check.value?.triedByDefault
+              ? 'ssh tries this name by itself.'
+              : 'You will name it with -i, or in your ssh config.'
+          }
+        />
+        <TextField
+          label="Comment"
+          value={draft.comment}
+          onChange={(comment) => update({ comment })}
+          problem={commentProblem(draft.comment)}
+        />
+      </div>
+      <FolderField value={draft.folder} onChange={(chosen) => update({ folder: chosen })} />
+      <NewPassphrase
+        value={draft.secret}
+        onChange={(secret) => update({ secret })}
+        emptyNote="Optional: the file is useless without the token."
+      />
+      <Advanced>
+        <KdfFields draft={draft} update={update} />
+      </Advanced>
+    </>
+  );
+  return [
+    { title: 'File', content, valid: !problem && !commentProblem(draft.comment) && isProtectionValid(draft) },
+    name,
+  ];
+}
+
+function AttestationFields({
+  draft,
+  update,
+}: {
+  draft: FileDraft;
+  update(change: Partial<FileDraft>): void;
+}): ReactNode {
+  return (
+    <>
+      <Checkbox
+        label="Save an attestation file"
+        value={draft.saveAttestation}
+        onChange={(saveAttestation) => update({ saveAttestation })}
+        note="It lets an admin check that the key was made on a real token. It goes beside the key, with its challenge."
+      />
+      <FileField
+        label="Challenge"
+        value={draft.challenge ? [draft.challenge] : []}
+        onChange={([challenge]) => update({ challenge, saveAttestation: true })}
+        note={
+          draft.challenge ? (
+            <Button compact onPress={() => update({ challenge: undefined })}>
+              Use a random one
+            </Button>
+          ) : (
+            'A file from your admin. Without one, it is random.'
+          )
+        }
+      />
+    </>
+  );
+}
+
+function EnrolWizard({
+  start,
+  token: initial,
+  onCreated,
+  onClose,
+}: Closable & EnrolOptions & { start: Pick<FileDraft, 'folder' | 'comment'> }): ReactNode {
+  const [attempt] = useState(() => crypto.randomUUID());
+  const { token, lastId, field } = useTokenChoice(initial);
+  const [kind, updateKind] = useDraft(USUAL_KIND);
+  const [pin, setPin] = useState(NO_PIN);
+  const [draft, update] = useDraft<FileDraft>({ ...DEFAULT_PROTECTION, ...start, saveAttestation: false });
+  const [fileStep, name] = useFileStep(draft, update, kind);
+  const [problem, setsPin] = [kindProblem(kind, token), needsNewPin(kind, token)];
+
+  const names = <NameFields kind={kind} update={updateKind} />;
+  const keyContent = (
+    <>
+      {field}
+      {problem && <Callout tone="warning">{problem}</Callout>}
+      <KindFields kind={kind} update={updateKind} token={token} />
+      {kind.resident && names}
+      {setsPin && (
+        <>
+          <Callout tone="accent" title="This token needs a PIN first">
+            {PIN_ADVICE}
+          </Callout>
+          <NewPinFields token={token} value={pin} onChange={setPin} />
+        </>
+      )}
+      <Advanced
+        open={
+          draft.saveAttestation ||
+          (!kind.resident && (kind.application !== USUAL_KIND.application || kind.user !== ''))
+        }
+      >
+        {!kind.resident && names}
+        <AttestationFields draft={draft} update={update} />
+      </Advanced>
+    </>
+  );
+  const valid =
+    token !== undefined && !problem && areNamesValid(kind) && (!setsPin || isPinValid(pin, token));
+  const { folder, comment, saveAttestation, challenge } = draft;
+  return (
+    <Wizard
+      title="Enrol a security key"
+      steps={[{ title: 'Key', content: keyContent, valid }, fileStep]}
+      plan={() =>
+        call('tokens.planEnrol', {
+          attempt,
+          key: { ...kind, token: lastId, challenge: challenge?.id },
+          newPin: setsPin && isPinValid(pin, token) ? pin.pin : undefined,
+          folder: folder.id,
+          name,
+          comment,
+          saveAttestation,
+          ...protectionInput(draft),
+        })
+      }
+      action="Create key"
+      onApplied={onCreated}
+      done={onCreated ? undefined : (result) => <Enrolled {...result} />}
+      onClose={onClose}
+    />
+  );
+}
+
+/** Makes a key on a security key, and saves its files. */
+export async function openEnrol(options: EnrolOptions = {}): Promise<void> {
+  const [{ folders, comment }] = await Promise.all([call('keys.newChoices', {}), refreshTokens()]);
+  const [folder] = folders;
+  if (folder) openDialog((close) => <EnrolWizard start={{ folder, comment }} {...options} onClose={close} />);
+}

@@ -1,0 +1,73 @@
+// What the detail of a key says about its token.
+import { FileCheck } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
+import type { KeyUse } from '../../../src-shared/contract/tokens.ts';
+import { describeUse } from '../../../src-shared/token-rules.ts';
+import { call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button } from '../../ui/button.tsx';
+import { CopyBlock } from '../../ui/copy.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { Facts, Section } from '../../ui/layout.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+import { useDraft } from '../../ui/use-draft.ts';
+import { Wizard } from '../../ui/wizard.tsx';
+import { UseFields } from './fields.tsx';
+import { type Tested, TestResult } from './manage-dialogs.tsx';
+
+function FlagsWizard({ detail, start, onClose }: Closable & { detail: KeyDetail; start: KeyUse }): ReactNode {
+  const [use, update] = useDraft(start);
+  return (
+    <Wizard
+      title={`Touch and PIN for ${detail.name}`}
+      steps={[{ title: 'Flags', content: <UseFields value={use} onChange={update} /> }]}
+      plan={() => call('tokens.planFlags', { key: detail.id, ...use })}
+      action="Save"
+      onApplied={() => toastDone('Saved.')}
+      onClose={onClose}
+    />
+  );
+}
+
+export async function openFlags(detail: KeyDetail): Promise<void> {
+  const { touch = true, verify = false } = (await call('tokens.keyInfo', { key: detail.id }))?.flags ?? {};
+  openDialog((close) => <FlagsWizard detail={detail} start={{ touch, verify }} onClose={close} />);
+}
+
+export function TokenSection({ detail }: { detail: KeyDetail }): ReactNode {
+  const onToken = detail.state === 'on-token';
+  const info = useQuery('tokens.keyInfo', onToken ? { key: detail.id } : undefined, ['tokens', 'keys']).value;
+  const [tested, setTested] = useState<Tested>();
+  if (!info) return null;
+  const { token, application, user, flags, authorizedLine } = info;
+  const test = (
+    <Button
+      compact
+      icon={FileCheck}
+      onPress={async () => setTested(await call('tokens.testKey', { key: detail.id }))}
+    >
+      Test on a token
+    </Button>
+  );
+  return (
+    <Section title="Security key" action={test}>
+      {tested && <TestResult {...tested} />}
+      <Facts
+        facts={[
+          ['Lives on', token ?? 'Not known yet. Plug in a token and test it.'],
+          ['Application', <code key="application">{application}</code>],
+          ['User', user],
+          ['Each use needs', flags ? describeUse(flags) : 'Hidden by the passphrase'],
+          [
+            'Resident',
+            flags && (flags.resident ? 'Yes: it can be downloaded again' : 'No: the token needs this file'),
+          ],
+        ]}
+      />
+      {authorizedLine && authorizedLine !== detail.publicKey?.line && (
+        <CopyBlock label="Line for authorized_keys" text={authorizedLine} />
+      )}
+    </Section>
+  );
+}

@@ -1,0 +1,120 @@
+import { FileDown, SearchX, UserRound, UsersRound } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { EnrolmentView } from '../../../src-shared/contract/tokens.ts';
+import { call } from '../../bridge/call.ts';
+import { usePages } from '../../bridge/use-pages.ts';
+import { Button, IconButton } from '../../ui/button.tsx';
+import { CopyBlock, CopyValue } from '../../ui/copy.tsx';
+import { SearchField } from '../../ui/field.tsx';
+import { Detail, DetailHeader, Facts, Split, Toolbar } from '../../ui/layout.tsx';
+import { Badge, EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { type Column, ListRow, Table } from '../../ui/table.tsx';
+import { Time } from '../../ui/time.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+import { openTeamEnrol } from './team-wizard.tsx';
+
+const COLUMNS: Column<EnrolmentView>[] = [
+  {
+    title: 'Enrolment',
+    cell: ({ person, model, proved }) => (
+      <ListRow icon={UserRound} title={person} note={model}>
+        {proved && <Badge tone="good">Proved</Badge>}
+      </ListRow>
+    ),
+  },
+];
+
+async function exportCsv(): Promise<void> {
+  const destination = await call('files.pickDestination', {
+    title: 'Export enrolments',
+    name: 'security-keys.csv',
+  });
+  if (destination)
+    toastDone(
+      `Exported to ${destination.name}.`,
+      await call('tokens.exportEnrolments', { destination: destination.id }),
+    );
+}
+
+function EnrolmentDetail({
+  person,
+  model,
+  fingerprint,
+  publicKey,
+  attestation,
+  enrolledAt,
+  certificate,
+}: EnrolmentView): ReactNode {
+  return (
+    <Detail label="Enrolment detail">
+      <DetailHeader icon={UserRound} title={person} subtitle={model} />
+      <Facts
+        facts={[
+          ['Enrolled', <Time key="time" seconds={enrolledAt} />],
+          ['Attestation', attestation],
+          ['Fingerprint', <CopyValue key="print" label="Fingerprint" text={fingerprint} />],
+          ['Certificate', certificate ? `Serial ${certificate.serial}, ${certificate.state}` : 'None'],
+        ]}
+      />
+      <CopyBlock label="Public key" text={publicKey} />
+      {certificate && <CopyBlock label="Certificate line" text={certificate.line} />}
+    </Detail>
+  );
+}
+
+export function TeamTab(): ReactNode {
+  const [search, setSearch] = useState('');
+  const [selected, setSelected] = useState<EnrolmentView>();
+  const rows = usePages(
+    (paging) => call('tokens.enrolments', { search: search.slice(0, 200), ...paging }),
+    search,
+    ['certificates'],
+  );
+  const shown = selected ?? rows.at(0);
+  const enrol = (
+    <Button icon={UsersRound} onPress={openTeamEnrol}>
+      Enrol for a team…
+    </Button>
+  );
+  if (rows.total === 0 && search === '')
+    return (
+      <EmptyState icon={UsersRound} title="Hand out a box of tokens" actions={enrol}>
+        Enrol one token after another, each in a person’s name, and certify them as you go. Keywright keeps
+        the record of who has which.
+      </EmptyState>
+    );
+  const list = (
+    <Table
+      label="Enrolments"
+      rows={rows}
+      columns={COLUMNS}
+      isSelected={({ fingerprint }) => fingerprint === shown?.fingerprint}
+      onSelect={setSelected}
+      empty={
+        <EmptyState icon={SearchX} title="Nobody matches">
+          No enrolment has that name, model or fingerprint.
+        </EmptyState>
+      }
+    />
+  );
+  const find = (text: string): void => {
+    setSearch(text);
+    setSelected(undefined);
+  };
+  return (
+    <>
+      <Toolbar>
+        <SearchField
+          label="Search enrolments"
+          placeholder="Person, model or fingerprint"
+          value={search}
+          onChange={find}
+        />
+        <IconButton icon={FileDown} variant="secondary" label="Export as CSV" onPress={exportCsv} />
+        {enrol}
+      </Toolbar>
+      <FailureCallout failure={rows.failure} />
+      <Split list={list}>{shown && <EnrolmentDetail {...shown} />}</Split>
+    </>
+  );
+}

@@ -1,0 +1,192 @@
+import { UserRound } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { nameProblem, principalsProblem, splitPrincipals } from '../../../src-shared/certificate-rules.ts';
+import type { Template } from '../../../src-shared/contract/certificate-profile.ts';
+import type { AuthorityView } from '../../../src-shared/contract/certificates.ts';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { MemberResult } from '../../../src-shared/contract/tokens.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { applyPlan, call } from '../../bridge/call.ts';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { Advanced, TextField } from '../../ui/field.tsx';
+import { Item, Items, Section } from '../../ui/layout.tsx';
+import { Badge, Callout } from '../../ui/status.tsx';
+import { useDraft } from '../../ui/use-draft.ts';
+import { AuthorityField, TemplateField } from '../certificates/fields.tsx';
+import { ActionDialog } from './action-dialog.tsx';
+import { FolderField, isPinValid, NewPinFields, NO_PIN, useTokenChoice } from './fields.tsx';
+import {
+  areNamesValid,
+  type KeyKind,
+  KindFields,
+  kindProblem,
+  NameFields,
+  needsNewPin,
+  USUAL_KIND,
+} from './key-kind.tsx';
+
+interface Setup {
+  folder?: FileRef;
+  authority?: AuthorityView;
+  template?: Template;
+}
+
+interface Member {
+  attempt: string;
+  person: string;
+  /** Undefined until the user types, and the template's apply. */
+  principals?: string;
+}
+
+type Done = MemberResult & { attempt: string; token: string };
+
+const nextMember = (): Member => ({ attempt: crypto.randomUUID(), person: '', principals: undefined });
+
+interface SetupProps {
+  kind: KeyKind;
+  updateKind(change: Partial<KeyKind>): void;
+  setup: Setup;
+  update(change: Setup): void;
+}
+
+function SetupFields({ kind, updateKind, setup, update }: SetupProps): ReactNode {
+  return (
+    <>
+      <FolderField
+        label="Folder for their files"
+        value={setup.folder}
+        onChange={(folder) => update({ folder })}
+        note="Each person gets a folder in it, to copy into their ~/.ssh."
+      />
+      <KindFields kind={kind} update={updateKind} />
+      <div className="columns">
+        <AuthorityField
+          label="Certify with"
+          none="No certificate"
+          value={setup.authority}
+          onChange={(authority) => update({ authority })}
+        />
+        {setup.authority && (
+          <TemplateField kind="user" value={setup.template} onChange={(template) => update({ template })} />
+        )}
+      </div>
+      <Advanced>
+        <NameFields kind={kind} update={updateKind} />
+      </Advanced>
+    </>
+  );
+}
+
+function DoneList({ done }: { done: Done[] }): ReactNode {
+  return (
+    <Section title={`Enrolled: ${done.length}`}>
+      <Items>
+        {done.map(({ attempt, person, path, verdict, certified }) => (
+          <Item key={attempt} icon={UserRound} title={visibleText(person)} note={visibleText(path)}>
+            <Badge tone={verdict.level === 'proved' ? 'good' : 'warning'}>
+              {verdict.level === 'proved' ? 'Proved' : 'Not proved'}
+            </Badge>
+            {certified && <Badge tone="good">Certified</Badge>}
+          </Item>
+        ))}
+      </Items>
+    </Section>
+  );
+}
+
+function TeamWizard({ onClose }: Closable): ReactNode {
+  const [kind, updateKind] = useDraft(USUAL_KIND);
+  const [setup, update] = useDraft<Setup>({});
+  const [started, setStarted] = useState(false);
+  const [member, updateMember] = useDraft(nextMember);
+  const [pin, setPin] = useState(NO_PIN);
+  const [done, setDone] = useState<Done[]>([]);
+  const { token, lastId, field } = useTokenChoice();
+  const { folder, authority, template } = setup;
+  const common = { title: 'Enrol for a team', leave: done.length > 0 ? 'Finish' : 'Cancel', onClose };
+  if (!started || !folder) {
+    return (
+      <ActionDialog
+        key="setup"
+        {...common}
+        action="Continue"
+        valid={folder !== undefined && areNamesValid(kind)}
+        run={() => void setStarted(true)}
+      >
+        <SetupFields kind={kind} updateKind={updateKind} setup={setup} update={update} />
+      </ActionDialog>
+    );
+  }
+
+  const typed = member.principals ?? template?.principals.join(', ') ?? '';
+  const certify = authority &&
+    template && { authority: authority.id, profile: template.profile, principals: splitPrincipals(typed) };
+  const unlisted = certify && principalsProblem(certify.principals);
+  const [problem, setsPin] = [kindProblem(kind, token), needsNewPin(kind, token)];
+  const owner = token && done.find((each) => each.token === token.id)?.person;
+  const enrol = async (): Promise<void> => {
+    const { attempt, person } = member;
+    const request = {
+      attempt,
+      person: person.trim(),
+      key: { ...kind, token: lastId },
+      folder: folder.id,
+      certify,
+    };
+    const result = await applyPlan(
+      await call('tokens.planMember', { ...request, newPin: setsPin ? pin.pin : undefined }),
+    );
+    setDone([{ ...result, attempt, token: lastId }, ...done]);
+    updateMember(nextMember());
+    setPin(NO_PIN);
+  };
+  const valid =
+    token !== undefined &&
+    !owner &&
+    !problem &&
+    !nameProblem(member.person) &&
+    !unlisted &&
+    (!setsPin || isPinValid(pin, token));
+  return (
+    <ActionDialog
+      key="members"
+      {...common}
+      action="Enrol"
+      valid={valid}
+      page={member.attempt}
+      onBack={() => setStarted(false)}
+      run={enrol}
+    >
+      <div key={member.attempt} className="columns">
+        <TextField
+          label="Person"
+          value={member.person}
+          onChange={(person) => updateMember({ person })}
+          problem={nameProblem(member.person)}
+        />
+        {certify && (
+          <TextField
+            label="May log in as"
+            value={typed}
+            onChange={(principals) => updateMember({ principals })}
+            problem={unlisted}
+            note="Account names, with commas between."
+          />
+        )}
+      </div>
+      {field}
+      {owner && (
+        <Callout tone="good" title={`This token is now ${visibleText(owner)}’s`}>
+          Unplug it, label it, and plug in the next.
+        </Callout>
+      )}
+      {problem && <Callout tone="warning">{problem}</Callout>}
+      {setsPin && !owner && <NewPinFields token={token} value={pin} onChange={setPin} />}
+      {done.length > 0 && <DoneList done={done} />}
+    </ActionDialog>
+  );
+}
+
+export function openTeamEnrol(): void {
+  openDialog((close) => <TeamWizard onClose={close} />);
+}

@@ -1,0 +1,110 @@
+import './tokens.css';
+import { Download, Plus, Pointer, Usb } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { TokenView } from '../../../src-shared/contract/tokens.ts';
+import { plural, visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { rowsOf } from '../../bridge/use-pages.ts';
+import { Button } from '../../ui/button.tsx';
+import { Page, Split, Tabs, Toolbar } from '../../ui/layout.tsx';
+import { Badge, EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { type Column, ListRow, Table } from '../../ui/table.tsx';
+import { AttestationTab } from './attestation.tsx';
+import { openDownload } from './download-wizard.tsx';
+import { openEnrol } from './enrol-wizard.tsx';
+import { useTokens, useTokensPage } from './store.ts';
+import { TeamTab } from './team-tab.tsx';
+import { pinText, TokenDetail } from './token-detail.tsx';
+
+function TokenRow({ name, state, problem, virtual }: TokenView): ReactNode {
+  const troubled = problem !== undefined || state?.triesLeft === 0;
+  return (
+    <ListRow
+      icon={Usb}
+      tone={troubled ? 'danger' : 'accent'}
+      title={visibleText(name)}
+      note={state ? pinText(state) : problem ? 'Can’t be opened' : 'In use'}
+    >
+      {virtual && <Badge>Virtual</Badge>}
+    </ListRow>
+  );
+}
+
+const COLUMNS: Column<TokenView>[] = [{ title: 'Security key', cell: (token) => <TokenRow {...token} /> }];
+
+function PluggedTab(): ReactNode {
+  const { tokens, failure } = useTokens();
+  const { selected } = useTokensPage();
+  const shown = tokens?.find(({ id }) => id === selected) ?? tokens?.[0];
+  const select = (id: string): void => useTokensPage.setState({ selected: id });
+  if (!tokens) return null;
+  if (failure)
+    return (
+      <Toolbar>
+        <FailureCallout failure={failure} />
+      </Toolbar>
+    );
+  if (!shown)
+    return (
+      <EmptyState icon={Usb} title="Plug in a security key">
+        A FIDO token, such as a YubiKey, Nitrokey or SoloKey, makes an SSH key that can’t be copied off it,
+        and signs only when you touch it. It shows up here by itself.
+      </EmptyState>
+    );
+  const list = (
+    <>
+      <Toolbar>
+        <span className="grow muted">{plural(tokens.length, 'token')}</span>
+        {tokens.length > 1 && (
+          <Button compact icon={Pointer} onPress={async () => select(await call('tokens.choose', {}))}>
+            Choose by touch
+          </Button>
+        )}
+      </Toolbar>
+      <Table
+        label="Security keys"
+        rows={rowsOf(tokens)}
+        columns={COLUMNS}
+        isSelected={({ id }) => id === shown.id}
+        onSelect={({ id }) => select(id)}
+      />
+    </>
+  );
+  return (
+    <Split list={list}>
+      <TokenDetail key={shown.id} token={shown} />
+    </Split>
+  );
+}
+
+export function TokensPage(): ReactNode {
+  const { tab, selected } = useTokensPage();
+  const download = async (): Promise<void> => {
+    const plugged = await call('tokens.list', { reread: false });
+    await openDownload({ token: plugged.find(({ id }) => id === selected)?.id });
+  };
+  const actions = (
+    <>
+      <Button icon={Download} onPress={download}>
+        Download keys
+      </Button>
+      <Button variant="primary" icon={Plus} onPress={() => openEnrol({ token: selected })}>
+        Enrol a key
+      </Button>
+    </>
+  );
+  return (
+    <Page title="Security keys" actions={actions}>
+      <Tabs
+        label="Security keys"
+        selected={tab}
+        onSelect={(id) => useTokensPage.setState({ tab: id })}
+        tabs={[
+          { id: 'tokens', title: 'Plugged in', content: <PluggedTab /> },
+          { id: 'team', title: 'Team', content: <TeamTab /> },
+          { id: 'attestation', title: 'Attestation', content: <AttestationTab /> },
+        ]}
+      />
+    </Page>
+  );
+}
