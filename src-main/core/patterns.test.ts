@@ -2,10 +2,10 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { matchesPattern, matchHostList, matchPatternList } from './patterns.ts';
 
-test('a pattern matches what the equivalent regular expression does', () => {
+test('a pattern matches what the equivalent regular expression does', async () => {
   const textOf = (...units: string[]): fc.Arbitrary<string> =>
     fc.string({ unit: fc.constantFrom(...units), maxLength: 7 });
-  fc.assert(
+  await fc.assert(
     fc.property(textOf('a', 'b'), textOf('a', 'b', '*', '?'), (text, pattern) => {
       const expression = new RegExp(`^${pattern.replaceAll('?', '.').replaceAll('*', '.*')}$`);
       expect(matchesPattern(text, pattern)).toBe(expression.test(text));

@@ -53,9 +53,21 @@ export function decodeLine(bytes: Buffer, start: number, end: number, encoding: 
   );
 }
 
-export function encodeLine(text: string, encoding: LineEncoding): Buffer {
-  const bytes = Buffer.from(text, 'latin1');
-  if (encoding === 'plain') return bytes;
-  const units = Buffer.from(bytes.toString(), 'utf16le');
+export function encodeWide(text: string, encoding: Exclude<LineEncoding, 'plain'>): Buffer {
+  const units = Buffer.from(Buffer.from(text, 'latin1').toString(), 'utf16le');
   return encoding === 'utf-16be' ? units.swap16() : units;
+}
+
+/** The code of a line's last character but `back - 1`, or undefined if it is shorter than that. */
+export function unitFromEnd(
+  bytes: Buffer,
+  start: number,
+  end: number,
+  encoding: LineEncoding,
+  back: number,
+): number | undefined {
+  const at = end - (encoding === 'plain' ? back : 2 * back);
+  if (at < start) return undefined;
+  if (encoding === 'plain') return bytes[at];
+  return encoding === 'utf-16le' ? bytes.readUInt16LE(at) : bytes.readUInt16BE(at);
 }

@@ -5,13 +5,15 @@
 //
 // All text here has one character for each byte, as `cleanText` gives it. See `toLineText` and `fromLineText`.
 import { KeywrightError } from '../../../src-shared/errors.ts';
+import { ByteSink } from './byte-sink.ts';
 import {
   decodeLine,
-  encodeLine,
+  encodeWide,
   encodingAt,
   endOfLine,
   type LineEncoding,
   markLength,
+  unitFromEnd,
 } from './line-encoding.ts';
 
 const MAX_LINE_BYTES = 1 << 20;
@@ -81,8 +83,20 @@ export class LineFile {
   }
 
   text(number: number): string {
-    const text = this.#textWithEnd(number);
-    return text.slice(0, text.length - this.#endOf(text).length);
+    const encoding = this.#encoding(number);
+    const start = this.#start(number);
+    const end = this.#start(number + 1) - this.end(number).length * (encoding === 'plain' ? 1 : 2);
+    return decodeLine(this.bytes, start + markLength(this.bytes, start, encoding), end, encoding);
+  }
+
+  /** What ends a line: LF, CRLF, CR, or nothing for an unfinished last line. */
+  end(number: number): string {
+    const encoding = this.#encoding(number);
+    const start = this.#start(number);
+    const end = this.#start(number + 1);
+    const last = unitFromEnd(this.bytes, start, end, encoding, 1);
+    if (last === LF) return unitFromEnd(this.bytes, start, end, encoding, 2) === CR ? '\r\n' : '\n';
+    return last === CR ? '\r' : '';
   }
 
   *lines(): Generator<Line> {
@@ -95,16 +109,16 @@ export class LineFile {
     for (let number = 1; number <= this.count; number++) {
       if (this.#encoding(number) !== 'plain') found.add('UTF-16 encoding');
       else if (markLength(this.bytes, this.#start(number), 'plain')) found.add('a byte-order mark');
-      const tail = this.#start(number + 1) - (this.#encoding(number) === 'plain' ? 2 : 4);
-      const mayHaveCr = this.#terminator === CR || this.bytes[tail] === CR || this.bytes[tail + 1] === CR;
-      if (mayHaveCr && this.#endOf(this.#textWithEnd(number)).includes('\r')) found.add('Windows line ends');
+      if (this.end(number).includes('\r')) found.add('Windows line ends');
     }
     return [...found];
   }
 
   /** The same lines as UTF-8, each ending in LF, without byte-order marks. */
   mended(): Buffer {
-    return Buffer.concat(Array.from(this.lines(), ({ text }) => Buffer.from(`${text}\n`, 'latin1')));
+    const sink = new ByteSink(this.bytes.length + 1);
+    for (const { text } of this.lines()) sink.text(`${text}\n`);
+    return sink.finish();
   }
 
   /** Ties changes to the content of their lines, for `applyLineEdits`. */
@@ -134,22 +148,21 @@ export class LineFile {
    * bytes, and new ones take the encoding and line end of their neighbour.
    */
   with({ replace = [], append = [] }: LineChanges): Buffer {
-    const parts: Buffer[] = [];
+    const sink = new ByteSink(2 * this.bytes.length);
     let kept = 0;
     for (const [number, lines] of replace) {
       // The file's own byte-order mark stays, even when its first line goes.
       const start = number === 1 ? markLength(this.bytes, 0, this.#encoding(1)) : this.#start(number);
-      if (start > kept) parts.push(this.bytes.subarray(kept, start));
-      if (lines.length > 0) parts.push(this.#encodeLike(number, lines));
+      if (start > kept) sink.bytes(this.bytes.subarray(kept, start));
+      this.#writeLike(number, lines, sink);
       kept = this.#start(number + 1);
     }
-    parts.push(this.bytes.subarray(kept));
+    sink.bytes(this.bytes.subarray(kept));
     if (append.length > 0) {
-      const last = kept < this.bytes.length ? this.#textWithEnd(this.count) : '';
-      const unended = last !== '' && last.charCodeAt(last.length - 1) !== this.#terminator;
-      parts.push(this.#encodeLike(this.count, unended ? ['', ...append] : append));
+      const unended = kept < this.bytes.length && !this.#isEnded(this.count) && this.text(this.count) !== '';
+      this.#writeLike(this.count, unended ? ['', ...append] : append, sink);
     }
-    return Buffer.concat(parts);
+    return sink.finish();
   }
 
   #start(number: number): number {
@@ -162,25 +175,19 @@ export class LineFile {
     return this.#encodings[number - 1] ?? 'plain';
   }
 
-  #textWithEnd(number: number): string {
-    const [start, encoding] = [this.#start(number), this.#encoding(number)];
-    const end = this.#start(number + 1);
-    return decodeLine(this.bytes, start + markLength(this.bytes, start, encoding), end, encoding);
+  #isEnded(number: number): boolean {
+    return number >= 1 && this.end(number).endsWith(this.#terminator === LF ? '\n' : '\r');
   }
 
-  #endOf(text: string): string {
-    const last = text.charCodeAt(text.length - 1);
-    if (last === LF) return text.charCodeAt(text.length - 2) === CR ? '\r\n' : '\n';
-    return last === CR ? '\r' : '';
-  }
-
-  #encodeLike(number: number, lines: readonly string[]): Buffer {
-    if (lines.some((line) => line.includes('\n')))
-      throw new KeywrightError('bad-input', 'A line cannot hold a line break.');
-    const endAt = (at: number): string => (at >= 1 ? this.#endOf(this.#textWithEnd(at)) : '');
-    const terminator = String.fromCharCode(this.#terminator);
-    const end = [endAt(number), endAt(number - 1)].find((end) => end.endsWith(terminator)) ?? '\n';
-    return encodeLine(lines.join(end) + end, this.#encoding(number));
+  #writeLike(number: number, lines: readonly string[], sink: ByteSink): void {
+    const model = this.#isEnded(number) ? number : number - 1;
+    const end = model >= 1 ? this.end(model) : '\n';
+    const encoding = this.#encoding(number);
+    for (const line of lines) {
+      if (line.includes('\n')) throw new KeywrightError('bad-input', 'A line cannot hold a line break.');
+      if (encoding === 'plain') sink.text(line + end);
+      else sink.bytes(encodeWide(line + end, encoding));
+    }
   }
 }
 
