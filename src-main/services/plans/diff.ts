@@ -1,59 +1,133 @@
-import { structuredPatch } from 'diff';
+// A review is read by a person, and is worked out on the main thread. Equal stretches are passed over at the speed
+// of a byte comparison, and only a few lines at each difference go to the diff library.
+import { diffArrays } from 'diff';
 import type { DiffLine } from '../../../src-shared/contract/plans.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
-import { holdsPrivateKey } from '../../core/key-files/formats.ts';
+import { mentionsPrivateKey } from '../../core/key-files/secrets.ts';
+import { LineFile } from '../../core/text/line-file.ts';
 
-// A review is read by a person, and is worked out on the main thread: it shows the start of a large change.
 const MAX_LINES = 200;
-const MAX_LINE_LENGTH = 400;
-const WINDOW_BYTES = 32 << 10;
+const MAX_LINE_BYTES = 400;
+/** How far ahead the library looks for the place where the two sides agree again. */
+const WINDOW_LINES = 100;
+/** Of a run of removed or added lines, this many are shown. */
+const MAX_RUN = 40;
 const CONTEXT_LINES = 2;
+const MAX_DECODED_BYTES = 1 << 20;
 const NEWLINE = 0x0a;
 
-const KINDS: Readonly<Record<string, DiffLine['kind']>> = { '+': 'added', '-': 'removed', ' ': 'same' };
-
-/** Where a diff should start: a few lines before the first byte that differs. */
-function startOfChange(before: Buffer, after: Buffer): number {
-  let start = 0;
-  for (let step = 1 << 16; step >= 1; step >>= 4) {
-    const same = (): boolean =>
-      before.subarray(start, start + step).equals(after.subarray(start, start + step));
-    while (start + step <= before.length && same()) start += step;
-  }
-  for (let lines = 0; lines <= CONTEXT_LINES; lines++) {
-    start = start > 0 ? before.lastIndexOf(NEWLINE, start - 1) : -1;
-  }
-  return start + 1;
+/** UTF-16 would show as a zero after each letter. Any other file is compared as it is. */
+function readable(bytes: Buffer): Buffer {
+  return bytes.length <= MAX_DECODED_BYTES && bytes.includes(0) ? new LineFile(bytes).mended() : bytes;
 }
 
-function windowOf(bytes: Buffer, start: number): { text: string; cut: boolean } {
-  const newline = bytes.indexOf(NEWLINE, start + WINDOW_BYTES);
-  const end = newline < 0 ? bytes.length : newline + 1;
-  return { text: bytes.toString('utf8', start, end), cut: end < bytes.length };
+function afterLine(bytes: Buffer, start: number): number {
+  return bytes.indexOf(NEWLINE, start) + 1 || bytes.length;
 }
 
+/** The first lines, each with its end, and one character for each byte. */
+function firstLines(bytes: Buffer, count: number): string[] {
+  const lines: string[] = [];
+  for (let start = 0; start < bytes.length && lines.length < count; start = afterLine(bytes, start))
+    lines.push(bytes.toString('latin1', start, afterLine(bytes, start)));
+  return lines;
+}
+
+function lastLines(bytes: Buffer, count: number): string[] {
+  let start = bytes.length;
+  for (let taken = 0; taken < count && start > 0; taken++)
+    start = start < 2 ? 0 : bytes.lastIndexOf(NEWLINE, start - 2) + 1;
+  return firstLines(bytes.subarray(start), count);
+}
+
+function countLines(bytes: Buffer): number {
+  let count = 0;
+  for (let start = 0; start < bytes.length; start = afterLine(bytes, start)) count++;
+  return count;
+}
+
+/** How many bytes of whole lines both start with. */
+function commonStart(a: Buffer, b: Buffer): number {
+  const limit = Math.min(a.length, b.length);
+  let same = 0;
+  for (let step = 1 << 16; step >= 1; step >>= 4)
+    while (same + step <= limit && a.compare(b, same, same + step, same, same + step) === 0) same += step;
+  if (same === a.length && same === b.length) return same;
+  return same === 0 ? 0 : a.lastIndexOf(NEWLINE, same - 1) + 1;
+}
+
+/** Where `other`'s first line is a line of `bytes`. An empty side is found at the end. */
+function findFirstLine(bytes: Buffer, other: Buffer): number | undefined {
+  if (other.length === 0) return bytes.length;
+  const at = bytes.indexOf(`\n${firstLines(other, 1).join('')}`, 0, 'latin1');
+  return at < 0 ? undefined : at + 1;
+}
+
+/** How many bytes each side's first difference takes. Undefined if its end is out of sight. */
+function firstChange(a: Buffer, b: Buffer): [removed: number, added: number] | undefined {
+  const windows = [firstLines(a, WINDOW_LINES), firstLines(b, WINDOW_LINES)] as const;
+  const size: [number, number] = [0, 0];
+  for (const { removed, added, value } of diffArrays(...windows)) {
+    if (!removed && !added) {
+      if (size[0] + size[1] > 0) return size;
+    } else size[removed ? 0 : 1] += value.join('').length;
+  }
+  if (size[0] === a.length && size[1] === b.length) return size;
+  const [removal, addition] = [findFirstLine(a, b), findFirstLine(b, a)];
+  return removal ? [removal, 0] : addition ? [0, addition] : undefined;
+}
+
+function shown(kind: DiffLine['kind'], lines: string[]): DiffLine[] {
+  return lines.map((line) => {
+    const bare = line.replace(/\n$/, '');
+    const text = Buffer.from(bare.slice(0, MAX_LINE_BYTES), 'latin1').toString().replaceAll('\t', '    ');
+    return { kind, text: visibleText(bare.length > MAX_LINE_BYTES ? `${text}…` : text) };
+  });
+}
+
+function changedRun(kind: 'removed' | 'added', bytes: Buffer): DiffLine[] {
+  const more = countLines(bytes) - MAX_RUN;
+  const gap: DiffLine[] = more > 0 ? [{ kind: 'gap', text: `${plural(more, 'more line')} ${kind}` }] : [];
+  return [...shown(kind, firstLines(bytes, MAX_RUN)), ...gap];
+}
+
+/** Unchanged lines: a few on each side that has a change, and a count of the rest. */
+function sameRun(bytes: Buffer, isFirst: boolean, isLast: boolean): DiffLine[] {
+  const [head, tail] = [isFirst ? 0 : CONTEXT_LINES, isLast ? 0 : CONTEXT_LINES];
+  if (isLast) return shown('same', firstLines(bytes, head));
+  const hidden = countLines(bytes) - head - tail;
+  if (hidden <= 1) return shown('same', firstLines(bytes, head + tail + 1));
+  return [
+    ...shown('same', firstLines(bytes, head)),
+    { kind: 'gap', text: plural(hidden, 'unchanged line') },
+    ...shown('same', lastLines(bytes, tail)),
+  ];
+}
+
+/** Shows the changes wherever in the file they are, up to a length that a person would read. */
 export function diffFiles(before: Buffer, after: Buffer): DiffLine[] {
-  if (holdsPrivateKey(before) || holdsPrivateKey(after)) {
+  if (mentionsPrivateKey(before) || mentionsPrivateKey(after))
     return [{ kind: 'gap', text: 'Not shown, since the file holds a private key.' }];
+  const lines: DiffLine[] = [];
+  let [a, b] = [readable(before), readable(after)];
+  if (a.equals(b) && !before.equals(after))
+    return [{ kind: 'gap', text: 'The text stays the same. Only the way it is saved changes.' }];
+  for (;;) {
+    const same = commonStart(a, b);
+    const isLast = same === a.length && same === b.length;
+    lines.push(...sameRun(a.subarray(0, same), lines.length === 0, isLast));
+    if (isLast) return lines;
+    [a, b] = [a.subarray(same), b.subarray(same)];
+    const change = lines.length < MAX_LINES ? firstChange(a, b) : undefined;
+    if (!change) break;
+    lines.push(
+      ...changedRun('removed', a.subarray(0, change[0])),
+      ...changedRun('added', b.subarray(0, change[1])),
+    );
+    [a, b] = [a.subarray(change[0]), b.subarray(change[1])];
   }
-  const start = startOfChange(before, after);
-  const [old, fresh] = [windowOf(before, start), windowOf(after, start)];
-  const { hunks } = structuredPatch('', '', old.text, fresh.text, '', '', { context: CONTEXT_LINES });
-  const cut = old.cut || fresh.cut;
-  // Two windows end on different lines, which looks like one more change.
-  const real = cut && hunks.length > 1 ? hunks.slice(0, -1) : hunks;
-
-  const lines = real.flatMap((hunk, index): DiffLine[] => [
-    ...(index > 0 ? [{ kind: 'gap', text: '' } as const] : []),
-    ...hunk.lines.flatMap((line) => {
-      const kind = KINDS[line.charAt(0)];
-      const text = line.length > MAX_LINE_LENGTH ? `${line.slice(1, MAX_LINE_LENGTH)}…` : line.slice(1);
-      return kind ? { kind, text: visibleText(text.replaceAll('\t', '    ')) } : [];
-    }),
-  ]);
-  const shown = lines.slice(0, MAX_LINES);
-  if (cut) shown.push({ kind: 'gap', text: 'The file is long: any later changes are not shown.' });
-  else if (lines.length > MAX_LINES)
-    shown.push({ kind: 'gap', text: `${plural(lines.length - MAX_LINES, 'more line')}.` });
-  return shown;
+  // Where every line differs, as after hashing, a few of each side say more than a screenful of one.
+  if (lines.length < MAX_LINES)
+    lines.push(...shown('removed', firstLines(a, 5)), ...shown('added', firstLines(b, 5)));
+  return [...lines, { kind: 'gap', text: 'There are more changes than can be shown here.' }];
 }
