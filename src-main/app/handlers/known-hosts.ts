@@ -1,6 +1,69 @@
 import type { knownHostsRequests } from '../../../src-shared/contract/known-hosts.ts';
+import { keyView } from '../../core/known-hosts/row.ts';
+import { inspect, listRows, lookUp, readWarning } from '../../services/known-hosts/browse.ts';
+import { HOSTS_WORKER, hostsFilesOf } from '../../services/known-hosts/hosts-files.ts';
+import { fetchHostKeys, offeredKeys } from '../../services/known-hosts/offered-keys.ts';
+import {
+  plainCopies,
+  planClean,
+  planHash,
+  planMend,
+  planRemoveCopies,
+  planRemoveHost,
+  planRemoveLines,
+  planRevoke,
+} from '../../services/known-hosts/tidy.ts';
+import { planAdd, planAuthority, planReplace } from '../../services/known-hosts/trust.ts';
 import type { App, Handlers } from './handlers.ts';
 
-export function knownHostsHandlers(_app: App): Handlers<typeof knownHostsRequests> {
-  return {};
+export function knownHostsHandlers({ context }: App): Handlers<typeof knownHostsRequests> {
+  const { plans } = context;
+  const files = hostsFilesOf(context);
+  const pathOf = (id: string): string => files.pathOf(id);
+  return {
+    'knownHosts.files': async () => ({
+      files: (await files.list()).map(({ view }) => view),
+      hashByDefault: (await files.configured()).hashByDefault,
+    }),
+    'knownHosts.open': ({ file }) => files.open(file),
+    'knownHosts.summary': ({ file }) => files.worker.call('summary', pathOf(file)),
+    'knownHosts.rows': ({ file, search, offset, limit }) =>
+      listRows(context, pathOf(file), search, offset, limit),
+    'knownHosts.problems': ({ file }) => files.worker.call('problems', pathOf(file)),
+    'knownHosts.survey': async ({ file }, job) =>
+      context.workers.run(
+        HOSTS_WORKER,
+        'survey',
+        { path: pathOf(file), known: (await files.configured()).names },
+        job,
+      ),
+    'knownHosts.copies': ({ file }) => plainCopies(context, pathOf(file)),
+    'knownHosts.inspect': ({ source }) => inspect(context, source),
+    'knownHosts.readWarning': ({ text }) => readWarning(context, text),
+    'knownHosts.lookUp': ({ given, file }) => lookUp(context, given, file && pathOf(file)),
+    'knownHosts.fetch': ({ host }, job) => fetchHostKeys(context, job, host),
+    'knownHosts.offered': async ({ source }) =>
+      (await offeredKeys(context, source)).map(({ key, hosts, marker }) => ({
+        ...keyView({ key }),
+        hosts,
+        marker,
+      })),
+
+    'knownHosts.planAdd': ({ file, ...request }, job) =>
+      plans.offer(planAdd(context, job, pathOf(file), request)),
+    'knownHosts.planReplace': (request, job) => plans.offer(planReplace(context, job, request)),
+    'knownHosts.planAuthority': ({ file, ...request }, job) =>
+      plans.offer(planAuthority(context, job, pathOf(file), request)),
+    'knownHosts.planRevoke': ({ file, row }, job) => plans.offer(planRevoke(context, job, pathOf(file), row)),
+    'knownHosts.planRemoveLines': ({ file, rows }, job) =>
+      plans.offer(planRemoveLines(context, job, pathOf(file), rows)),
+    'knownHosts.planRemoveHost': ({ file, names }, job) =>
+      plans.offer(planRemoveHost(context, job, pathOf(file), names)),
+    'knownHosts.planHash': ({ file, setOption }, job) =>
+      plans.offer(planHash(context, job, pathOf(file), setOption)),
+    'knownHosts.planRemoveCopies': ({ file }) => plans.offer(planRemoveCopies(context, pathOf(file))),
+    'knownHosts.planClean': ({ file, kinds }, job) =>
+      plans.offer(planClean(context, job, pathOf(file), kinds)),
+    'knownHosts.planMend': ({ file }, job) => plans.offer(planMend(context, job, pathOf(file))),
+  };
 }

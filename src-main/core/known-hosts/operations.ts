@@ -1,0 +1,198 @@
+// The window's changes to a file, as plain data, so that a worker can work them out and replay them.
+import type { CleanKind, HostMarker } from '../../../src-shared/contract/known-hosts.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { formatKey } from '../key-files/public-line.ts';
+import { foldCase, hasWildcard, matchHostList } from '../patterns.ts';
+import { applyLineEdits, type LineChanges, LineFile } from '../text/line-file.ts';
+import { findClutter } from './clean.ts';
+import { entriesOf, type FoundEntry, findEntries } from './find.ts';
+import { isHashed } from './hashed-name.ts';
+import { readKey } from './key.ts';
+import {
+  canHash,
+  type HostEntry,
+  hashedLines,
+  matchedName,
+  namesIn,
+  parseHostLine,
+  splitKey,
+} from './line.ts';
+import { lineOfRow } from './row.ts';
+
+export interface NewEntry {
+  marker?: HostMarker;
+  hosts: string;
+  /** "type base64", and perhaps a comment. */
+  rest: string;
+}
+
+/** Takes `forget` out of every line without a marker, removes `rows`, then adds what isn't there yet. */
+interface Change {
+  kind: 'change';
+  forget?: string[];
+  rows?: string[];
+  add?: NewEntry[];
+  hash?: boolean;
+}
+
+export type Operation =
+  | Change
+  | { kind: 'revoke'; row: string }
+  | { kind: 'hash' }
+  | { kind: 'clean'; kinds: CleanKind[]; known: string[] }
+  | { kind: 'mend' };
+
+export interface Tally {
+  /** How many lines are changed or removed, and how many are added at the end. */
+  replaced: number;
+  added: number;
+  /** Whether a `@revoked` line goes, which makes its key acceptable again. */
+  unrevokes: boolean;
+  /** Names that get a key while another of the same type stays trusted for them. */
+  rivals: string[];
+  /** `ssh` can't read the result. */
+  wide: boolean;
+}
+
+/** Looking for a name costs a hash for each hashed line, so a long list is checked for rivals only in part. */
+const MAX_RIVAL_NAMES = 8;
+
+/** The line without these names. A wildcard that still covers one gets an exception for it. */
+function withoutNames(text: string, { hosts }: HostEntry, names: readonly string[]): string[] {
+  const kept = isHashed(hosts)
+    ? []
+    : hosts.split(',').filter((name) => name && !names.includes(foldCase(name)));
+  if (kept.every((name) => name.startsWith('!'))) return [];
+  const covered = kept.some(hasWildcard)
+    ? names.filter((name) => matchHostList(name, kept.join()) === 'match')
+    : [];
+  return [text.replace(hosts, () => [...kept, ...covered.map((name) => `!${name}`)].join())];
+}
+
+function formatEntry(entry: HostEntry, hash: boolean): string[] {
+  const { marker, hosts, rest } = entry;
+  return hash && canHash(entry) ? hashedLines(entry) : [`${marker ? `@${marker} ` : ''}${hosts} ${rest}`];
+}
+
+function isCovered({ marker, hosts }: HostEntry, sameKey: HostEntry[]): boolean {
+  const peers = sameKey.filter((other) => other.marker === marker);
+  if (peers.some((other) => other.hosts === hosts)) return true;
+  return (
+    !/[*?!|]/.test(hosts) &&
+    namesIn(hosts).every((name) => peers.some((other) => matchedName(other.hosts, [name])))
+  );
+}
+
+function requireNotRevoked({ marker, hosts }: HostEntry, sameKey: FoundEntry[]): void {
+  const revoking = sameKey.find(
+    ({ entry }) => entry.marker === 'revoked' && matchedName(entry.hosts, namesIn(hosts)),
+  );
+  if (!revoking || marker === 'revoked') return;
+  throw new KeywrightError(
+    'not-allowed',
+    `Line ${revoking.number} revokes this key, so ssh would refuse it.`,
+    'The host needs a new key. If the revocation was a mistake, remove that line first.',
+  );
+}
+
+function addition(
+  file: LineFile,
+  { add = [], hash = false }: Change,
+): { append: string[]; rivals: string[] } {
+  const entries = add.map(({ marker, hosts, rest }): HostEntry => {
+    return { kind: 'entry', marker, hosts, rest, type: rest.slice(0, rest.indexOf(' ')) };
+  });
+  const byKey = new Map(entries.map((entry): [string, FoundEntry[]] => [splitKey(entry).base64, []]));
+  for (const found of entriesOf(file)) byKey.get(splitKey(found.entry).base64)?.push(found);
+  const fresh = entries.filter((entry) => {
+    const sameKey = byKey.get(splitKey(entry).base64) ?? [];
+    requireNotRevoked(entry, sameKey);
+    const covered = isCovered(
+      entry,
+      sameKey.map((found) => found.entry),
+    );
+    sameKey.push({ number: file.count + 1, entry });
+    return !covered;
+  });
+
+  const plain = fresh.filter(canHash);
+  const names = [...new Set(plain.flatMap(({ hosts }) => namesIn(hosts)))].slice(0, MAX_RIVAL_NAMES);
+  const rivals = findEntries(file, names).flatMap(({ entry: old }) => {
+    const name = matchedName(old.hosts, names) ?? '';
+    const clashes = plain.some(({ type, hosts }) => type === old.type && namesIn(hosts).includes(name));
+    return clashes && !old.marker && !byKey.has(splitKey(old).base64) ? name : [];
+  });
+  return { append: fresh.flatMap((entry) => formatEntry(entry, hash)), rivals: [...new Set(rivals)] };
+}
+
+type Worked = LineChanges & { rivals?: string[] };
+
+function change(file: LineFile, operation: Change): Worked {
+  const { forget = [], rows = [], add = [] } = operation;
+  const byLine = new Map<number, string[]>();
+  for (const { number, entry } of forget.length > 0 ? findEntries(file, forget) : [])
+    if (!entry.marker) byLine.set(number, withoutNames(file.text(number), entry, forget));
+  for (const id of rows) byLine.set(lineOfRow(file, id), []);
+  const replace = [...byLine].sort(([a], [b]) => a - b);
+  if (add.length === 0) return { replace };
+  return {
+    replace,
+    ...addition(replace.length > 0 ? new LineFile(file.with({ replace })) : file, operation),
+  };
+}
+
+/** For every host, since a stolen key can be shown under any name. The lines that name its hosts stay. */
+function revoke(file: LineFile, row: string): Worked {
+  const { key } = readKey(parseHostLine(file.text(lineOfRow(file, row))));
+  if (!key) throw new KeywrightError('bad-input', 'That line holds no key that can be revoked.');
+  return change(file, {
+    kind: 'change',
+    add: [{ marker: 'revoked', hosts: '*', rest: formatKey({ key: key.key }) }],
+  });
+}
+
+function* hashing(file: LineFile): Generator<[number, string[]]> {
+  for (const { number, entry } of entriesOf(file)) if (canHash(entry)) yield [number, hashedLines(entry)];
+}
+
+function workOut(file: LineFile, operation: Exclude<Operation, { kind: 'mend' }>): Worked {
+  switch (operation.kind) {
+    case 'change':
+      return change(file, operation);
+    case 'revoke':
+      return revoke(file, operation.row);
+    case 'hash':
+      return { replace: hashing(file) };
+    case 'clean': {
+      const chosen = findClutter(file, operation.known).filter(([, kind]) => operation.kinds.includes(kind));
+      return { replace: chosen.map(([number]) => [number, []]) };
+    }
+  }
+}
+
+export function perform(before: Buffer | undefined, operation: Operation): { after: Buffer; tally: Tally } {
+  const file = new LineFile(before);
+  const tally: Tally = { replaced: 0, added: 0, unrevokes: false, rivals: [], wide: false };
+  if (operation.kind === 'mend') return { after: file.mended(), tally: { ...tally, replaced: file.count } };
+
+  const { replace = [], append = [], rivals = [] } = workOut(file, operation);
+  function* counted(): NonNullable<LineChanges['replace']> {
+    for (const each of replace) {
+      tally.replaced++;
+      tally.unrevokes ||= operation.kind === 'change' && /^[ \t]*@revoked/.test(file.text(each[0]));
+      yield each;
+    }
+  }
+  const after = file.with({ replace: counted(), append });
+  return {
+    after,
+    tally: { ...tally, added: append.length, rivals, wide: file.quirks().includes('UTF-16 encoding') },
+  };
+}
+
+/** What was planned on `before`, done to `fresh`. It fails only if one of its own lines has changed. */
+export function replay(before: Buffer | undefined, fresh: Buffer | undefined, operation: Operation): Buffer {
+  if (operation.kind === 'mend') return new LineFile(fresh).mended();
+  const file = new LineFile(before);
+  return applyLineEdits(fresh, file.plan(workOut(file, operation)));
+}

@@ -1,0 +1,118 @@
+// Reading: pages of a file, one host's lines, and what was pasted.
+import type {
+  HostLookup,
+  HostRows,
+  HostsInspection,
+  HostWarning,
+} from '../../../src-shared/contract/known-hosts.ts';
+import { hasCode } from '../../../src-shared/errors.ts';
+import { hostProblem, knownName } from '../../../src-shared/host-names.ts';
+import { mentionsPrivateKey } from '../../core/key-files/secrets.ts';
+import { MAX_KNOWN_HOSTS_BYTES } from '../../core/known-hosts/line.ts';
+import { looksLikeKnownHosts } from '../../core/known-hosts/recognise.ts';
+import { parseWarning } from '../../core/known-hosts/warning.ts';
+import { cleanText } from '../../core/text/clean-text.ts';
+import { fromLineText } from '../../core/text/line-file.ts';
+import type { HostLines } from '../../workers/known-hosts.worker.ts';
+import type { AppContext } from '../app-context.ts';
+import { literalName, resolveHost } from './configured.ts';
+import { HOSTS_WORKER, hostsFilesOf, type KnownFile } from './hosts-files.ts';
+
+const MAX_WARNING_BYTES = 1 << 16;
+const PREVIEW_ROWS = 8;
+
+export async function listRows(
+  context: AppContext,
+  path: string,
+  search: string,
+  offset: number,
+  limit: number,
+): Promise<HostRows> {
+  const files = hostsFilesOf(context);
+  const configured = await files.configured();
+  const text = search.trim();
+  const resolved = hostProblem(text) ? undefined : resolveHost(configured, text).name;
+  return files.worker.call('rows', {
+    path,
+    query: { text, resolved, names: configured.names },
+    offset,
+    limit,
+  });
+}
+
+export interface FoundHost extends Omit<HostLines, 'files'> {
+  given: string[];
+  files: (HostLines['files'][number] & KnownFile)[];
+}
+
+/** Searches `only`, or else every known file. An alias of the config brings the name that it stands for. */
+export async function findHost(context: AppContext, typed: string[], only?: string): Promise<FoundHost> {
+  const hostsFiles = hostsFilesOf(context);
+  const known = (await hostsFiles.list()).filter(({ path }) => only === undefined || path === only);
+  const configured = await hostsFiles.configured();
+  const given = [
+    ...new Set(typed.flatMap((name) => [resolveHost(configured, name).name, literalName(name)])),
+  ];
+  const paths = known.map(({ path }) => path);
+  const found = await hostsFiles.worker.call('lookUp', { paths, given, known: configured.names });
+  const files = known.flatMap((file) =>
+    found.files.filter(({ path }) => path === file.path).map((lines) => ({ ...lines, ...file })),
+  );
+  return { ...found, given, files };
+}
+
+export async function lookUp(context: AppContext, typed: string[], only?: string): Promise<HostLookup> {
+  const { given, related, files, failures } = await findHost(context, typed, only);
+  const lines = files.flatMap(({ view, lines }) => lines.map((line) => ({ ...line, file: view })));
+  const { endpoint } = resolveHost(await hostsFilesOf(context).configured(), typed[0] ?? '');
+  return {
+    given,
+    related,
+    failures,
+    keys: lines.filter(({ row }) => !row.marker),
+    unnamed: files.filter(({ view }) => view.writable).flatMap(({ unnamed }) => unnamed).length,
+    hasAuthority: lines.some(
+      ({ row, names }) => row.marker === 'cert-authority' && names.some((name) => given.includes(name)),
+    ),
+    endpoint: knownName(endpoint),
+  };
+}
+
+/** The paths in a warning come from pasted text, so none is opened unless it is a known file already. */
+export async function readWarning(
+  context: AppContext,
+  text: string,
+): Promise<(HostWarning & { unknownFiles: string[] }) | undefined> {
+  const warning = parseWarning(text);
+  if (!warning) return undefined;
+  const files = hostsFilesOf(context);
+  const paths = (await files.list()).map(({ path }) => path);
+  const blamed = warning.blamed.findLast(({ path }) => paths.includes(path));
+  // Without StrictHostKeyChecking, ssh doesn't name the host. The line that it blames may.
+  const known = (await files.configured()).names;
+  const row = blamed && !warning.name ? await files.worker.call('rowAt', { ...blamed, known }) : undefined;
+  const unknownFiles = [...new Set(warning.blamed.map(({ path }) => path))].filter(
+    (path) => !paths.includes(path),
+  );
+  return { ...warning, name: warning.name ?? row?.name, unknownFiles };
+}
+
+/** Undefined for anything that is not a known_hosts file, `ssh-keyscan` output or a warning of `ssh`'s. */
+export async function inspect(context: AppContext, source: string): Promise<HostsInspection | undefined> {
+  const read = await context.files.read(source, MAX_KNOWN_HOSTS_BYTES).catch((error: unknown) => {
+    if (!hasCode(error, 'limit-exceeded', 'bad-input')) throw error;
+  });
+  if (!read) return undefined;
+  const { bytes, path } = read;
+  const head = bytes.subarray(0, MAX_WARNING_BYTES);
+  const text = fromLineText(cleanText(head).text);
+  const warning = bytes.length === head.length && !mentionsPrivateKey(bytes) ? parseWarning(text) : undefined;
+  if (warning) return { kind: 'warning', text, warning };
+  const kind = looksLikeKnownHosts(head, path);
+  if (!kind) return undefined;
+  const known = (await hostsFilesOf(context).configured()).names;
+  return {
+    kind,
+    ...(await context.workers.run(HOSTS_WORKER, 'preview', { bytes, known, limit: PREVIEW_ROWS })),
+  };
+}

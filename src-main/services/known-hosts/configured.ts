@@ -1,0 +1,72 @@
+// What ~/.ssh/config says about known hosts. Its names are read afresh, and never stored.
+import { isAbsolute } from 'node:path';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { type Endpoint, hostProblem, knownName, parseEndpoint } from '../../../src-shared/host-names.ts';
+import { type ConfigPlaces, expandPath } from '../ssh-config/config-paths.ts';
+import { configuredHosts, optionLines, optionValue, valuesOf } from '../ssh-config/query-config.ts';
+import { readSshConfig } from '../ssh-config/read-config.ts';
+
+export interface ResolvedHost {
+  /** The name under which `ssh` files its keys. */
+  name: string;
+  endpoint: Endpoint;
+}
+
+export interface Configured {
+  hosts: (ResolvedHost & { alias: string })[];
+  /** Every name that a hashed line may be expected to stand for. */
+  names: string[];
+  /** The known_hosts files that it names. */
+  paths: string[];
+  hashByDefault: boolean;
+  folders: string[];
+}
+
+export async function readConfigured(places: ConfigPlaces): Promise<Configured> {
+  const config = await readSshConfig(places);
+  const hosts = configuredHosts(config).map(({ alias, hostName, port = 22, hostKeyAlias }) => {
+    const endpoint = { host: hostName.toLowerCase(), port };
+    return { alias: alias.toLowerCase(), endpoint, name: hostKeyAlias?.toLowerCase() ?? knownName(endpoint) };
+  });
+  const valuesOfAll = (...options: string[]): string[] =>
+    options.flatMap((option) => optionLines(config, option)).flatMap(valuesOf);
+  const names = [
+    ...hosts.flatMap(({ name, alias, endpoint }) => [name, alias, endpoint.host, knownName(endpoint)]),
+    // Blocks with a wildcard or a Match name hosts too.
+    ...valuesOfAll('HostName', 'HostKeyAlias').map((name) => name.toLowerCase()),
+    ...valuesOfAll('ProxyJump')
+      .flatMap((jumps) => jumps.split(','))
+      .flatMap((jump) => parseEndpoint(jump) ?? [])
+      .map(knownName),
+  ];
+  return {
+    hosts,
+    names: [...new Set(names)],
+    paths: valuesOfAll('UserKnownHostsFile', 'GlobalKnownHostsFile')
+      .flatMap((value) => expandPath(places, value) ?? [])
+      .filter((path) => isAbsolute(path)),
+    hashByDefault: /^(yes|true)$/i.test(optionValue(config, 'HashKnownHosts')?.[0] ?? ''),
+    folders: config.folders,
+  };
+}
+
+function requireEndpoint(typed: string): Endpoint {
+  const endpoint = parseEndpoint(typed);
+  if (!endpoint) throw new KeywrightError('bad-input', hostProblem(typed) ?? '');
+  return endpoint;
+}
+
+/** What was typed, spelled as in known_hosts. */
+export function literalName(typed: string): string {
+  return knownName(requireEndpoint(typed));
+}
+
+/** Where `ssh TYPED` would connect, and under which name it would look for the key. */
+export function resolveHost({ hosts }: Configured, typed: string): ResolvedHost {
+  const endpoint = requireEndpoint(typed);
+  const name = knownName(endpoint);
+  return (
+    hosts.find((host) => host.name === name) ??
+    hosts.find(({ alias }) => alias === name) ?? { name, endpoint }
+  );
+}

@@ -1,0 +1,83 @@
+// From an operation on a file to a plan.
+import { dirname } from 'node:path';
+import type { Undoable } from '../../../src-shared/contract/plans.ts';
+import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { MAX_KNOWN_HOSTS_BYTES } from '../../core/known-hosts/line.ts';
+import type { Operation, Tally } from '../../core/known-hosts/operations.ts';
+import { type EditChange, type FileChange, PRIVATE_MODE, PUBLIC_MODE } from '../../storage/changes.ts';
+import { ignoreMissing } from '../../storage/io-errors.ts';
+import { displayPath } from '../../storage/paths.ts';
+import { readSnapshot } from '../../storage/read-file.ts';
+import type { Context } from '../context.ts';
+import { type Plan, planChanges } from '../plans/plan.ts';
+import { HOSTS_WORKER, isWritable, systemFolder } from './hosts-files.ts';
+
+const NOTHING = Buffer.alloc(0);
+
+export interface HostsEdit extends Tally {
+  change: EditChange;
+  warnings: string[];
+}
+
+/** The lines that have been added to `before` to make `fresh`, if that is all that has happened. */
+function appendedLines(before: Buffer = NOTHING, fresh: Buffer = NOTHING): Buffer | undefined {
+  const wholeLines = fresh.length === before.length || before.length === 0 || before.at(-1) === 0x0a;
+  return wholeLines && before.equals(fresh.subarray(0, before.length))
+    ? fresh.subarray(before.length)
+    : undefined;
+}
+
+/** Works an operation out in a worker. What `ssh` appends before it is applied is kept as it is. */
+export async function hostsEdit(
+  context: Context,
+  job: Job,
+  path: string,
+  operation: Operation,
+): Promise<HostsEdit> {
+  const shown = displayPath(context, path);
+  if (!(await isWritable(path)))
+    throw new KeywrightError(
+      'permission-denied',
+      `${shown}: You may not change it.`,
+      'Use your own file instead.',
+    );
+  const located = (error: unknown): never => {
+    throw locatedAt(shown, error);
+  };
+  const before = (await readSnapshot(path, MAX_KNOWN_HOSTS_BYTES).catch(ignoreMissing))?.bytes;
+  const { after, tally } = await context.workers
+    .run(HOSTS_WORKER, 'work', { before, operation }, job)
+    .catch(located);
+  const edit = async (fresh: Buffer | undefined): Promise<Buffer> => {
+    const tail = appendedLines(before, fresh);
+    if (!tail)
+      return context.workers.run(HOSTS_WORKER, 'workAgain', { before, fresh, operation }).catch(located);
+    return tail.length > 0 ? Buffer.concat([after, tail]) : after;
+  };
+  const mode = dirname(path) === systemFolder(context.env) ? PUBLIC_MODE : PRIVATE_MODE;
+  return {
+    ...tally,
+    change: { action: 'edit', path, edit, mode, limit: MAX_KNOWN_HOSTS_BYTES },
+    warnings: tally.wide
+      ? [`${shown} is saved as UTF-16, which ssh cannot read. Mend it on the Known hosts page.`]
+      : [],
+  };
+}
+
+export async function planHostsChanges(
+  context: Context,
+  review: Omit<Plan<Undoable>, 'files' | 'apply'>,
+  changes: FileChange[],
+): Promise<Plan<Undoable>> {
+  const plan = await planChanges(context, review, changes);
+  const apply = async (job: Job): Promise<Undoable> => {
+    for (const { path } of changes) await context.writer.ensureFolder(dirname(path));
+    return plan.apply(job);
+  };
+  return { ...plan, apply };
+}
+
+export function nothingToDo(message: string): KeywrightError {
+  return new KeywrightError('not-found', message, 'There is nothing to change.');
+}

@@ -1,0 +1,111 @@
+// Which known_hosts files there are, and the worker that holds them open.
+import { access, constants, stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import type { HostsFile } from '../../../src-shared/contract/known-hosts.ts';
+import { followLinks } from '../../storage/sibling.ts';
+import { FolderWatcher } from '../../storage/watch.ts';
+import type * as HostsWorker from '../../workers/known-hosts.worker.ts';
+import type { WorkerHandle, WorkerSpec } from '../../workers/workers.ts';
+import { type AppContext, perApp } from '../app-context.ts';
+import { type Configured, readConfigured } from './configured.ts';
+
+export const HOSTS_WORKER: WorkerSpec<typeof HostsWorker> = { name: 'known-hosts', isolation: 'thread' };
+const PURPOSE = 'found:known-hosts';
+
+export interface KnownFile {
+  path: string;
+  view: HostsFile;
+}
+
+export function systemFolder(env: NodeJS.ProcessEnv): string {
+  return process.platform === 'win32' ? join(env.PROGRAMDATA ?? 'C:\\ProgramData', 'ssh') : '/etc/ssh';
+}
+
+/** A file is replaced by a rename, so its folder must be writable too. Root heeds a file's mode here as well. */
+export async function isWritable(path: string): Promise<boolean> {
+  try {
+    const real = await followLinks(path);
+    const stats = await stat(real).catch(() => undefined);
+    if (stats) await access(real, constants.W_OK);
+    await access(dirname(real), constants.W_OK);
+    return !stats || (stats.mode & 0o222) !== 0;
+  } catch (error) {
+    // The folder is made when the first line is written.
+    return (error as NodeJS.ErrnoException).code === 'ENOENT';
+  }
+}
+
+class HostsFiles {
+  readonly #context: AppContext;
+  readonly #watcher: FolderWatcher;
+  /** Opened by the user since the app started. */
+  readonly #chosen = new Set<string>();
+  #configured: Promise<Configured> | undefined;
+  #worker: WorkerHandle<typeof HostsWorker> | undefined;
+
+  constructor(context: AppContext) {
+    this.#context = context;
+    this.#watcher = new FolderWatcher(() => {
+      this.#configured = undefined;
+      context.changed('known-hosts');
+    });
+  }
+
+  get worker(): WorkerHandle<typeof HostsWorker> {
+    if (!this.#worker || this.#worker.ended) this.#worker = this.#context.workers.open(HOSTS_WORKER);
+    return this.#worker;
+  }
+
+  /** As of the last `list`, or the last change that was noticed. */
+  configured(): Promise<Configured> {
+    this.#configured ??= readConfigured(this.#context);
+    return this.#configured;
+  }
+
+  pathOf(id: string): string {
+    return this.#context.files.pathOf(id, PURPOSE);
+  }
+
+  /** Adds a file that the user picked or dropped to the list. */
+  open(id: string): Promise<HostsFile> {
+    const path = this.#context.files.pathOf(id, 'chosen');
+    this.#chosen.add(path);
+    this.#context.changed('known-hosts');
+    return this.#view(path, 'chosen');
+  }
+
+  /** The user's own file comes first, whether or not it exists. So does one that the config names. */
+  async list(): Promise<KnownFile[]> {
+    this.#configured = undefined;
+    const { paths, folders } = await this.configured();
+    const { sshDir, env } = this.#context;
+    const candidates: [path: string, origin: HostsFile['origin'], mayBeMissing?: true][] = [
+      [join(sshDir, 'known_hosts'), 'user', true],
+      [join(sshDir, 'known_hosts2'), 'user'],
+      ...paths.map((path): (typeof candidates)[number] => [path, 'config', true]),
+      [join(systemFolder(env), 'ssh_known_hosts'), 'system'],
+      [join(systemFolder(env), 'ssh_known_hosts2'), 'system'],
+      ...[...this.#chosen].map((path): (typeof candidates)[number] => [path, 'chosen', true]),
+    ];
+    const byRealPath = new Map<string, KnownFile>();
+    for (const [path, origin, mayBeMissing] of candidates) {
+      const stats = await stat(path).catch(() => undefined);
+      const real = await followLinks(path).catch(() => path);
+      const isOwn = byRealPath.size === 0;
+      if ((isOwn || (stats ? stats.isFile() : mayBeMissing)) && !byRealPath.has(real))
+        byRealPath.set(real, { path, view: await this.#view(path, origin) });
+    }
+    const files = [...byRealPath.values()];
+    this.#watcher.watch([
+      ...folders,
+      ...[...byRealPath.keys(), ...files.map(({ path }) => path)].map((path) => dirname(path)),
+    ]);
+    return files;
+  }
+
+  async #view(path: string, origin: HostsFile['origin']): Promise<HostsFile> {
+    return { ...this.#context.files.grant(path, PURPOSE), origin, writable: await isWritable(path) };
+  }
+}
+
+export const hostsFilesOf = perApp((context) => new HostsFiles(context));

@@ -1,0 +1,66 @@
+// Where a new host key comes from: the host itself, or something that the user pasted.
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { knownName, parseEndpoint } from '../../../src-shared/host-names.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { formatKey } from '../../core/key-files/public-line.ts';
+import { mentionsPrivateKey } from '../../core/key-files/secrets.ts';
+import { parsePublicKey } from '../../core/keys/public-key.ts';
+import { type Offer, readOffers } from '../../core/known-hosts/offers.ts';
+import type * as FetchWorker from '../../workers/host-keys-fetch.worker.ts';
+import type { WorkerSpec } from '../../workers/workers.ts';
+import type { AppContext } from '../app-context.ts';
+import { resolveHost } from './configured.ts';
+import { hostsFilesOf } from './hosts-files.ts';
+
+const FETCH_WORKER: WorkerSpec<typeof FetchWorker> = { name: 'host-keys-fetch', isolation: 'thread' };
+const TIMEOUT_MS = 10_000;
+const MAX_SOURCE_BYTES = 1 << 20;
+
+export async function fetchHostKeys(
+  context: AppContext,
+  job: Job,
+  typed: string,
+): Promise<{ source: FileRef; address?: string }> {
+  const { name, endpoint } = resolveHost(await hostsFilesOf(context).configured(), typed);
+  try {
+    const fetched = await context.workers.run(
+      FETCH_WORKER,
+      'fetchKeys',
+      { ...endpoint, timeoutMs: TIMEOUT_MS },
+      job,
+    );
+    const lines = fetched.map(({ blob }) => `${name} ${formatKey({ key: parsePublicKey(blob) })}\n`);
+    const host = parseEndpoint(fetched[0]?.address ?? '')?.host;
+    return {
+      source: {
+        ...context.files.keepPasted(Buffer.from(lines.join(''))),
+        name: `Fetched from ${knownName(endpoint)}`,
+      },
+      address: host && knownName({ host, port: endpoint.port }),
+    };
+  } catch (error) {
+    throw locatedAt(knownName(endpoint), error);
+  }
+}
+
+export async function offeredKeys(context: AppContext, source: string): Promise<Offer[]> {
+  const { bytes, name } = await context.files.read(source, MAX_SOURCE_BYTES);
+  try {
+    if (mentionsPrivateKey(bytes))
+      throw new KeywrightError(
+        'bad-input',
+        'This is a private key, which should never leave its host.',
+        'Use the .pub file beside it.',
+      );
+    const offers = (await readOffers(bytes)).filter(({ key }) => !key.algorithm.obsolete);
+    if (offers.length > 0) return offers;
+    throw new KeywrightError(
+      'format-unsupported',
+      'It holds no host key that ssh takes.',
+      'Use the output of ssh-keyscan, or a .pub file from the host’s /etc/ssh.',
+    );
+  } catch (error) {
+    throw locatedAt(name, error);
+  }
+}

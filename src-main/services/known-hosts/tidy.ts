@@ -1,0 +1,187 @@
+// The changes that trust nothing new: remove, revoke, hash, clean and mend.
+import { stat } from 'node:fs/promises';
+import type { CleanKind, PlainCopies } from '../../../src-shared/contract/known-hosts.ts';
+import type { Undoable } from '../../../src-shared/contract/plans.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { shellCommand } from '../../../src-shared/shell-quote.ts';
+import { plural } from '../../../src-shared/text.ts';
+import type { Operation } from '../../core/known-hosts/operations.ts';
+import { ignoreMissing } from '../../storage/io-errors.ts';
+import { displayPath } from '../../storage/paths.ts';
+import { followLinks } from '../../storage/sibling.ts';
+import type { AppContext } from '../app-context.ts';
+import { type Plan, planChanges } from '../plans/plan.ts';
+import { setOptionChange } from '../ssh-config/edit-config.ts';
+import { literalName } from './configured.ts';
+import { hostsEdit, nothingToDo, planHostsChanges } from './edit-hosts.ts';
+import { HOSTS_WORKER, hostsFilesOf } from './hosts-files.ts';
+
+type Planned = Promise<Plan<Undoable>>;
+
+interface Wording {
+  title: string;
+  /** Says why there is nothing to do, if that is so. */
+  idle: string;
+  facts?(lines: string): [string, string][];
+  command?: string;
+}
+
+async function planOperation(
+  context: AppContext,
+  job: Job,
+  path: string,
+  operation: Operation,
+  wording: Wording,
+): Planned {
+  const { title, idle, command } = wording;
+  const { change, replaced, added, unrevokes, warnings } = await hostsEdit(context, job, path, operation);
+  if (replaced + added === 0) throw nothingToDo(idle);
+  const confirmation = {
+    title: 'Take back a revocation?',
+    detail: [
+      `This removes ${plural(replaced, 'line')} from ${displayPath(context, path)}.`,
+      'A key that was marked @revoked there can be accepted again.',
+    ],
+    action: 'Remove',
+  };
+  const facts = wording.facts?.(plural(replaced, 'line'));
+  return planHostsChanges(
+    context,
+    { title, facts, warnings, command, confirmation: unrevokes ? confirmation : undefined },
+    [change],
+  );
+}
+
+export function planRemoveLines(context: AppContext, job: Job, path: string, rows: string[]): Planned {
+  const wording = { title: `Remove ${plural(rows.length, 'line')}`, idle: 'No line is selected.' };
+  return planOperation(context, job, path, { kind: 'change', rows }, wording);
+}
+
+export function planRemoveHost(context: AppContext, job: Job, path: string, typed: string[]): Planned {
+  const forget = typed.map(literalName);
+  const commands = forget.map((name) =>
+    shellCommand('ssh-keygen', '-R', name, '-f', { path: displayPath(context, path) }),
+  );
+  return planOperation(
+    context,
+    job,
+    path,
+    { kind: 'change', forget },
+    {
+      title: `Remove ${forget[0]}`,
+      idle: `This file has no key for ${forget.join(' or ')}.`,
+      facts: (lines) => [
+        ['Names', forget.join(', ')],
+        ['Changes', lines],
+      ],
+      command: commands.join('\n'),
+    },
+  );
+}
+
+export function planRevoke(context: AppContext, job: Job, path: string, row: string): Planned {
+  return planOperation(
+    context,
+    job,
+    path,
+    { kind: 'revoke', row },
+    {
+      title: 'Revoke a host key',
+      idle: 'This key is revoked already.',
+      facts: () => [['Effect', 'ssh refuses this key from every host, whatever other lines say.']],
+    },
+  );
+}
+
+export async function planClean(context: AppContext, job: Job, path: string, kinds: CleanKind[]): Planned {
+  const known = (await hostsFilesOf(context).configured()).names;
+  return planOperation(
+    context,
+    job,
+    path,
+    { kind: 'clean', kinds, known },
+    {
+      title: 'Clean up known hosts',
+      idle: 'No line is of the chosen kinds.',
+      facts: (lines) => [['Removes', lines]],
+    },
+  );
+}
+
+export function planMend(context: AppContext, job: Job, path: string): Planned {
+  return planOperation(
+    context,
+    job,
+    path,
+    { kind: 'mend' },
+    {
+      title: 'Mend known hosts',
+      idle: 'The file is empty.',
+      facts: (lines) => [
+        ['Keeps', `The text of all ${lines}`],
+        ['Saves as', 'UTF-8 with Unix line ends and no byte-order mark'],
+      ],
+    },
+  );
+}
+
+export async function planHash(context: AppContext, job: Job, path: string, setOption: boolean): Planned {
+  const { change, replaced, warnings } = await hostsEdit(context, job, path, { kind: 'hash' });
+  const changes = [
+    ...(replaced > 0 ? [change] : []),
+    ...(setOption ? [setOptionChange(context, 'HashKnownHosts', 'yes')] : []),
+  ];
+  if (changes.length === 0) throw nothingToDo('No line is left that can be hashed.');
+  const command = shellCommand('ssh-keygen', '-H', '-f', { path: displayPath(context, path) });
+  return planHostsChanges(
+    context,
+    { title: 'Hash known hosts', facts: [['Hashes', plural(replaced, 'line')]], warnings, command },
+    changes,
+  );
+}
+
+/** The places where the names of a hashed file can still be read. */
+async function findCopies(
+  { history, workers }: AppContext,
+  path: string,
+): Promise<{ old: string[]; backups: string[] }> {
+  const paths = [...new Set([path, await followLinks(path)])];
+  const olds = paths.map((each) => `${each}.old`);
+  const old: string[] = [];
+  for (const candidate of olds) {
+    const stats = await stat(candidate).catch(ignoreMissing);
+    if (stats?.isFile() && (await workers.run(HOSTS_WORKER, 'summary', candidate)).hashable > 0)
+      old.push(candidate);
+  }
+  const entries = await Promise.all([...paths, ...olds].map((each) => history.entriesWithBackupOf(each)));
+  return { old, backups: [...new Set(entries.flat())] };
+}
+
+export async function plainCopies(context: AppContext, path: string): Promise<PlainCopies> {
+  const { old, backups } = await findCopies(context, path);
+  return { old: old.map((each) => displayPath(context, each)), backups: backups.length };
+}
+
+export async function planRemoveCopies(context: AppContext, path: string): Planned {
+  const { old, backups } = await findCopies(context, path);
+  if (old.length + backups.length === 0) throw nothingToDo('Keywright knows of no plain copy of this file.');
+  const review = {
+    title: 'Remove plain copies',
+    facts: [
+      ['Undo history', `${plural(backups.length, 'earlier version')} of ${displayPath(context, path)}`],
+    ] as [string, string][],
+    warnings: ['This cannot be undone, and earlier changes to this file can no longer be undone either.'],
+  };
+  const plan = await planChanges(
+    context,
+    review,
+    old.map((each) => ({ action: 'delete', path: each })),
+  );
+  const apply = async (job: Job): Promise<Undoable> => {
+    await plan.apply(job);
+    for (const entry of backups) await context.history.forget(entry);
+    context.changed('known-hosts');
+    return {};
+  };
+  return { ...plan, apply };
+}

@@ -1,0 +1,208 @@
+// The changes that grant trust. Main itself asks before each, and shows the fingerprints that it has worked out.
+import type { Undoable } from '../../../src-shared/contract/plans.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { fingerprintsIn, hasFingerprint, splitHostPatterns } from '../../../src-shared/host-names.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { plural, visibleText } from '../../../src-shared/text.ts';
+import { formatKey, parsePublicLine } from '../../core/key-files/public-line.ts';
+import { isHashed } from '../../core/known-hosts/hashed-name.ts';
+import { entryFor, type Offer } from '../../core/known-hosts/offers.ts';
+import { keyView } from '../../core/known-hosts/row.ts';
+import { toLineText } from '../../core/text/line-file.ts';
+import { displayPath } from '../../storage/paths.ts';
+import type { AppContext } from '../app-context.ts';
+import type { Confirmation } from '../context.ts';
+import type { Plan } from '../plans/plan.ts';
+import { type FoundHost, findHost } from './browse.ts';
+import { literalName, resolveHost } from './configured.ts';
+import { type HostsEdit, hostsEdit, nothingToDo, planHostsChanges } from './edit-hosts.ts';
+import { hostsFilesOf } from './hosts-files.ts';
+import { offeredKeys } from './offered-keys.ts';
+
+type Planned = Promise<Plan<Undoable>>;
+type NamedOffer = Offer & { hosts: string };
+
+const MAX_LISTED = 12;
+
+function describe({ key, hosts, marker }: NamedOffer): string {
+  const { title, fingerprint } = keyView({ key });
+  const subject = isHashed(hosts) ? 'a hashed name' : hosts;
+  const role = { 'cert-authority': 'Certificate authority for ', revoked: 'Revoked for ', none: '' }[
+    marker ?? 'none'
+  ];
+  return `${role}${subject}: ${title} ${fingerprint}`;
+}
+
+/** What reaches furthest comes first, so that a long list can't hide it. */
+function listed(offers: NamedOffer[]): string[] {
+  const reach = ({ marker, hosts }: NamedOffer): number =>
+    Number(marker === 'cert-authority') + Number(/[*?]/.test(hosts));
+  const lines = offers
+    .toSorted((a, b) => reach(b) - reach(a))
+    .slice(0, MAX_LISTED)
+    .map(describe);
+  return offers.length > MAX_LISTED
+    ? [...lines, `And ${plural(offers.length - MAX_LISTED, 'more key')}.`]
+    : lines;
+}
+
+function planTrust(
+  context: AppContext,
+  title: string,
+  question: Confirmation,
+  edits: HostsEdit[],
+  notes: string[] = [],
+): Planned {
+  const warnings = [
+    ...notes,
+    ...edits.flatMap((edit) => edit.warnings),
+    ...edits
+      .flatMap(({ rivals }) => rivals)
+      .map((name) => `${name} has another key of this type, which stays trusted.`),
+  ];
+  const paths = edits.map(({ change }) => displayPath(context, change.path));
+  const detail = [...question.detail, `This changes ${paths.join(' and ')}.`, ...warnings].map(visibleText);
+  return planHostsChanges(
+    context,
+    { title, warnings, confirmation: { ...question, detail } },
+    edits.map(({ change }) => change),
+  );
+}
+
+/** A host's keys come over separate connections, so one that is right says nothing about the others. */
+function onlyVerified(offers: Offer[], trusted: string): Offer[] {
+  const fingerprints = fingerprintsIn(trusted);
+  const verified = offers.filter((offer) => hasFingerprint(keyView(offer), fingerprints));
+  if (verified.length > 0) return verified;
+  throw new KeywrightError(
+    'not-allowed',
+    'None of these keys has the expected fingerprint.',
+    'Don’t connect until you know why.',
+  );
+}
+
+export interface AddRequest {
+  source: string;
+  host?: string;
+  fingerprints: string;
+  hash: boolean;
+}
+
+export async function planAdd(
+  context: AppContext,
+  job: Job,
+  path: string,
+  { source, host, fingerprints, hash }: AddRequest,
+): Planned {
+  const offered = await offeredKeys(context, source);
+  const name = host && resolveHost(await hostsFilesOf(context).configured(), host).name;
+  const offers = (fingerprints.trim() === '' ? offered : onlyVerified(offered, fingerprints)).map(
+    (offer): NamedOffer => {
+      const hosts = name ?? offer.hosts;
+      if (!hosts)
+        throw new KeywrightError(
+          'bad-input',
+          'The key does not say which host it is for.',
+          'Enter the host.',
+        );
+      return { ...offer, hosts };
+    },
+  );
+  const add = offers.map((offer) => entryFor(offer, offer.hosts));
+  const edit = await hostsEdit(context, job, path, { kind: 'change', add, hash });
+  if (edit.added === 0)
+    throw nothingToDo(`This file has ${offers.length > 1 ? 'all of these keys' : 'this key'} already.`);
+  const title = offers.length > 1 ? `Trust these ${offers.length} host keys?` : 'Trust this host key?';
+  return planTrust(context, 'Add a known host', { title, detail: listed(offers), action: 'Trust' }, [edit]);
+}
+
+export interface AuthorityRequest {
+  key: string;
+  hosts: string;
+  comment: string;
+}
+
+export async function planAuthority(
+  context: AppContext,
+  job: Job,
+  path: string,
+  request: AuthorityRequest,
+): Planned {
+  const parsed = parsePublicLine(request.key);
+  if (!parsed || parsed.certificate || parsed.key.algorithm.obsolete)
+    throw new KeywrightError(
+      'bad-input',
+      'This is not a public key that ssh takes for a certificate authority.',
+    );
+  const offer: NamedOffer = {
+    key: parsed.key,
+    marker: 'cert-authority',
+    hosts: splitHostPatterns(request.hosts).join(),
+  };
+  const rest = `${formatKey(offer)} ${toLineText(visibleText(request.comment))}`.trimEnd();
+  const edit = await hostsEdit(context, job, path, {
+    kind: 'change',
+    add: [{ ...entryFor(offer, offer.hosts), rest }],
+  });
+  if (edit.added === 0) throw nothingToDo('This file trusts that authority for those hosts already.');
+  const detail = [describe(offer), 'Whoever holds its key can pass for any of these hosts.'];
+  const question = { title: 'Trust this certificate authority?', detail, action: 'Trust' };
+  return planTrust(context, 'Trust a host certificate authority', question, [edit]);
+}
+
+export interface ReplaceRequest {
+  given: string[];
+  names: string[];
+  source: string;
+  fingerprints: string;
+  removeUnnamed: boolean;
+}
+
+/** Each file with those of its lines that trust a key for one of `names`. */
+function oldLines({ files }: FoundHost, names: string[]): FoundHost['files'] {
+  return files.map((file) => ({
+    ...file,
+    lines: file.lines.filter((line) => !line.row.marker && line.names.some((name) => names.includes(name))),
+  }));
+}
+
+export async function planReplace(context: AppContext, job: Job, request: ReplaceRequest): Planned {
+  const names = [...new Set(request.names.map(literalName))];
+  const keys = onlyVerified(await offeredKeys(context, request.source), request.fingerprints);
+  const found = await findHost(context, request.given);
+  const files = oldLines(found, names);
+  const lines = files.flatMap((file) => file.lines);
+  const writable = files.filter(({ view }) => view.writable);
+  const home = writable.find((file) => file.lines.length > 0) ?? writable[0];
+  if (!home)
+    throw new KeywrightError('permission-denied', 'You may not change any of the known_hosts files.');
+
+  // A name that had no key gets none, unless it is the one that ssh asked about.
+  const renewed = names.filter(
+    (name, index) => index === 0 || lines.some((line) => line.names.includes(name)),
+  );
+  const offers = renewed.flatMap((hosts) => keys.map(({ key }): NamedOffer => ({ key, hosts })));
+  const hash =
+    lines.some(({ row }) => row.hashed) || (await hostsFilesOf(context).configured()).hashByDefault;
+  const edits: HostsEdit[] = [];
+  for (const file of writable) {
+    const rows = request.removeUnnamed ? file.unnamed.map(({ id }) => id) : [];
+    const add = file === home ? offers.map((offer) => entryFor(offer, offer.hosts)) : [];
+    if (file.lines.length + rows.length + add.length > 0)
+      edits.push(
+        await hostsEdit(context, job, file.path, { kind: 'change', forget: names, rows, add, hash }),
+      );
+  }
+  const notes = [
+    ...files
+      .filter((file) => !file.view.writable && file.lines.length > 0)
+      .map(({ view }) => `An old key stays trusted in ${view.path}, which you may not change.`),
+    ...found.failures.map(
+      ({ message }) => `An old key may stay trusted in a file that could not be read. ${message}`,
+    ),
+  ];
+  const replaced = edits.reduce((sum, edit) => sum + edit.replaced, 0);
+  const detail = [...listed(offers), `The old keys are taken out of ${plural(replaced, 'line')}.`];
+  const question = { title: `Trust a new key for ${names[0]}?`, detail, action: 'Replace' };
+  return planTrust(context, `Replace the keys of ${names[0]}`, question, edits, notes);
+}

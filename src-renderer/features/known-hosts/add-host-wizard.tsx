@@ -1,0 +1,117 @@
+import type { ReactNode } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { HostsFile } from '../../../src-shared/contract/known-hosts.ts';
+import { fingerprintsIn, hasFingerprint, hostProblem } from '../../../src-shared/host-names.ts';
+import { call } from '../../bridge/call.ts';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { Advanced, Checkbox, TextField } from '../../ui/field.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+import { useDraft } from '../../ui/use-draft.ts';
+import { Wizard } from '../../ui/wizard.tsx';
+import { PLANNING } from './confirm-plan.tsx';
+import { FileChoice } from './file-choice.tsx';
+import { OfferedKeys, useKeySource } from './key-source.tsx';
+import { fileToChange, showHosts } from './store.ts';
+import { TrustedFingerprint } from './trusted-fingerprint.tsx';
+
+interface AddHostProps extends Closable {
+  file: HostsFile;
+  files: HostsFile[];
+  hashByDefault: boolean;
+  pasted?: FileRef;
+}
+
+function AddHostWizard({ file: start, files, hashByDefault, pasted, onClose }: AddHostProps): ReactNode {
+  const [{ host, trusted, unchecked, file, hash }, update] = useDraft({
+    host: '',
+    trusted: '',
+    unchecked: false,
+    file: start,
+    hash: hashByDefault,
+  });
+  const { way, source, keys, ways, control } = useKeySource(host, pasted);
+  const needsHost = way === 'fetch' || keys.some(({ hosts }) => hosts === undefined);
+  const expected = fingerprintsIn(trusted);
+  const agrees = keys.some((key) => hasFingerprint(key, expected));
+  const isBlank = trusted.trim() === '';
+
+  const hostField = (
+    <TextField
+      label="Host"
+      placeholder="server.example.org or server.example.org:2222"
+      value={host}
+      onChange={(text) => update({ host: text })}
+      problem={hostProblem(host)}
+      note="As you give it to ssh. A name from your ssh config works too."
+    />
+  );
+  const sourceStep = (
+    <>
+      {ways}
+      {way === 'fetch' && hostField}
+      {control}
+      {way === 'paste' && needsHost && hostField}
+      {way === 'paste' && <OfferedKeys keys={keys} expected={[]} />}
+    </>
+  );
+  const checkStep = (
+    <>
+      <TrustedFingerprint value={trusted} onChange={(text) => update({ trusted: text })} agrees={agrees} />
+      <OfferedKeys keys={keys} expected={expected} />
+      {isBlank && way === 'fetch' && (
+        <Checkbox
+          label="Trust these keys unchecked"
+          note="If someone sits between you and the host now, you will be trusting their keys."
+          value={unchecked}
+          onChange={(value) => update({ unchecked: value })}
+        />
+      )}
+      {isBlank && way === 'paste' && (
+        <p className="muted">If the keys came from a source that you trust, you need no fingerprint.</p>
+      )}
+      <Advanced>
+        <FileChoice files={files} value={file} onChange={(chosen) => update({ file: chosen })} />
+        <Checkbox label="Hash the name" value={hash} onChange={(value) => update({ hash: value })} />
+      </Advanced>
+    </>
+  );
+  return (
+    <Wizard
+      title="Add a host"
+      size="large"
+      steps={[
+        {
+          title: 'Key',
+          content: sourceStep,
+          valid: source !== undefined && !(needsHost && hostProblem(host)),
+        },
+        { title: 'Check', content: checkStep, valid: isBlank ? unchecked || way === 'paste' : agrees },
+      ]}
+      plan={() =>
+        call(
+          'knownHosts.planAdd',
+          {
+            file: file.id,
+            source: source?.id ?? '',
+            host: needsHost ? host : undefined,
+            fingerprints: trusted,
+            hash,
+          },
+          PLANNING,
+        )
+      }
+      action="Add"
+      onApplied={(result) => {
+        showHosts(file, needsHost ? host : '');
+        toastDone(`Added to ${file.name}.`, result);
+      }}
+      onClose={onClose}
+    />
+  );
+}
+
+/** `pasted` holds the keys, where they are at hand already. */
+export async function openAddHost(pasted?: FileRef): Promise<void> {
+  const choices = await fileToChange();
+  openDialog((close) => <AddHostWizard {...choices} pasted={pasted} onClose={close} />);
+}

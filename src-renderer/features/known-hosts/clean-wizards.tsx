@@ -1,0 +1,77 @@
+import { type ReactNode, useState } from 'react';
+import type { CleanKind, HostsFile, LineSample } from '../../../src-shared/contract/known-hosts.ts';
+import { plural } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { Checkbox } from '../../ui/field.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+import { Wizard } from '../../ui/wizard.tsx';
+import { confirmPlan, PLANNING } from './confirm-plan.tsx';
+import { lineList } from './store.ts';
+
+const KINDS: [kind: CleanKind, one: string, many: string, note: string][] = [
+  ['duplicate', 'duplicate', 'duplicates', 'An earlier line says the same.'],
+  [
+    'broken',
+    'broken line',
+    'broken lines',
+    'ssh passes over them, and ssh-keygen won’t edit a file that has one.',
+  ],
+  [
+    'obsolete',
+    'key that ssh no longer takes',
+    'keys that ssh no longer takes',
+    'DSA, SSH-1 and very short RSA keys.',
+  ],
+  [
+    'unknown',
+    'key of an unknown type',
+    'keys of an unknown type',
+    'Keep them if a newer or another ssh reads this file.',
+  ],
+];
+
+type Survey = Record<CleanKind, LineSample>;
+
+function CleanUpWizard({ file, survey, onClose }: Closable & { file: HostsFile; survey: Survey }): ReactNode {
+  const found = KINDS.filter(([kind]) => survey[kind].count > 0);
+  const [kinds, setKinds] = useState<CleanKind[]>(
+    found.map(([kind]) => kind).filter((kind) => kind !== 'unknown'),
+  );
+  const content = found.map(([kind, one, many, note]) => (
+    <Checkbox
+      key={kind}
+      label={`Remove ${plural(survey[kind].count, one, many)}`}
+      note={`On ${lineList(survey[kind])}. ${note}`}
+      value={kinds.includes(kind)}
+      onChange={(on) => setKinds(on ? [...kinds, kind] : kinds.filter((other) => other !== kind))}
+    />
+  ));
+  return (
+    <Wizard
+      title="Clean up"
+      size="large"
+      steps={[{ title: 'Findings', content, valid: kinds.length > 0 }]}
+      plan={() => call('knownHosts.planClean', { file: file.id, kinds }, PLANNING)}
+      action="Clean up"
+      onApplied={(result) => toastDone(`Cleaned up ${file.name}.`, result)}
+      onClose={onClose}
+    />
+  );
+}
+
+export async function openCleanUp(file: HostsFile): Promise<void> {
+  const survey = await call('knownHosts.survey', { file: file.id }, { busy: 'Checking every line' });
+  if (Object.values(survey).every(({ count }) => count === 0))
+    toastDone(`${file.name} has no duplicates, broken lines or obsolete keys.`);
+  else openDialog((close) => <CleanUpWizard file={file} survey={survey} onClose={close} />);
+}
+
+export function openMend(file: HostsFile): void {
+  confirmPlan({
+    title: `Mend ${file.name}`,
+    action: 'Mend',
+    plan: () => call('knownHosts.planMend', { file: file.id }, PLANNING),
+    done: `Mended ${file.name}.`,
+  });
+}

@@ -1,0 +1,158 @@
+import { Check, FileText, History, Minus } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { HostsFile, HostsSummary, LineSample } from '../../../src-shared/contract/known-hosts.ts';
+import { plural, visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button } from '../../ui/button.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { Checkbox } from '../../ui/field.tsx';
+import { Facts, Item, Items, Section } from '../../ui/layout.tsx';
+import { Callout, FailureCallout } from '../../ui/status.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+import { Wizard } from '../../ui/wizard.tsx';
+import { confirmPlan, PLANNING } from './confirm-plan.tsx';
+import { lineList, TOPICS } from './store.ts';
+
+export function openRemoveCopies(file: HostsFile): void {
+  confirmPlan({
+    title: 'Remove plain copies',
+    action: 'Remove for good',
+    danger: true,
+    plan: () => call('knownHosts.planRemoveCopies', { file: file.id }),
+    done: 'Removed the plain copies.',
+  });
+}
+
+function Unchanged({ sample, why, reason }: { sample: LineSample; why: string; reason: string }): ReactNode {
+  if (sample.count === 0) return null;
+  return (
+    <Item
+      icon={Minus}
+      title={`${plural(sample.count, 'line')} with ${why} can’t be`}
+      note={`${reason}: ${lineList(sample)}.`}
+    />
+  );
+}
+
+function WhatChanges({
+  summary: { hashable, hashed, patterns, marked },
+}: {
+  summary: HostsSummary;
+}): ReactNode {
+  const already = hashed > 0 ? ` ${plural(hashed, 'line is', 'lines are')} hashed already.` : '';
+  return (
+    <Items>
+      <Item
+        icon={Check}
+        title={`${plural(hashable, 'line')} will be hashed`}
+        note={`A line with several names becomes one for each.${already}`}
+      />
+      <Unchanged sample={patterns} why="a wildcard or a negation" reason="A hash stands for one exact name" />
+      <Unchanged sample={marked} why="a marker" reason="@cert-authority and @revoked lines stay readable" />
+    </Items>
+  );
+}
+
+function AfterHashing({ file }: { file: HostsFile }): ReactNode {
+  const { value: copies, failure } = useQuery('knownHosts.copies', { file: file.id }, TOPICS);
+  const plain = useQuery('knownHosts.summary', { file: file.id }, TOPICS).value?.hashable ?? 0;
+  const remove = <Button onPress={() => openRemoveCopies(file)}>Remove them…</Button>;
+  return (
+    <>
+      <Callout tone="good" title="The names are hashed">
+        ssh connects as before. To find an entry, search for its whole name.
+      </Callout>
+      {plain > 0 && (
+        <Callout tone="warning">
+          {plural(plain, 'line is', 'lines are')} still plain, having been added in the meantime.
+        </Callout>
+      )}
+      <FailureCallout failure={failure} />
+      {copies && copies.old.length + copies.backups > 0 ? (
+        <Section title="The plain names can still be read in" action={remove}>
+          <Items>
+            {copies.old.map((path) => (
+              <Item
+                key={path}
+                icon={FileText}
+                title={<code>{visibleText(path)}</code>}
+                note="Left by ssh or ssh-keygen"
+              />
+            ))}
+            {copies.backups > 0 && (
+              <Item
+                icon={History}
+                title="Keywright’s undo history"
+                note={`${plural(copies.backups, 'earlier version')} of this file`}
+              />
+            )}
+          </Items>
+        </Section>
+      ) : (
+        copies && <p>Keywright knows of no plain copy of this file.</p>
+      )}
+      <p className="muted">Your ssh config, your shell’s history and your backups may name the same hosts.</p>
+    </>
+  );
+}
+
+interface HashWizardProps extends Closable {
+  file: HostsFile;
+  summary: HostsSummary;
+  hashByDefault: boolean;
+}
+
+function HashWizard({ file, summary, hashByDefault, onClose }: HashWizardProps): ReactNode {
+  const [setOption, onSetOption] = useState(!hashByDefault);
+  const content = (
+    <>
+      <Facts
+        facts={[
+          [
+            'You gain',
+            'Someone who gets this file gets no list of the servers that you use. They can still test a guess, and addresses are easy to guess.',
+          ],
+          [
+            'You give up',
+            'Reading the names yourself, and your shell’s completion from this file. Keywright still shows the names that are in your ssh config.',
+          ],
+        ]}
+      />
+      <WhatChanges summary={summary} />
+      <Checkbox
+        label="Have ssh hash new hosts too"
+        note={
+          hashByDefault
+            ? 'Your ssh config has HashKnownHosts yes already.'
+            : 'Sets HashKnownHosts yes in your ssh config.'
+        }
+        value={setOption || hashByDefault}
+        disabled={hashByDefault}
+        onChange={onSetOption}
+      />
+    </>
+  );
+  return (
+    <Wizard
+      title={`Hash the names in ${visibleText(file.name)}`}
+      size="large"
+      steps={[{ title: 'Hashing', content, valid: summary.hashable > 0 || setOption }]}
+      plan={() => call('knownHosts.planHash', { file: file.id, setOption }, PLANNING)}
+      action="Hash"
+      onApplied={(result) => toastDone(`Hashed ${file.name}.`, result)}
+      done={() => <AfterHashing file={file} />}
+      onClose={onClose}
+    />
+  );
+}
+
+export async function openHashing(file: HostsFile): Promise<void> {
+  const [summary, { hashByDefault }] = await Promise.all([
+    call('knownHosts.summary', { file: file.id }),
+    call('knownHosts.files', {}),
+  ]);
+  openDialog((close) => (
+    <HashWizard file={file} summary={summary} hashByDefault={hashByDefault} onClose={close} />
+  ));
+}

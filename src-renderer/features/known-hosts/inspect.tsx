@@ -1,0 +1,99 @@
+import { Globe, ShieldAlert } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { HostsInspection } from '../../../src-shared/contract/known-hosts.ts';
+import { plural, visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { Button } from '../../ui/button.tsx';
+import { DetailHeader, Facts, Items } from '../../ui/layout.tsx';
+import { Callout } from '../../ui/status.tsx';
+import { openAddHost } from './add-host-wizard.tsx';
+import { openHostKeyChanged } from './changed/changed-wizard.tsx';
+import { Diagnosis } from './changed/diagnosis.tsx';
+import { RowItem } from './host-cells.tsx';
+import { openHostsFile } from './store.ts';
+
+type Offer = (title: string, run: () => unknown) => ReactNode;
+
+function warningView(
+  { text, warning }: Extract<HostsInspection, { kind: 'warning' }>,
+  offer: Offer,
+): ReactNode {
+  const { name, address, fingerprint, blamed, revoked } = warning;
+  const places = blamed.map(({ path, line }) => `${visibleText(path)}, line ${line}`).join('; ');
+  return (
+    <>
+      <DetailHeader
+        icon={ShieldAlert}
+        tone="warning"
+        title="A host key warning"
+        subtitle="ssh could not be sure that this is the host you know."
+        actions={!revoked && offer('Look into it…', () => openHostKeyChanged({ output: text }))}
+      />
+      <Diagnosis warning={warning} />
+      <Facts
+        facts={[
+          ['Host', name],
+          ['Address', address],
+          ['It shows now', fingerprint && <code>{fingerprint}</code>],
+          ['Old key in', places || undefined],
+        ]}
+      />
+    </>
+  );
+}
+
+function linesView(
+  { kind, summary, rows }: Exclude<HostsInspection, { kind: 'warning' }>,
+  file: FileRef,
+  offer: Offer,
+): ReactNode {
+  const isFile = kind === 'file';
+  return (
+    <>
+      <DetailHeader
+        icon={Globe}
+        title={isFile ? 'A known_hosts file' : 'Host keys'}
+        subtitle={
+          isFile
+            ? `${plural(summary.entries, 'entry', 'entries')}, ${summary.hashed.toLocaleString('en')} hashed`
+            : 'As ssh-keyscan prints them, and known_hosts holds them'
+        }
+        actions={
+          isFile
+            ? offer('Open in Known hosts', () => openHostsFile(file))
+            : offer('Add to known hosts…', () => openAddHost(file))
+        }
+      />
+      {summary.quirks.length > 0 && isFile && (
+        <Callout tone="warning">
+          It was saved with {summary.quirks.join(' and ')}, which OpenSSH can misread.
+        </Callout>
+      )}
+      <Items>
+        {rows.map((row) => (
+          <RowItem key={row.id} row={row} place={`line ${row.line}`} />
+        ))}
+        {summary.rows > rows.length && (
+          <li className="muted">And {plural(summary.rows - rows.length, 'more line')}</li>
+        )}
+      </Items>
+    </>
+  );
+}
+
+export async function inspect(file: FileRef, close: () => void): Promise<ReactNode | undefined> {
+  const found = await call('knownHosts.inspect', { source: file.id });
+  const offer: Offer = (title, run) => (
+    <Button
+      variant="primary"
+      onPress={() => {
+        close();
+        return run();
+      }}
+    >
+      {title}
+    </Button>
+  );
+  return found && (found.kind === 'warning' ? warningView(found, offer) : linesView(found, file, offer));
+}

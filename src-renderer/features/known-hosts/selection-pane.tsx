@@ -1,0 +1,71 @@
+import { Ban, RefreshCw, ServerOff, Trash2 } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { HostRow, HostsFile } from '../../../src-shared/contract/known-hosts.ts';
+import { plural } from '../../../src-shared/text.ts';
+import { ActionMenu, Button } from '../../ui/button.tsx';
+import { CopyValue } from '../../ui/copy.tsx';
+import { Facts } from '../../ui/layout.tsx';
+import { openHostKeyChanged } from './changed/changed-wizard.tsx';
+import { hostsTitle, MarkerBadge } from './host-cells.tsx';
+import { openRemoveHost, openRemoveLines, openRevoke } from './remove-wizards.tsx';
+
+function meaning({ marker, problem, revoked, hashed }: HostRow): string | undefined {
+  if (problem) return `ssh passes over this line. ${problem.reason}`;
+  if (marker === 'revoked') return 'ssh refuses this key from these hosts.';
+  if (revoked) return 'Another line revokes this key, so ssh refuses it.';
+  if (marker) return 'ssh accepts any of these hosts that shows a certificate signed by this key.';
+  return hashed ? 'The file holds only a hash of the name.' : undefined;
+}
+
+function RowFacts({ row }: { row: HostRow }): ReactNode {
+  const { key, comment, problem, text } = row;
+  return (
+    <Facts
+      facts={[
+        [key?.title ?? 'Key', key && <CopyValue label="Fingerprint" text={key.fingerprint} />],
+        ['Comment', comment || undefined],
+        ['Note', meaning(row)],
+        ['Text', problem && text !== '' && <code>{text}</code>],
+      ]}
+    />
+  );
+}
+
+export function SelectionPane({ file, rows }: { file: HostsFile; rows: HostRow[] }): ReactNode {
+  const row = rows.length === 1 ? rows[0] : undefined;
+  const name = row?.marker ? undefined : row?.name;
+  const canRevoke = row?.key && row.marker !== 'revoked' && !row.revoked;
+  const actions = [
+    name !== undefined && {
+      title: 'Its key changed…',
+      icon: RefreshCw,
+      run: () => openHostKeyChanged({ host: name }),
+    },
+    name !== undefined && {
+      title: 'Remove the whole host…',
+      icon: ServerOff,
+      run: () => openRemoveHost(file, name),
+    },
+    canRevoke && {
+      title: 'Mark the key @revoked…',
+      icon: Ban,
+      danger: true,
+      run: () => openRevoke(file, row),
+    },
+  ];
+  return (
+    <section className="hosts-footer stack tight" aria-label="Selected lines">
+      <div className="row">
+        <h2 className="truncate">{row ? hostsTitle(row) : `${plural(rows.length, 'line')} selected`}</h2>
+        {row && <MarkerBadge line={row} />}
+        {file.writable && (
+          <Button icon={Trash2} onPress={() => openRemoveLines(file, rows)}>
+            {row ? `Remove line ${row.line}` : 'Remove lines'}
+          </Button>
+        )}
+        {file.writable && actions.some(Boolean) && <ActionMenu label="Line actions" actions={actions} />}
+      </div>
+      {row && <RowFacts row={row} />}
+    </section>
+  );
+}

@@ -1,0 +1,77 @@
+import type { ReactNode } from 'react';
+import type { HostsFile } from '../../../src-shared/contract/known-hosts.ts';
+import { hostPatternsProblem, splitHostPatterns } from '../../../src-shared/host-names.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { Advanced, TextField } from '../../ui/field.tsx';
+import { Callout } from '../../ui/status.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+import { useDraft } from '../../ui/use-draft.ts';
+import { Wizard } from '../../ui/wizard.tsx';
+import { PLANNING } from './confirm-plan.tsx';
+import { FileChoice } from './file-choice.tsx';
+
+export interface HostAuthority {
+  /** The CA's public key: "type base64", with or without a comment. */
+  key: string;
+  /** What the user calls it. It becomes the line's comment. */
+  name: string;
+  /** The hosts to propose, such as "*.example.org". */
+  hosts?: string;
+}
+
+function TrustAuthorityWizard({
+  authority,
+  files,
+  onClose,
+}: Closable & { authority: HostAuthority; files: HostsFile[] }): ReactNode {
+  const [{ hosts, file }, update] = useDraft({ hosts: authority.hosts ?? '', file: files[0] as HostsFile });
+  const problem = hostPatternsProblem(hosts);
+  const content = (
+    <>
+      <p className="muted">
+        ssh will accept these hosts without asking, as long as they show a certificate from{' '}
+        {visibleText(authority.name)}.
+      </p>
+      <TextField
+        label="For which hosts?"
+        placeholder="*.example.org, 10.0.0.*"
+        value={hosts}
+        onChange={(text) => update({ hosts: text })}
+        problem={problem}
+        note="Use * as a wildcard, and ! before an exception."
+      />
+      {splitHostPatterns(hosts).includes('*') && (
+        <Callout tone="warning">
+          With * alone, whoever holds this authority’s key can pass for any host at all.
+        </Callout>
+      )}
+      <Advanced>
+        <FileChoice files={files} value={file} onChange={(chosen) => update({ file: chosen })} />
+      </Advanced>
+    </>
+  );
+  return (
+    <Wizard
+      title="Trust hosts certified by this authority"
+      steps={[{ title: 'Hosts', content, valid: !problem }]}
+      plan={() =>
+        call(
+          'knownHosts.planAuthority',
+          { file: file.id, key: authority.key, hosts, comment: authority.name },
+          PLANNING,
+        )
+      }
+      action="Trust"
+      onApplied={(result) => toastDone(`Added a @cert-authority line to ${file.name}.`, result)}
+      onClose={onClose}
+    />
+  );
+}
+
+/** Opens the wizard that adds a `@cert-authority` line for a CA to a known_hosts file. */
+export async function openTrustAuthority(authority: HostAuthority): Promise<void> {
+  const { files } = await call('knownHosts.files', {});
+  openDialog((close) => <TrustAuthorityWizard authority={authority} files={files} onClose={close} />);
+}
