@@ -6,8 +6,9 @@ import type { FoundInput } from './format.ts';
 import { PPK_START } from './other/formats.ts';
 
 const KEY_LABEL = /^(?!PGP).*(KEY|CERTIFICATE)$/;
-/** A MAC that a mail program has moved to the next line still counts. */
-const PPK_END = /Private-(MAC|Hash):\s{0,80}[\da-f]{0,64}/i;
+/** A MAC that a mail program has wrapped still counts. Version 2 has the shorter one. */
+const PPK_2_END = /Private-MAC:(\s{0,80}[\da-f]){0,40}/i;
+const PPK_END = /Private-(MAC|Hash):(\s{0,80}[\da-f]){0,64}/i;
 
 function fromBlock(block: Block): FoundInput {
   const { body, headers, mended } = decodeBlock(block);
@@ -26,7 +27,7 @@ function findPpks(text: string): FoundInput[] {
   const starts = [...text.matchAll(new RegExp(PPK_START, 'g'))].map(({ index }) => index);
   return starts.map((start, index) => {
     const rest = text.slice(start, starts[index + 1]);
-    const last = PPK_END.exec(rest);
+    const last = (rest.startsWith(`${PPK_START}2`) ? PPK_2_END : PPK_END).exec(rest);
     const own = last ? rest.slice(0, last.index + last[0].length) : rest;
     const fault = own.includes('\n') ? /\n[ \t]/.test(own) && 'indentation' : 'lost line breaks';
     return {

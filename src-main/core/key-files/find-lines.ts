@@ -4,7 +4,6 @@ import { parseKeyOrCertificate, wireName } from '../certificates/certificate.ts'
 import { damaged } from '../damaged.ts';
 import { decodeLooseBase64 } from '../wire/base64.ts';
 import { type FoundInput, startsWithKeyName, WRONG_LABEL } from './format.ts';
-import { SSH1_KEY } from './public-line.ts';
 
 /** Every wire form starts with three zero bytes. The name before it may be missing. */
 const KEY_START = /(?:((?:ssh|ecdsa|sk|rsa)-[\w@.-]{1,60})([ \t\n]{1,80})|(?<![\w+/]))(?=AAAA[B-Z])/g;
@@ -83,16 +82,18 @@ function findWireKeys(text: string): FoundInput[] {
   return found;
 }
 
+/** Its modulus goes on over line breaks, up to the three numbers of the next key. */
+const SSH1_KEY =
+  /(?<![\w.])\d{3,5}[ \t]{1,8}\d{1,20}\s{1,8}\d{30,5000}(?:\n(?!\d{3,5}[ \t]+\d)\d{1,200}(?!\S)){0,200}/g;
+
 function findSsh1Keys(text: string): FoundInput[] {
-  return [...text.matchAll(new RegExp(`(?<![\\w.])${SSH1_KEY.source}`, 'g'))]
-    .filter(({ index }) => !isCommentedOut(text, index))
-    .map(({ 0: key, index }) => ({
-      frame: 'line',
-      bytes: Buffer.from(key),
-      start: index,
-      end: index + key.length,
-      mended: [],
-    }));
+  return [...text.matchAll(SSH1_KEY)].flatMap(({ 0: key, index }) => {
+    const [bits, exponent, ...modulus] = key.split(/\s+/);
+    const joined = `${bits} ${exponent} ${modulus.join('')}`;
+    if (!/\d{70}/.test(joined) || isCommentedOut(text, index)) return [];
+    const mended = key.includes('\n') ? ['breaks inside the key'] : [];
+    return { frame: 'line', bytes: Buffer.from(joined), start: index, end: index + key.length, mended };
+  });
 }
 
 /** Lines that are commented out are passed over. Throws if a key is damaged. */

@@ -92,8 +92,7 @@ export const opensshPublic: KeyFileFormat = {
 };
 
 /** "bits exponent modulus", in decimal. */
-export const SSH1_KEY = /(\d{3,5})[ \t]+(\d{1,20})[ \t]+(\d{70,5000})/;
-const SSH1_LINE = new RegExp(`^[ \\t]*${SSH1_KEY.source}(?:[ \\t]+(.*))?$`, 's');
+const SSH1_LINE = /^[ \t]*(\d{3,5})[ \t]+(\d{1,20})[ \t]+(\d{70,5000})(?:[ \t]+(.*))?$/s;
 
 /** Like `parsePublicLine`, for a key of SSH-1, which OpenSSH no longer takes for a key at all. */
 export function parseSsh1Line(line: string): PublicLine | undefined {

@@ -3,6 +3,7 @@ import { RSA_BITS } from '../../../src-shared/key-rules.ts';
 import type { PublicKey } from '../keys/algorithm.ts';
 import { keyBits } from '../keys/public-key.ts';
 import { TEXT_AROUND } from '../text/armor.ts';
+import { decodeBase64 } from '../wire/base64.ts';
 import { type KeyFileFormat, type KeyFileInput, WRONG_LABEL } from './format.ts';
 
 export interface Refusal {
@@ -21,11 +22,12 @@ export function algorithmRefusal(key: PublicKey | undefined): Refusal | undefine
   return undefined;
 }
 
+const OPENSSH_FRAME = /^-----BEGIN OPENSSH PRIVATE KEY-----\n([^-]*)\n-----END OPENSSH PRIVATE KEY-----(\n?)/;
+
 /** OpenSSH's own parser wants its two marker lines exact, and the first at the very start. */
 function opensshFaults(raw: string, mended: string[]): string[] {
-  const [whole, last] =
-    /^-----BEGIN OPENSSH PRIVATE KEY-----\n[^-]*\n-----END OPENSSH PRIVATE KEY-----(\n?)/.exec(raw) ?? [];
-  const sound = whole !== undefined && !/[^\w\s+/=-]/.test(whole) && !mended.includes('lost base64 padding');
+  const [whole, body = '', last] = OPENSSH_FRAME.exec(raw) ?? [];
+  const sound = whole !== undefined && decodeBase64(body.replace(/[ \t\r\n]/g, '')) !== undefined;
   if (sound)
     return last
       ? []

@@ -45,6 +45,8 @@ export function dsaPublic(fields: DsaPublic): DsaPublic {
 export function dsaFromSecret(group: Omit<DsaPublic, 'y'>, x: Buffer): DsaKey {
   const { p, q, g } = dsaPublic({ ...group, y: group.g });
   if (x.length === 0 || toBigInt(x) >= toBigInt(q)) throw damaged('the DSA key’s numbers are out of range');
+  if (pow(toBigInt(g), toBigInt(q), toBigInt(p)) !== 1n)
+    throw damaged('the DSA key’s numbers don’t make a group');
   return { fields: { p, q, g, y: fromBigInt(pow(toBigInt(g), toBigInt(x), toBigInt(p))) }, secret: { x } };
 }
 

@@ -31,6 +31,7 @@ export const mldsa44Ed25519: KeyAlgorithm<{ keys: Buffer }, { seeds: Buffer }> =
   summary: 'Post-quantum and experimental. Needs OpenSSH 10.5 at both ends.',
   defaultFileName: 'id_mldsa44_ed25519',
   signatureNames: [NAME],
+  fieldsInCertificate: 1,
   optIn: true,
 
   bits: () => 256,

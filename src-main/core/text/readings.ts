@@ -64,7 +64,9 @@ function undoHtml(text: string): string {
 function undoPercentEncoding(text: string): string {
   if (!/%(0A|20|2B|2F|3D|40)/i.test(text)) return text;
   // A form turns spaces into plus signs, and then spells out the real ones.
-  const spaced = /(BEGIN|File-\d%3A|ssh-\w{3,7}|nistp\d{3})\+/.test(text) ? text.replaceAll('+', ' ') : text;
+  const spaced = /(BEGIN|File-\d%3A|ssh-\w{3,7}|nistp\d{3}|\d{3}\+\d{1,6})\+/.test(text)
+    ? text.replaceAll('+', ' ')
+    : text;
   return spaced.replace(/%([0-9A-F]{2})/gi, fromHex);
 }
 
@@ -111,18 +113,19 @@ const MENDERS: [phrase: string, undo: (text: string) => string][] = [
   ['mail quoting', undoQuoting],
   ['quoted-printable encoding', undoQuotedPrintable],
   ['escaped characters', undoEscapes],
+  ['the quotes of source code', undoJoinedStrings],
   ['HTML', undoHtml],
   ['URL encoding', undoPercentEncoding],
   ['invisible characters', undoInvisible],
   ['altered dashes or quotes', undoTypography],
   ['mail quoting', undoQuoting],
-  ['the quotes of source code', undoJoinedStrings],
   ['a prefix on each line', undoLinePrefix],
   ['escaped characters', undoEscapes],
 ];
 
 /** How the base64 of a whole text file starts: dashes, or the first word of a PuTTY file or a public key. */
-const ENCODED_FILE = /(?<![\w+/])(?:LS0tL|UHVUVFkt|c3NoL|ZWNkc2Et|c2st)[A-Za-z0-9+/]{12}[A-Za-z0-9+/\n ]*=*/g;
+const ENCODED_FILE =
+  /(?<![\w+/])(?:LS0tL|UHVUVFkt|c3NoL|ZWNkc2Et|c2st|MTAyNC|MjA0OC)[A-Za-z0-9+/]{12}[A-Za-z0-9+/\n ]*=*/g;
 
 function undoBase64(text: string): string {
   return text.replace(ENCODED_FILE, (run) => `\n${Buffer.from(run, 'base64').toString('latin1')}\n`);
@@ -134,20 +137,27 @@ function mendedWith(before: CleanText, phrase: string, text: string): CleanText 
 }
 
 function* peel(start: CleanText): Generator<CleanText, CleanText> {
+  yield start;
+  const seen = new Set([start.text]);
   let reading = start;
-  yield reading;
-  for (const [phrase, undo] of MENDERS) {
-    const text = undo(reading.text);
-    if (text === reading.text) continue;
-    reading = mendedWith(reading, phrase, text);
-    yield reading;
+  for (const together of [false, true]) {
+    for (const [phrase, undo] of MENDERS) {
+      const before = together ? reading : start;
+      const text = undo(before.text);
+      if (text === before.text) continue;
+      const after = mendedWith(before, phrase, text);
+      if (together) reading = after;
+      if (!seen.has(text)) yield after;
+      seen.add(text);
+    }
+    if (seen.size === 1) break;
   }
   return reading;
 }
 
 /**
- * The text as it is, and then with one more layer of damage undone each time. Take the first that parses: a
- * layer that isn't there may still change a comment.
+ * The text as it is, then with each kind of damage undone by itself, then with one more layer off each time.
+ * Take the first that parses: undoing a layer that isn't there may still change a comment.
  */
 export function* readings(clean: CleanText): Generator<CleanText> {
   const last = yield* peel(clean);

@@ -1,0 +1,107 @@
+// Reading keys: long lists, slow KDFs, and how soon a command starts.
+import { randomBytes } from 'node:crypto';
+import { makeKey, ok, run, USER_NODE } from '../../e2e/support/programs.ts';
+import { scratch } from '../../e2e/support/scratch.ts';
+import { formatKey } from '../../src-main/core/key-files/public-line.ts';
+import { chooseAlgorithm } from '../../src-main/core/keys/algorithms.ts';
+import { ed25519 } from '../../src-main/core/keys/ed25519.ts';
+import { generatePrivateKey } from '../../src-main/core/keys/private-key.ts';
+import { makePublicKey } from '../../src-main/core/keys/public-key.ts';
+import { rsa } from '../../src-main/core/keys/rsa.ts';
+import {
+  type Benchmark,
+  type Command,
+  compare,
+  type Figure,
+  median,
+  ours,
+  theirs,
+  timeCommand,
+} from './harness.ts';
+
+const PASSPHRASE = 'correct horse';
+
+/** Six Ed25519 keys in ten, three RSA and one ECDSA, all different. Only ECDSA's have to be real to be read. */
+async function mixedKey(index: number) {
+  if (index % 10 < 6) return makePublicKey(ed25519, { point: randomBytes(32) });
+  if (index % 10 === 9) return (await generatePrivateKey(chooseAlgorithm('ecdsa'))).publicKey;
+  return makePublicKey(rsa, {
+    n: Buffer.concat([Buffer.of(0xc1), randomBytes(382), Buffer.of(1)]),
+    e: Buffer.of(1, 0, 1),
+  });
+}
+
+async function longList(): Promise<Figure[]> {
+  const lines: string[] = [];
+  for (let index = 0; index < 100_000; index++)
+    lines.push(`${formatKey({ key: await mixedKey(index) })} user${index}@example.com\n`);
+  const args = ['-lf', scratch().write('keys', lines.join(''))];
+  return [
+    await compare({
+      title: '-l on 100,000 mixed keys',
+      limit: 0.7,
+      ours: ours(...args),
+      theirs: theirs(...args),
+    }),
+  ];
+}
+
+async function bcrypt(): Promise<Figure[]> {
+  const args = [
+    '-y',
+    '-P',
+    PASSPHRASE,
+    '-f',
+    await makeKey(scratch().at('key'), '-a', '100', '-N', PASSPHRASE),
+  ];
+  return [
+    await compare({
+      title: '-y on a key of 100 rounds',
+      limit: 0.9,
+      runs: 5,
+      ours: ours(...args),
+      theirs: theirs(...args),
+    }),
+  ];
+}
+
+async function ppk(): Promise<Figure[]> {
+  const files = scratch();
+  const [key, pass] = [files.at('key.ppk'), files.write('pass', PASSPHRASE)];
+  // puttygen's own settings: it picks the passes that take a tenth of a second.
+  await ok(run('puttygen', ['-t', 'ed25519', '--new-passphrase', pass, '-o', key]));
+  const line = await ok(run('puttygen', ['-L', key]));
+  return [
+    await compare({
+      title: 'Opening a PPK 3, against puttygen',
+      limit: 2,
+      runs: 9,
+      ours: ours('-y', '-P', PASSPHRASE, '-f', key),
+      theirs: ['puttygen', key, '--old-passphrase', pass, '-O', 'text'],
+      agree(a, b) {
+        if (a.stdout.toString() !== line || !b.stdout.includes('private_exponent'))
+          throw new Error('The key didn’t open.');
+      },
+    }),
+  ];
+}
+
+async function startUp(): Promise<Figure[]> {
+  const key = await makeKey(scratch().at('key'));
+  const overhead = (title: string, command: Command): Figure => {
+    const extra = Array.from({ length: 21 }, () => {
+      const timed = timeCommand(command);
+      if (timed.status !== 0) throw new Error(`${title} failed.`);
+      return timed.ms - timeCommand([USER_NODE, '-e', '0']).ms;
+    });
+    return { title: `${title}, beyond node -e 0`, value: median(extra), unit: 'ms', limit: 40 };
+  };
+  return [overhead('-l on one key', ours('-lf', `${key}.pub`)), overhead('-y on one key', ours('-yf', key))];
+}
+
+export const benchmarks: Benchmark[] = [
+  { name: 'fingerprints', run: longList },
+  { name: 'bcrypt', run: bcrypt },
+  { name: 'ppk', run: ppk },
+  { name: 'one-key', run: startUp },
+];
