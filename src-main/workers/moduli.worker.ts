@@ -1,6 +1,6 @@
 // The sieve, which runs in threads on shared memory, and the prime tests.
-import { type ModulusRecord, modulusOf } from '../core/moduli/record.ts';
-import { isSafePrime, type ScreenOptions, screenRecord } from '../core/moduli/screen.ts';
+import type { ModulusRecord } from '../core/moduli/record.ts';
+import { holdsSafePrime, type ScreenOptions, screenRecord } from '../core/moduli/screen.ts';
 import { type Sieve, type Span, strikeLarge, strikeSmall } from '../core/moduli/sieve.ts';
 
 export function sieveSmall({ sieve, span }: { sieve: Sieve; span: Span }): void {
@@ -19,5 +19,5 @@ export function screen({
 }
 
 export function isSafe({ record, trials }: { record: ModulusRecord; trials: number }): boolean {
-  return isSafePrime(modulusOf(record), trials);
+  return holdsSafePrime(record, trials);
 }

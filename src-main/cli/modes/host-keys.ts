@@ -1,13 +1,8 @@
 // -A: make the host keys that are missing.
+import { HOST_KEY_TYPES } from '../../../src-shared/server-rules.ts';
 import { chooseAlgorithm } from '../../core/keys/algorithms.ts';
 import { defaultComment } from '../../services/keys/key-names.ts';
-import {
-  HOST_KEY_TYPES,
-  hostKeyPath,
-  makeHostKey,
-  roomForKey,
-  SYSTEM_FOLDER,
-} from '../../services/server/host-keys.ts';
+import { hostKeyPath, makeHostKey, roomForKey, SYSTEM_FOLDER } from '../../services/server/host-keys.ts';
 import { type Command, terminalJob } from '../command.ts';
 import { failingWith } from '../exit.ts';
 import { roundsFlag } from '../flag-values.ts';

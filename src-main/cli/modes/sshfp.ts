@@ -1,8 +1,10 @@
 // -r: print SSHFP records.
+
 import { KeywrightError } from '../../../src-shared/errors.ts';
+import { HOST_KEY_TYPES } from '../../../src-shared/server-rules.ts';
 import { type KeyOrCertificate, keyLabel } from '../../core/certificates/certificate.ts';
 import { formatSshfp, SSHFP_HASHES, type SshfpHash, sshfpOf } from '../../core/sshfp/records.ts';
-import { HOST_KEY_TYPES, hostKeyPath, readHostKey, SYSTEM_FOLDER } from '../../services/server/host-keys.ts';
+import { hostKeyPath, readHostKey, SYSTEM_FOLDER } from '../../services/server/host-keys.ts';
 import { ignoreMissing } from '../../storage/io-errors.ts';
 import type { Command } from '../command.ts';
 import type { Flags } from '../getopt.ts';

@@ -1,4 +1,5 @@
 // `flag,name="value"`: the options before a key in authorized_keys (sshd(8)) and allowed_signers (ssh-keygen(1)).
+import { unquotableProblem } from '../../../src-shared/authorized-key-rules.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 
 export interface LineOption {
@@ -55,11 +56,8 @@ export function parseOptionList(text: string): LineOption[] {
 }
 
 function quote(name: string, value: string): string {
-  // The format has no escape for either: the first would end the line, and the second swallow the closing quote.
-  if (/[\r\n\0]/.test(value))
-    throw new KeywrightError('bad-input', `The value of ${name} can’t hold a line break.`);
-  if (value.endsWith('\\'))
-    throw new KeywrightError('bad-input', `The value of ${name} can’t end with a backslash.`);
+  const problem = unquotableProblem(value);
+  if (problem) throw new KeywrightError('bad-input', `${name}: ${problem}`);
   return `"${value.replaceAll('"', '\\"')}"`;
 }
 

@@ -16,7 +16,7 @@ function generatorFor(p: bigint): number | undefined {
 }
 
 /** Whether p and (p - 1) / 2 both pass `trials` rounds. The library may run more than it is asked for. */
-export function isSafePrime(p: bigint, trials: number): boolean {
+function isSafePrime(p: bigint, trials: number): boolean {
   const q = p >> 1n;
   // Nearly every prime q has a composite p, so q's other rounds wait until p has passed.
   return (
@@ -24,6 +24,12 @@ export function isSafePrime(p: bigint, trials: number): boolean {
     checkPrimeSync(p, { checks: trials }) &&
     checkPrimeSync(q, { checks: trials - 1 })
   );
+}
+
+/** For a line that is expected to pass. Only a failure is certain. */
+export function holdsSafePrime(record: ModulusRecord, trials: number): boolean {
+  const p = modulusOf(record);
+  return checkPrimeSync(p, { checks: trials }) && checkPrimeSync(p >> 1n, { checks: trials });
 }
 
 /** The line that a candidate becomes, or undefined if it is to be dropped. A screened line may be screened again. */

@@ -21,9 +21,6 @@ import { privateFileChange, publicFileChange, publicPathOf } from '../keys/save-
 
 export const SYSTEM_FOLDER = '/etc/ssh';
 
-/** What `ssh-keygen -A` makes, in its order. */
-export const HOST_KEY_TYPES = ['rsa', 'ecdsa', 'ed25519', 'mldsa44-ed25519'] as const;
-
 export function hostKeyPath(folder: string, type: string): string {
   return join(folder, `ssh_host_${type.replaceAll('-', '_')}_key`);
 }

@@ -1,3 +1,19 @@
+import { FileKey, Globe, Server, Sigma } from 'lucide-react';
 import type { Feature } from '../feature.ts';
+import { pickAuthorizedKeys } from './authorized-keys/authorized-keys-tab.tsx';
+import { inspectServerFile } from './inspect.tsx';
+import { openPrepare } from './prepare-wizard.tsx';
+import { ServerPage } from './server-page.tsx';
+import { showServer } from './store.ts';
 
-export const server: Feature = { id: 'server' };
+export const server: Feature = {
+  id: 'server',
+  page: { title: 'Server', icon: Server, View: ServerPage },
+  commands: [
+    { title: 'Prepare a server…', icon: Server, run: openPrepare },
+    { title: 'Open an authorized_keys file…', icon: FileKey, run: pickAuthorizedKeys },
+    { title: 'Make SSHFP records', icon: Globe, run: () => showServer({ tab: 'sshfp' }) },
+    { title: 'Generate or check moduli', icon: Sigma, run: () => showServer({ tab: 'moduli' }) },
+  ],
+  inspect: inspectServerFile,
+};

@@ -1,0 +1,61 @@
+// The lines that go with a server's host keys: for its sshd_config, for its clients, and for DNS.
+import type { PreparedServer } from '../../../src-shared/contract/server.ts';
+import { parseAddress } from '../../core/addresses.ts';
+import { formatKey } from '../../core/key-files/public-line.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import { formatSshfp, sshfpOf } from '../../core/sshfp/records.ts';
+
+const DEFAULT_PORT = 22;
+
+export interface Server {
+  names: readonly string[];
+  port: number;
+  /** Each with the path at which sshd will find it. */
+  keys: { key: PublicKey; path: string }[];
+  authority?: PublicKey;
+}
+
+export function certificatePathOf(privatePath: string): string {
+  return `${privatePath}-cert.pub`;
+}
+
+function configWord(text: string): string {
+  return /^[\w@+:,./-]+$/.test(text) ? text : `"${text.replace(/["\\]/g, '\\$&')}"`;
+}
+
+/** Both ends must list a type that is off by default. */
+function optInLines({ keys, authority }: Server): string[] {
+  const names = keys.flatMap(({ key: { algorithm } }) =>
+    algorithm.optIn ? [algorithm.name, ...(authority ? [algorithm.certificateName] : [])] : [],
+  );
+  return names.length > 0 ? [`HostKeyAlgorithms +${names}`] : [];
+}
+
+function sshfpLines({ names, keys }: Server): string[] {
+  return (
+    names
+      .filter((name) => !parseAddress(name))
+      // Without its last dot, a zone file would add the domain to a full name once more.
+      .map((name) => (/\.[^.]+$/.test(name) ? `${name}.` : name))
+      .flatMap((owner) => keys.flatMap(({ key }) => sshfpOf(key).map((record) => formatSshfp(owner, record))))
+  );
+}
+
+export function serverLines(server: Server): Omit<PreparedServer, 'folder' | 'keys'> {
+  const { names, port, keys, authority } = server;
+  const hosts = names.map((name) => (port === DEFAULT_PORT ? name : `[${name}]:${port}`)).join(',');
+  return {
+    sshdConfig: [
+      ...keys.map(({ path }) => `HostKey ${configWord(path)}`),
+      ...(authority ? keys.map(({ path }) => `HostCertificate ${configWord(certificatePathOf(path))}`) : []),
+      ...optInLines(server),
+    ].join('\n'),
+    knownHosts: keys.map(({ key }) => `${hosts} ${formatKey({ key })}`).join('\n'),
+    authorityLine: authority && `@cert-authority ${hosts} ${formatKey({ key: authority })}`,
+    sshConfig: [
+      ...optInLines(server),
+      ...(authority?.algorithm.optIn ? [`CASignatureAlgorithms +${authority.algorithm.name}`] : []),
+    ].join('\n'),
+    sshfp: sshfpLines(server).join('\n'),
+  };
+}

@@ -1,0 +1,123 @@
+import { BadgeCheck, KeyRound, type LucideIcon, Pencil, Trash2, TriangleAlert } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { KeyOptions } from '../../../../src-shared/authorized-key-rules.ts';
+import type {
+  AuthorizedDetail,
+  AuthorizedRow,
+  LineFinding,
+} from '../../../../src-shared/contract/authorized-keys.ts';
+import { visibleText } from '../../../../src-shared/text.ts';
+import { Button, IconButton } from '../../../ui/button.tsx';
+import { CopyBlock, CopyValue } from '../../../ui/copy.tsx';
+import { Detail, DetailHeader, Facts, Section } from '../../../ui/layout.tsx';
+import { Badge, Callout, type Tone } from '../../../ui/status.tsx';
+import { Time } from '../../../ui/time.tsx';
+import { openEditEntry, openRemoveEntry } from './change-dialogs.tsx';
+import { PERMISSION_TITLES } from './options-form.tsx';
+
+const FINDINGS: Record<LineFinding['kind'], [badge: string, tone: Tone, title?: string]> = {
+  broken: ['Broken', 'danger', 'sshd passes over this line'],
+  expired: ['Expired', 'warning'],
+  weak: ['Weak', 'warning'],
+  duplicate: ['Duplicate', 'neutral'],
+};
+
+export function Findings({ findings }: { findings: LineFinding[] }): ReactNode {
+  return [...new Set(findings.map(({ kind }) => kind))].map((kind) => (
+    <Badge key={kind} tone={FINDINGS[kind][1]}>
+      {FINDINGS[kind][0]}
+    </Badge>
+  ));
+}
+
+export function entryLook(row: AuthorizedRow): { icon: LucideIcon; tone: Tone; title: string; note: string } {
+  const { line, type, comment, limits, certAuthority, findings } = row;
+  const title = visibleText(comment.trim()) || `Line ${line}`;
+  const note = type ? `${type} · ${limits || 'no limits'}` : 'No key can be read';
+  if (findings.some(({ kind }) => kind === 'broken'))
+    return { icon: TriangleAlert, tone: 'danger', title, note };
+  return { icon: certAuthority ? BadgeCheck : KeyRound, tone: 'accent', title, note };
+}
+
+function code(value: string | string[] | undefined): ReactNode {
+  const values = [value ?? []].flat();
+  return values.length > 0 && <code>{visibleText(values.join(', ')) || '(empty)'}</code>;
+}
+
+function optionFacts(options: KeyOptions, expires: bigint | undefined): [string, ReactNode][] {
+  const { certAuthority, principals, permitted } = options;
+  return [
+    ['Admits', certAuthority && 'Anyone with a certificate from this CA'],
+    ['Principals', certAuthority && (code(principals) || 'The account’s name')],
+    ['From', code(options.from) || 'Anywhere'],
+    ['Until', expires === undefined ? 'No end' : <Time key="until" seconds={expires} />],
+    ['Runs', code(options.command) || 'Any command'],
+    [
+      'May use',
+      permitted.map((name) => PERMISSION_TITLES[name]).join(', ') || 'No terminal, and no forwarding',
+    ],
+    ['Forwards to', code(options.permitOpen)],
+    ['Listens on', code(options.permitListen)],
+    ['Environment', code(options.environment)],
+    ['Tunnel device', code(options.tunnel)],
+    ['Touch', options.noTouchRequired && 'Not required'],
+    ['PIN', options.verifyRequired && 'Required'],
+  ];
+}
+
+export function EntryDetail({
+  source,
+  entry,
+  editable,
+}: {
+  source: string;
+  entry: AuthorizedDetail;
+  editable: boolean;
+}): ReactNode {
+  const { line, type, fingerprint, options, findings } = entry;
+  const { icon, tone, title } = entryLook(entry);
+  const actions = editable && (
+    <>
+      {options && (
+        <Button icon={Pencil} onPress={() => openEditEntry(source, entry, options)}>
+          Edit
+        </Button>
+      )}
+      <IconButton
+        icon={Trash2}
+        label="Remove"
+        variant="secondary"
+        onPress={() => openRemoveEntry(source, entry)}
+      />
+    </>
+  );
+  return (
+    <Detail label="Selected line">
+      <DetailHeader
+        icon={icon}
+        tone={tone}
+        title={title}
+        subtitle={type && `${type} · line ${line}`}
+        actions={actions}
+      />
+      {findings.map(({ kind, text }) => (
+        <Callout key={text} tone={FINDINGS[kind][1]} title={FINDINGS[kind][2]}>
+          {text}
+        </Callout>
+      ))}
+      {options && fingerprint && (
+        <Section title="Access">
+          <Facts
+            facts={[
+              ...optionFacts(options, entry.expires),
+              ['Fingerprint', <CopyValue key="key" label="Fingerprint" text={fingerprint} />],
+            ]}
+          />
+        </Section>
+      )}
+      <Section title="In the file">
+        <CopyBlock bare label="Line" text={visibleText(entry.text.replaceAll('\t', ' '))} />
+      </Section>
+    </Detail>
+  );
+}

@@ -1,0 +1,117 @@
+// What the Inspector shows for an authorized_keys file, a moduli file or SSHFP records.
+import { FileKey, Globe, Sigma } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { SshfpListing } from '../../../src-shared/contract/server.ts';
+import { plural } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { Button } from '../../ui/button.tsx';
+import { DetailHeader, Item, Items } from '../../ui/layout.tsx';
+import { openAddKeys } from './authorized-keys/change-dialogs.tsx';
+import { entryLook, Findings } from './authorized-keys/entry.tsx';
+import { ModuliFile } from './moduli/moduli-file.tsx';
+import { Verdicts } from './sshfp-tab.tsx';
+import { showServer, updateSshfp } from './store.ts';
+
+const MAX_ROWS = 50;
+
+async function authorizedKeysView(file: FileRef, source: string, close: () => void): Promise<ReactNode> {
+  const { total, rows } = await call('authorizedKeys.list', {
+    source,
+    search: '',
+    flaggedOnly: false,
+    offset: 0,
+    limit: MAX_ROWS,
+  });
+  const addToOwn = async (): Promise<void> => {
+    const own = await call('authorizedKeys.own', {});
+    close();
+    openAddKeys(own.id, [file]);
+  };
+  const open = (): void => {
+    close();
+    showServer({ tab: 'authorized-keys', source });
+  };
+  const action =
+    file.path === undefined ? (
+      <Button onPress={addToOwn}>Add to my authorized_keys…</Button>
+    ) : (
+      <Button onPress={open}>Open in the editor</Button>
+    );
+  return (
+    <>
+      <DetailHeader
+        icon={FileKey}
+        title="Authorized keys"
+        subtitle={`Who can log in: ${plural(total, 'entry', 'entries')}`}
+        actions={action}
+      />
+      <Items>
+        {rows.map((row) => {
+          const { icon, title, note } = entryLook(row);
+          return (
+            <Item
+              key={row.line}
+              icon={icon}
+              title={title}
+              note={
+                <>
+                  {note}
+                  {row.fingerprint && <div className="mono">{row.fingerprint}</div>}
+                </>
+              }
+            >
+              <Findings findings={row.findings} />
+            </Item>
+          );
+        })}
+        {total > rows.length && <li className="muted">And {plural(total - rows.length, 'more line')}</li>}
+      </Items>
+    </>
+  );
+}
+
+function sshfpView({ records, broken, text }: SshfpListing, close: () => void): ReactNode {
+  const compare = (): void => {
+    close();
+    const name = records[0]?.owner;
+    updateSshfp({ existing: text, ...(name && { name }) });
+    showServer({ tab: 'sshfp' });
+  };
+  return (
+    <>
+      <DetailHeader
+        icon={Globe}
+        title="SSHFP records"
+        subtitle="A server’s fingerprints, for DNS"
+        actions={<Button onPress={compare}>Compare with host keys</Button>}
+      />
+      <Items>
+        {records.map(({ owner, type, hash, fingerprint }, index) => (
+          <Item
+            // biome-ignore lint/suspicious/noArrayIndexKey: the list never changes, and a record may repeat.
+            key={index}
+            title={[owner, type, hash].filter(Boolean).join(' · ')}
+            note={<code>{fingerprint}</code>}
+          />
+        ))}
+      </Items>
+      <Verdicts verdicts={broken} />
+    </>
+  );
+}
+
+export async function inspectServerFile(file: FileRef, close: () => void): Promise<ReactNode | undefined> {
+  const source = await call('authorizedKeys.recognise', { file: file.id });
+  if (source !== undefined) return authorizedKeysView(file, source, close);
+  if (await call('moduli.recognise', { file: file.id })) {
+    return (
+      <>
+        <DetailHeader icon={Sigma} title="Moduli" subtitle="Groups for Diffie-Hellman group exchange" />
+        <ModuliFile file={file} />
+      </>
+    );
+  }
+  const listing = await call('sshfp.read', { file: file.id });
+  return listing && sshfpView(listing, close);
+}

@@ -1,0 +1,167 @@
+import type { ReactNode } from 'react';
+import type { Template } from '../../../src-shared/contract/certificate-profile.ts';
+import type { AuthorityView } from '../../../src-shared/contract/certificates.ts';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import { type HostKeyType, hostNamesProblem, splitHostNames } from '../../../src-shared/server-rules.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { Button } from '../../ui/button.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { Advanced, Checkbox, Choices, integerProblem, NumberField, TextField } from '../../ui/field.tsx';
+import { useDraft } from '../../ui/use-draft.ts';
+import { Wizard, type WizardStep } from '../../ui/wizard.tsx';
+import { AuthorityField, TemplateField } from '../certificates/fields.tsx';
+import { Prepared } from './prepared.tsx';
+
+interface Draft {
+  names: string;
+  port: number;
+  place: 'remote' | 'system' | 'folder';
+  folder?: FileRef;
+  types: HostKeyType[];
+  authority?: AuthorityView;
+  template?: Template;
+}
+
+type Update = (change: Partial<Draft>) => void;
+
+const PLACES = [
+  {
+    value: 'remote',
+    title: 'On another machine',
+    note: 'The keys are made here, with commands that install them there.',
+  },
+  {
+    value: 'system',
+    title: 'On this computer',
+    note: 'In /etc/ssh. If that needs root, you get a command to run with sudo.',
+  },
+  {
+    value: 'folder',
+    title: 'From a folder that I choose',
+    note: 'For an image, a container, or a second sshd.',
+  },
+] as const;
+
+const TYPES: [type: HostKeyType, title: string, note: string][] = [
+  ['ed25519', 'Ed25519', 'What today’s clients prefer.'],
+  ['ecdsa', 'ECDSA', 'For clients that are held to NIST curves.'],
+  ['rsa', 'RSA', 'For old clients.'],
+  [
+    'mldsa44-ed25519',
+    'ML-DSA-44 with Ed25519',
+    'Post-quantum and experimental. Both ends must know it and turn it on.',
+  ],
+];
+
+function serverStep({ names, port, place, folder }: Draft, update: Update): WizardStep {
+  const problem = hostNamesProblem(splitHostNames(names));
+  const portProblem = integerProblem(port, 1, 65_535);
+  const pick = async (): Promise<void> =>
+    update({ folder: (await call('files.pickFolder', { title: 'Folder of the host keys' })) ?? folder });
+  const content = (
+    <>
+      <TextField
+        label="Which names do people connect to?"
+        value={names}
+        onChange={(text) => update({ names: text })}
+        placeholder="web.example.com, web, 192.0.2.7"
+        note="Every name and address that is typed after ssh."
+        problem={problem}
+      />
+      <Choices
+        label="Where will sshd run?"
+        value={place}
+        onChange={(value) => update({ place: value })}
+        options={PLACES}
+      />
+      {place === 'folder' && (
+        <div className="row">
+          <Button onPress={pick}>Choose a folder…</Button>
+          <span className="grow wrap muted">{visibleText(folder?.path ?? 'None chosen yet')}</span>
+        </div>
+      )}
+      <Advanced open={port !== 22}>
+        <NumberField
+          label="Port"
+          value={port}
+          onChange={(value) => update({ port: value })}
+          problem={portProblem}
+          note="known_hosts names a server by its port too."
+        />
+      </Advanced>
+    </>
+  );
+  return {
+    title: 'Server',
+    content,
+    valid: !problem && !portProblem && (place !== 'folder' || folder !== undefined),
+  };
+}
+
+function keysStep({ types, authority, template }: Draft, update: Update): WizardStep {
+  const content = (
+    <>
+      <fieldset className="choices">
+        <legend className="field-label">Which host keys should it have?</legend>
+        <div className="stack tight">
+          {TYPES.map(([type, title, note]) => (
+            <Checkbox
+              key={type}
+              label={title}
+              note={note}
+              value={types.includes(type)}
+              onChange={(on) =>
+                update({ types: on ? [...types, type] : types.filter((each) => each !== type) })
+              }
+            />
+          ))}
+        </div>
+      </fieldset>
+      <div className="columns">
+        <AuthorityField
+          label="Certify them with"
+          none="No CA"
+          value={authority}
+          onChange={(chosen) => update({ authority: chosen })}
+        />
+        {authority && (
+          <TemplateField kind="host" value={template} onChange={(chosen) => update({ template: chosen })} />
+        )}
+      </div>
+    </>
+  );
+  return { title: 'Keys', content, valid: types.length > 0 && (!authority || template !== undefined) };
+}
+
+function PrepareWizard({ onClose }: Closable): ReactNode {
+  const [draft, update] = useDraft<Draft>({
+    names: '',
+    port: 22,
+    place: 'remote',
+    types: ['ed25519', 'ecdsa', 'rsa'],
+  });
+  const { port, place, folder, types, authority, template } = draft;
+  const request = {
+    names: splitHostNames(draft.names),
+    port,
+    place: place === 'folder' ? { folder: folder?.id ?? '' } : place,
+    types,
+    certify: authority && template && { authority: authority.id, profile: template.profile },
+  };
+  return (
+    <Wizard
+      title="Prepare a server"
+      size="large"
+      steps={[serverStep(draft, update), keysStep(draft, update)]}
+      plan={() => call('server.planPrepare', request, { busy: 'Looking for host keys' })}
+      action="Prepare"
+      done={(result) => <Prepared {...result} />}
+      onClose={onClose}
+    />
+  );
+}
+
+export function openPrepare(): void {
+  openDialog((close) => <PrepareWizard onClose={close} />);
+}

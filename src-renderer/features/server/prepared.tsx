@@ -1,0 +1,76 @@
+import { KeyRound } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { PreparedServer } from '../../../src-shared/contract/server.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { Button } from '../../ui/button.tsx';
+import { CopyBlock } from '../../ui/copy.tsx';
+import { Item, Items, Section } from '../../ui/layout.tsx';
+import { Badge, Callout } from '../../ui/status.tsx';
+
+function OnTheServer({ copyCommand, installCommand, sshdConfig }: PreparedServer): ReactNode {
+  return (
+    <Section title="On the server">
+      {copyCommand && <CopyBlock label="Command that copies the files there" text={copyCommand} />}
+      {installCommand && (
+        <CopyBlock
+          label="Command that installs the files"
+          text={installCommand}
+          note="It stops at a private key that is already there. Afterwards, delete the folder that it installed from."
+        />
+      )}
+      <CopyBlock
+        label="Lines for sshd_config"
+        text={sshdConfig}
+        note="Put them before any Match block, check with sshd -t, and reload sshd while one session stays open."
+      />
+    </Section>
+  );
+}
+
+function OnClients({ authorityLine, knownHosts, sshConfig }: PreparedServer): ReactNode {
+  return (
+    <Section title="On each client">
+      {authorityLine && (
+        <CopyBlock
+          label="Line for known_hosts that trusts the CA"
+          text={authorityLine}
+          note="With it, the next lines aren’t needed."
+        />
+      )}
+      <CopyBlock label="Lines for known_hosts" text={knownHosts} />
+      {sshConfig && <CopyBlock label="Lines for ~/.ssh/config" text={sshConfig} />}
+    </Section>
+  );
+}
+
+/** The last step of "Prepare a server". */
+export function Prepared(server: PreparedServer): ReactNode {
+  const { folder, keys, sshfp } = server;
+  const reveal = <Button onPress={() => call('files.reveal', { file: folder.id })}>Show folder</Button>;
+  return (
+    <>
+      <Callout tone="good" title="The host keys are ready" action={reveal}>
+        {visibleText(folder.path ?? folder.name)}
+      </Callout>
+      <Items>
+        {keys.map(({ name, type, fingerprint, made }) => (
+          <Item key={name} icon={KeyRound} title={type} note={<code>{fingerprint}</code>}>
+            <Badge tone={made ? 'good' : 'neutral'}>{made ? 'New' : 'Kept'}</Badge>
+          </Item>
+        ))}
+      </Items>
+      <OnTheServer {...server} />
+      <OnClients {...server} />
+      {sshfp && (
+        <Section title="In DNS">
+          <CopyBlock
+            label="SSHFP records"
+            text={sshfp}
+            note="Optional. Clients use them with VerifyHostKeyDNS, in a zone that has DNSSEC."
+          />
+        </Section>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,33 @@
+import { create } from 'zustand';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import { goTo } from '../feature.ts';
+
+export interface SshfpDraft {
+  name: string;
+  files: FileRef[];
+  hash: 'both' | 'sha1' | 'sha256';
+  generic: boolean;
+  existing: string;
+}
+
+interface ServerState {
+  tab: 'authorized-keys' | 'host-keys' | 'sshfp' | 'moduli';
+  /** The source that the editor shows, in place of the account's own file. */
+  source?: string;
+  moduliFile?: FileRef;
+  sshfp: SshfpDraft;
+}
+
+export const useServer = create<ServerState>(() => ({
+  tab: 'host-keys',
+  sshfp: { name: '', files: [], hash: 'both', generic: false, existing: '' },
+}));
+
+export function showServer(state: Partial<ServerState>): void {
+  useServer.setState(state);
+  goTo('server');
+}
+
+export function updateSshfp(change: Partial<SshfpDraft>): void {
+  useServer.setState(({ sshfp }) => ({ sshfp: { ...sshfp, ...change } }));
+}
