@@ -3,6 +3,8 @@ import * as authorities from '../storage/ledger/authorities.ts';
 import * as certificates from '../storage/ledger/certificates.ts';
 import { explainSqlite, Ledger } from '../storage/ledger/database.ts';
 import * as enrolments from '../storage/ledger/enrolments.ts';
+import type { ExportRequest } from '../storage/ledger/export.ts';
+import type { ImportRequest } from '../storage/ledger/import.ts';
 import * as queries from '../storage/ledger/queries.ts';
 import * as revocations from '../storage/ledger/revocations.ts';
 import * as templates from '../storage/ledger/templates.ts';
@@ -23,6 +25,7 @@ function served<Input, Output>(
   };
 }
 
+export const checkLedger = served((opened) => opened.write(() => {}));
 export const listAuthorities = served(authorities.listAuthorities);
 export const addAuthority = served(authorities.addAuthority);
 export const updateAuthority = served(authorities.updateAuthority);
@@ -41,3 +44,23 @@ export const listTemplates = served(templates.listTemplates);
 export const saveTemplate = served(templates.saveTemplate);
 export const removeTemplate = served(templates.removeTemplate);
 export const listPeople = served(queries.listPeople);
+
+// These bring zod and the readers of every key format, which opening the page shouldn't wait for.
+const importing = (): Promise<typeof import('../storage/ledger/import.ts')> =>
+  import('../storage/ledger/import.ts');
+const exporting = (): Promise<typeof import('../storage/ledger/export.ts')> =>
+  import('../storage/ledger/export.ts');
+const backing = (): Promise<typeof import('../storage/ledger/backup.ts')> =>
+  import('../storage/ledger/backup.ts');
+
+export const importCertificates = served(async (opened, request: ImportRequest) =>
+  (await importing()).importCertificates(opened, request),
+);
+export const exportCertificates = served(async (opened, request: ExportRequest) =>
+  (await exporting()).exportCertificates(opened, request),
+);
+export const makeBackup = served(async (opened) => (await backing()).makeBackup(opened));
+export const describeBackup = served(async (_opened, file: Buffer) => (await backing()).describeBackup(file));
+export const restoreBackup = served(async (opened, file: Buffer) =>
+  (await backing()).restoreBackup(opened, file),
+);

@@ -1,6 +1,21 @@
 import { z } from 'zod';
-import type { Template } from './certificate-profile.ts';
-import { id, request } from './request.ts';
+import { MAX_BATCH, nameProblem } from '../certificate-rules.ts';
+import { keyNameProblem, MAX_ROUNDS, RSA_BITS } from '../key-rules.ts';
+import { principalList, profileSchema, type Template } from './certificate-profile.ts';
+import type {
+  ApplicantView,
+  CertificateRow,
+  CertificateView,
+  Finding,
+  ImportResult,
+  Inspection,
+  IssuedView,
+  LedgerCounts,
+  Received,
+  RecordDetail,
+} from './certificate-views.ts';
+import type { PlanView } from './plans.ts';
+import { checkedText, id, type Page, paging, passphrase, request } from './request.ts';
 
 export interface AuthorityView {
   /** Its key's fingerprint. */
@@ -39,7 +54,98 @@ const filter = z.strictObject({
 });
 export type CertificateFilter = z.infer<typeof filter>;
 
+const ids = z.array(id).max(MAX_BATCH);
+
+/** A certificate of the ledger, or the one at `index` among those of a file or a paste. */
+const subject = z.union([
+  z.strictObject({ record: id }),
+  z.strictObject({ file: id, index: z.int().min(0) }),
+]);
+export type Subject = z.infer<typeof subject>;
+
+const selection = z.union([z.strictObject({ records: ids }), z.strictObject({ filter })]);
+export type Selection = z.infer<typeof selection>;
+
+const settings = z.strictObject({
+  name: checkedText(nameProblem),
+  /** The longest validity, in seconds. */
+  maxValidity: z.int().min(60).optional(),
+  /** It signs only keys that have an enrolment whose attestation was proved. */
+  requireAttestation: z.boolean(),
+});
+export type AuthoritySettings = z.infer<typeof settings>;
+
+const explainRequest = z.strictObject({
+  subject,
+  kind: z.enum(['user', 'host']),
+  /** The trusted CA is one of the ledger's, or those of a file. */
+  authority: id.optional(),
+  authorityFile: id.optional(),
+  name: z.string().max(1000),
+  principalsFile: id.optional(),
+  revocationFile: id.optional(),
+  /** The default is now. */
+  at: z.bigint().min(0n).optional(),
+  address: z.string().max(100),
+});
+export type ExplainRequest = z.infer<typeof explainRequest>;
+
 export const certificateRequests = {
   'certificates.authorities': request({}).returns<AuthorityView[]>(),
+  'certificates.planNewAuthority': request({
+    settings,
+    folder: id,
+    name: checkedText(keyNameProblem),
+    type: z.string().max(40),
+    bits: z.int().min(1).max(RSA_BITS.max),
+    passphrase,
+    rounds: z.int().min(1).max(MAX_ROUNDS),
+    cipher: z.string().max(40),
+  }).returns<PlanView<string>>(),
+  'certificates.planAdopt': request({ settings, signer: id }).returns<PlanView<string>>(),
+  'certificates.updateAuthority': request({ authority: id, settings }).returns(),
+  'certificates.removeAuthority': request({ authority: id }).returns(),
+
   'certificates.templates': request({}).returns<Template[]>(),
+  'certificates.saveTemplate': request({
+    name: checkedText(nameProblem),
+    principals: principalList,
+    profile: profileSchema,
+  }).returns(),
+  'certificates.removeTemplate': request({ name: z.string().max(4096) }).returns(),
+
+  'certificates.readKeys': request({ files: ids }).returns<ApplicantView[]>(),
+  /** By key id, why the CA won't sign it. */
+  'certificates.objections': request({ authority: id, keys: ids }).returns<Record<string, string>>(),
+  /** Each of these two fails with what is wrong. */
+  'certificates.checkValidity': request({ authority: id.optional(), validity: z.string().max(100) }).returns<{
+    validAfter: bigint;
+    validBefore: bigint;
+  }>(),
+  'certificates.checkAddresses': request({ list: z.string().max(4096) }).returns(),
+  'certificates.planIssue': request({
+    authority: id,
+    profile: profileSchema,
+    rows: z
+      .array(z.strictObject({ key: id, identity: z.string().max(4096), principals: principalList }))
+      .max(MAX_BATCH),
+    folder: id.optional(),
+  }).returns<PlanView<IssuedView>>(),
+  'certificates.planRenew': request({ selection }).returns<PlanView<IssuedView>>(),
+
+  'certificates.list': request({ filter, ...paging }).returns<Page<CertificateRow>>(),
+  'certificates.count': request({ filter }).returns<number>(),
+  'certificates.detail': request({ record: id }).returns<RecordDetail | undefined>(),
+  /** Each of these two asks where, and gives undefined if the user cancels. */
+  'certificates.save': request({ subject }).returns<string | undefined>(),
+  'certificates.export': request({ filter, format: z.enum(['csv', 'json']) }).returns<number | undefined>(),
+  'certificates.import': request({ files: ids }).returns<ImportResult>(),
+  'certificates.planBackup': request({ destination: id }).returns<PlanView<void>>(),
+  'certificates.planRestore': request({ file: id }).returns<PlanView<LedgerCounts>>(),
+  'certificates.setLedgerAside': request({}).returns<string>(),
+
+  'certificates.inspect': request({ file: id }).returns<Inspection | undefined>(),
+  'certificates.ofKey': request({ key: id }).returns<(CertificateView & { file: string })[]>(),
+  'certificates.explain': request(explainRequest.shape).returns<Finding[]>(),
+  'certificates.planReceive': request({ subject }).returns<PlanView<Received>>(),
 };

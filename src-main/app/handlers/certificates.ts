@@ -1,11 +1,96 @@
+import { join } from 'node:path';
 import type { certificateRequests } from '../../../src-shared/contract/certificates.ts';
-import { listAuthorityViews } from '../../services/certificates/authorities.ts';
+import { toSeconds } from '../../core/time.ts';
+import { fileStem, objectionsTo, ordersFor, readApplicants } from '../../services/certificates/applicants.ts';
+import { listAuthorityViews, requireAuthority } from '../../services/certificates/authorities.ts';
+import { explain } from '../../services/certificates/explain.ts';
+import { planIssue } from '../../services/certificates/issue.ts';
+import { askLedger, changeLedger } from '../../services/certificates/ledger.ts';
+import { planAdoption, planNewAuthority } from '../../services/certificates/manage-authorities.ts';
+import { allowedOptions, allowedValidity, checkSourceAddress } from '../../services/certificates/policy.ts';
+import { planReceive } from '../../services/certificates/receive.ts';
+import { planRenewal } from '../../services/certificates/renew.ts';
+import { certificatesOfKey, inspect, requireSubject } from '../../services/certificates/subjects.ts';
 import { listTemplates } from '../../services/certificates/templates.ts';
+import {
+  exportLedger,
+  importFiles,
+  planBackup,
+  planRestore,
+  saveCertificate,
+  setLedgerAside,
+} from '../../services/certificates/transfer.ts';
+import { listRows, recordDetail, withIssuedView } from '../../services/certificates/views.ts';
+import { signerSourceOf } from '../../services/signers/known-signers.ts';
+import { displayPath } from '../../storage/paths.ts';
 import type { App, Handlers } from './handlers.ts';
 
-export function certificateHandlers({ context }: App): Handlers<typeof certificateRequests> {
+export function certificateHandlers({ context, desktop }: App): Handlers<typeof certificateRequests> {
+  const { files, plans } = context;
+  const now = (): bigint => toSeconds(context.now());
   return {
     'certificates.authorities': () => listAuthorityViews(context),
+    'certificates.planNewAuthority': ({ settings, folder, ...key }) =>
+      plans.offer(planNewAuthority(context, settings, { ...key, folder: files.pathOf(folder, 'folder') })),
+    'certificates.planAdopt': ({ settings, signer }) =>
+      plans.offer(planAdoption(context, settings, signerSourceOf(context, signer))),
+    'certificates.updateAuthority': ({ authority, settings }) =>
+      changeLedger(context, 'updateAuthority', { ...settings, id: authority }),
+    'certificates.removeAuthority': ({ authority }) => changeLedger(context, 'removeAuthority', authority),
+
     'certificates.templates': () => listTemplates(context),
+    'certificates.saveTemplate': (template) => {
+      allowedOptions(template.profile);
+      return changeLedger(context, 'saveTemplate', template);
+    },
+    'certificates.removeTemplate': ({ name }) => changeLedger(context, 'removeTemplate', name),
+
+    'certificates.readKeys': (input) => readApplicants(context, input.files),
+    'certificates.objections': ({ authority, keys }) => objectionsTo(context, authority, keys),
+    'certificates.checkValidity': async ({ authority, validity }) =>
+      allowedValidity(
+        authority === undefined ? undefined : await requireAuthority(context, authority),
+        validity,
+        now(),
+      ),
+    'certificates.checkAddresses': ({ list }) => checkSourceAddress(list),
+    'certificates.planIssue': async ({ authority, profile, rows, folder }) => {
+      const orders = ordersFor(
+        context,
+        rows,
+        folder === undefined ? undefined : files.pathOf(folder, 'folder'),
+      );
+      return plans.offer(withIssuedView(context, await planIssue(context, { authority, profile, orders })));
+    },
+    'certificates.planRenew': async ({ selection }) =>
+      plans.offer(withIssuedView(context, await planRenewal(context, selection))),
+
+    'certificates.list': ({ filter, offset, limit }) => listRows(context, { ...filter, offset, limit }),
+    'certificates.count': ({ filter }) => askLedger(context, 'countCertificates', { ...filter, now: now() }),
+    'certificates.detail': ({ record }) => recordDetail(context, record),
+    'certificates.save': async ({ subject }) => {
+      const found = await requireSubject(context, subject);
+      const name = `${fileStem(found.certificate.keyId.toString())}-cert.pub`;
+      const path = await desktop.pickDestination('Save the certificate', join(context.home, name));
+      if (path !== undefined) await saveCertificate(context, found, path);
+      return path && displayPath(context, path);
+    },
+    'certificates.export': async ({ filter, format }, job) => {
+      const path = await desktop.pickDestination(
+        'Export certificates',
+        join(context.home, `certificates.${format}`),
+      );
+      return path === undefined ? undefined : exportLedger(context, job, { filter, format, path });
+    },
+    'certificates.import': (input, job) => importFiles(context, job, input.files),
+    'certificates.planBackup': ({ destination }, job) =>
+      plans.offer(planBackup(context, job, files.pathOf(destination, 'destination'))),
+    'certificates.planRestore': ({ file }, job) => plans.offer(planRestore(context, job, file)),
+    'certificates.setLedgerAside': (_input, job) => setLedgerAside(context, job),
+
+    'certificates.inspect': ({ file }) => inspect(context, file),
+    'certificates.ofKey': ({ key }) => certificatesOfKey(context, key),
+    'certificates.explain': (request) => explain(context, request),
+    'certificates.planReceive': ({ subject }) => plans.offer(planReceive(context, subject)),
   };
 }

@@ -12,7 +12,7 @@ import { damaged } from '../../core/damaged.ts';
 import { isBlankOrComment, parsePublicLine } from '../../core/key-files/public-line.ts';
 import { type FingerprintHash, fingerprint } from '../../core/keys/fingerprint.ts';
 import { signatureName } from '../../core/keys/public-key.ts';
-import { cleanText } from '../../core/text/clean-text.ts';
+import { asByteText, cleanText } from '../../core/text/clean-text.ts';
 import type { Command } from '../command.ts';
 import { Exit } from '../exit.ts';
 import { fileFlag, hashFlag } from '../flag-values.ts';
@@ -23,16 +23,11 @@ const MAX_LIST_BYTES = 256 << 20;
 /** How many signatures are checked at once. */
 const BATCH = 256;
 
-/** Output is built with one character for each byte, since a key ID need not be UTF-8. */
-function raw(text: string): string {
-  return Buffer.from(text).toString('latin1');
-}
-
 function describeOption(option: CertificateOption, known: readonly string[]): string {
   const { name, data } = option;
   if (!known.includes(name)) {
     const what = data.length > 0 ? `OPTION: ${data.toString('hex')} (len ${data.length})` : 'FLAG OPTION';
-    return `${raw(name)} UNKNOWN ${what}`;
+    return `${asByteText(name)} UNKNOWN ${what}`;
   }
   const takesValue = name === 'force-command' || name === 'source-address';
   const value = takesValue ? optionValue(option) : undefined;
@@ -45,6 +40,7 @@ function list(title: string, entries: string[]): string {
   return `${title}: ${entries.map((entry) => `\n                ${entry}`).join('') || '(none)'}`;
 }
 
+/** With one character for each byte, since a key ID need not be UTF-8. */
 function describe(certificate: Certificate, hash: FingerprintHash): string {
   const { key, authority } = certificate;
   return [
@@ -54,7 +50,7 @@ function describe(certificate: Certificate, hash: FingerprintHash): string {
     `Key ID: "${certificate.keyId.toString('latin1')}"`,
     `Serial: ${certificate.serial}`,
     `Valid: ${describeValidity(certificate)}`,
-    list('Principals', certificate.principals.map(raw)),
+    list('Principals', certificate.principals.map(asByteText)),
     list(
       'Critical Options',
       certificate.criticalOptions.map((option) => describeOption(option, STANDARD_CRITICAL_OPTIONS)),
@@ -100,7 +96,7 @@ export async function run(command: Command): Promise<number> {
     )) {
       if (typeof found === 'string') warn(`${name}:${number}${found}`);
       else
-        output += `${raw(name)}:${number === 1 && path !== '-' ? '' : `${number}:`}\n${describe(found, hash)}`;
+        output += `${asByteText(name)}:${number === 1 && path !== '-' ? '' : `${number}:`}\n${describe(found, hash)}`;
     }
     if (output) status = 0;
     printData(Buffer.from(output, 'latin1'));

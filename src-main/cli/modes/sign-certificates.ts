@@ -1,5 +1,154 @@
-import { notBuilt } from '../not-built.ts';
+// -s: signs keys with a CA's key file, or with its key in the agent (-U) or on a PKCS#11 token (-D).
+import { MAX_PRINCIPALS } from '../../../src-shared/certificate-rules.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { type Certificate, FOREVER } from '../../core/certificates/certificate.ts';
+import { parseOptionWords } from '../../core/certificates/options.ts';
+import { type CertificateBody, signCertificates } from '../../core/certificates/sign.ts';
+import { describeValidity, parseValidity } from '../../core/certificates/validity.ts';
+import { formatPublicFile } from '../../core/key-files/public-line.ts';
+import { chooseSignatureName } from '../../core/keys/signer.ts';
+import { toSeconds } from '../../core/time.ts';
+import { loadPublicHalf, type PublicHalf } from '../../services/revocation/public-half.ts';
+import { openSigner, type SignerSource } from '../../services/signers/open-signer.ts';
+import { writeRemakeable } from '../../storage/remakeable-files.ts';
+import { type Command, terminalJob } from '../command.ts';
+import { type Flags, usageError } from '../getopt.ts';
+import { printable, warn } from '../output.ts';
 
-export async function run(): Promise<void> {
-  throw notBuilt();
+/** Keys are read, signed and written this many at a time. */
+const BATCH = 256;
+
+/** A `.pub` line comes with its comment as bytes, which need not be UTF-8. */
+type Operand = PublicHalf & { comment?: Buffer };
+type Terms = Omit<CertificateBody, 'key' | 'serial'>;
+
+function principalsFlag(flags: Flags): string[] {
+  const principals = flags.value('n')?.split(',') ?? [];
+  if (principals.includes('')) throw new KeywrightError('bad-input', 'Empty principal name.');
+  if (principals.length > MAX_PRINCIPALS) {
+    throw new KeywrightError('bad-input', `Too many certificate principals: the limit is ${MAX_PRINCIPALS}.`);
+  }
+  if (principals.length === 0) warn('Warning: certificate will contain no principals (-n)');
+  return principals;
+}
+
+/** The serial for each operand. `+N` counts up, and wraps as a 64-bit number does. */
+function serialFlag(flags: Flags): (index: number) => bigint {
+  const text = flags.value('z') ?? '0';
+  const [, plus, digits] = /^(\+?)(\d+)$/.exec(text) ?? [];
+  if (digits === undefined || BigInt(digits) > FOREVER) {
+    throw new KeywrightError(
+      'bad-input',
+      `Invalid serial number "${text}".`,
+      `Give a decimal number up to ${FOREVER}.`,
+    );
+  }
+  const first = BigInt(digits);
+  return (index) => (plus ? BigInt.asUintN(64, first + BigInt(index)) : first);
+}
+
+function termsOf({ flags, context }: Command): Terms {
+  const keyId = flags.bytes('I');
+  if (!keyId) throw new KeywrightError('bad-input', 'Must specify key id (-I) when certifying.');
+  // -h clears the permissions where it stands among the options.
+  const words = flags.given.flatMap(([letter, value]) =>
+    letter === 'h' ? 'clear' : letter === 'O' ? value : [],
+  );
+  return {
+    kind: flags.has('h') ? 'host' : 'user',
+    keyId,
+    ...parseOptionWords(words),
+    ...parseValidity(flags.value('V') ?? 'always:forever', toSeconds(context.now())),
+    principals: principalsFlag(flags),
+  };
+}
+
+async function sourceOf({ flags }: Command): Promise<SignerSource> {
+  const [path = '', library] = [flags.value('s'), flags.value('D')];
+  if (library === undefined && !flags.has('U')) return { kind: 'file', path, provider: flags.value('w') };
+  const publicKey = (await loadPublicHalf(path)).key;
+  return library === undefined ? { kind: 'agent', publicKey } : { kind: 'pkcs11', library, publicKey };
+}
+
+/** The keys up to the first that can't be read. Those before it are still signed, as by `ssh-keygen`. */
+async function loadKeys(paths: readonly string[]): Promise<{ keys: Operand[]; failure?: unknown }> {
+  const keys: Operand[] = [];
+  try {
+    for (const path of paths) {
+      const half = await loadPublicHalf(path);
+      if (half.certificate) {
+        throw new KeywrightError(
+          'bad-input',
+          `${path}: It is a certificate, which cannot be certified.`,
+          'Name its public key.',
+        );
+      }
+      if (half.firstOfSeveral) warn(`${path} holds several keys. Only the first is signed.`);
+      keys.push(half);
+    }
+    return { keys };
+  } catch (failure) {
+    return { keys, failure };
+  }
+}
+
+function report(path: string, certificate: Certificate): string {
+  const { kind, keyId, serial, principals } = certificate;
+  const names = principals.length > 0 ? ` for ${principals.join(',')}` : '';
+  return `Signed ${kind} key ${path}: id "${printable(keyId)}" serial ${serial}${names} valid ${describeValidity(certificate)}`;
+}
+
+async function save(
+  { flags }: Command,
+  certificates: Certificate[],
+  keys: Operand[],
+  paths: string[],
+): Promise<void> {
+  const reports: string[] = [];
+  try {
+    for (const [index, certificate] of certificates.entries()) {
+      const path = `${paths[index]?.replace(/\.pub$/, '')}-cert.pub`;
+      const { comment, label = '' } = keys[index] ?? {};
+      const content = formatPublicFile(
+        { key: certificate.key, certificate },
+        comment?.length ? comment : Buffer.from(label),
+      );
+      await writeRemakeable({ path, content, over: 'anything' });
+      if (!flags.has('q')) reports.push(report(path, certificate));
+    }
+  } finally {
+    if (reports.length > 0) warn(reports.join('\n'));
+  }
+}
+
+export async function run(command: Command): Promise<void> {
+  const { flags, context } = command;
+  if (flags.operands.length === 0) throw usageError('Too few arguments.');
+  const serialOf = serialFlag(flags);
+  const terms = termsOf(command);
+  const source = await sourceOf(command);
+  const signer = await openSigner(context, terminalJob(command), source, {
+    action: 'sign a certificate',
+    detail: [],
+  });
+  try {
+    const name = chooseSignatureName(signer.publicKey, flags.value('t'));
+    const parallel = source.kind === 'file' && !signer.publicKey.algorithm.onToken;
+    // With a token or an agent, each certificate is saved before the next can fail.
+    const size = parallel ? BATCH : 1;
+    for (let start = 0; start < flags.operands.length; start += size) {
+      const paths = flags.operands.slice(start, start + size);
+      const { keys, failure } = await loadKeys(paths);
+      const bodies = keys.map(({ key }, index) => ({ ...terms, key, serial: serialOf(start + index) }));
+      await save(
+        command,
+        await signCertificates(bodies, signer, { parallel, signatureName: () => name }),
+        keys,
+        paths,
+      );
+      if (failure) throw failure;
+    }
+  } finally {
+    await signer.close();
+  }
 }

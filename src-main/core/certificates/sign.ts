@@ -1,5 +1,6 @@
 // draft-miller-ssh-cert, section 2.
 import { randomBytes } from 'node:crypto';
+import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Signer } from '../keys/signer.ts';
 import { Writer } from '../wire/writer.ts';
 import type { Certificate, CertificateOption } from './certificate.ts';
@@ -10,6 +11,14 @@ export type CertificateBody = Omit<Certificate, 'blob' | 'authority' | 'signed' 
 const NONCE_BYTES = 32;
 /** Enough to keep Node's thread pool busy. */
 const LANES = 32;
+
+export function cannotCertify(): KeywrightError {
+  return new KeywrightError(
+    'format-unsupported',
+    'An SSH-1 key can’t have a certificate.',
+    'Make a new key.',
+  );
+}
 
 function writeList<Item>(
   writer: Writer,
@@ -32,6 +41,7 @@ async function sign(
   name?: string,
 ): Promise<Certificate> {
   const { algorithm, fields } = body.key;
+  if (algorithm.ssh1) throw cannotCertify();
   const writer = new Writer().string(algorithm.certificateName).string(nonce);
   algorithm.writePublic(writer, fields);
   writer

@@ -63,7 +63,7 @@ export async function requireSource(context: AppContext, authority: Authority): 
   );
 }
 
-function describePlace(context: AppContext, source: SignerSource): string {
+export function describePlace(context: AppContext, source: SignerSource): string {
   if (source.kind === 'file') return displayPath(context, source.path);
   return source.kind === 'agent' ? 'In ssh-agent' : `On a PKCS#11 token (${basename(source.library)})`;
 }

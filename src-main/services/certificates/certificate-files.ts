@@ -1,5 +1,9 @@
 // Where certificates are written, and the writing itself.
 import type { PlannedFile } from '../../../src-shared/contract/plans.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import type { Certificate } from '../../core/certificates/certificate.ts';
+import { holdsPrivateKey } from '../../core/key-files/formats.ts';
+import { parsePublicLine } from '../../core/key-files/public-line.ts';
 import { PUBLIC_MODE } from '../../storage/changes.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { Occupant, RemakeableFile } from '../../storage/remakeable-files.ts';
@@ -16,6 +20,39 @@ export type Destination = Pick<RemakeableFile, 'path' | 'over'>;
 
 export function survey(context: AppContext, paths: readonly string[]): Promise<Occupant[]> {
   return paths.length === 0 ? Promise.resolve([]) : context.workers.run(filesWorker, 'surveyFiles', paths);
+}
+
+/** The certificate in a surveyed file. */
+export function certificateIn(text: string): Certificate | undefined {
+  try {
+    return parsePublicLine(text.trim())?.certificate;
+  } catch (error) {
+    if (error instanceof KeywrightError) return undefined;
+    throw error;
+  }
+}
+
+/** Each write will fail if its file changes after this look, so only what the review has shown is ever replaced. */
+export async function destinationsFor(
+  context: AppContext,
+  paths: readonly string[],
+): Promise<Map<string, Destination & { text?: string }>> {
+  const destinations = new Map<string, Destination & { text?: string }>();
+  for (const [index, occupant] of (await survey(context, paths)).entries()) {
+    const path = paths[index] ?? '';
+    const refuse = (why: string): KeywrightError =>
+      new KeywrightError('bad-input', `${path}: ${why}`, 'Choose another place.');
+    if (destinations.has(path)) throw refuse('Two certificates would both go there.');
+    if (occupant === 'unusable') throw refuse('A file can’t be saved there.');
+    if (occupant === 'nothing') destinations.set(path, { path, over: occupant });
+    else if (
+      !/^\S+-cert-v01@.*\n?$/.test(occupant.text) &&
+      holdsPrivateKey(Buffer.from(occupant.text, 'latin1'))
+    )
+      throw refuse('It holds a private key.');
+    else destinations.set(path, { path, over: { stamp: occupant.stamp }, text: occupant.text });
+  }
+  return destinations;
 }
 
 export function plannedFile(context: AppContext, { path, over }: Destination, detail: string): PlannedFile {

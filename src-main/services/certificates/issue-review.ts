@@ -48,7 +48,7 @@ export function termFacts(profile: Profile, { validAfter, validBefore }: Validit
   ];
 }
 
-function replacementWarnings(items: readonly BatchItem[]): string[] {
+export function replacementWarnings(items: readonly BatchItem[]): string[] {
   const written = items.flatMap(({ destination }) => destination ?? []);
   const replaced = written.filter(({ over }) => over !== 'nothing').length;
   if (replaced === 0) return [];

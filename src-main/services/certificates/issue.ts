@@ -3,7 +3,6 @@ import type { Profile } from '../../../src-shared/contract/certificate-profile.t
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { plural } from '../../../src-shared/text.ts';
-import { holdsPrivateKey } from '../../core/key-files/formats.ts';
 import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { foldCase } from '../../core/patterns.ts';
@@ -12,7 +11,7 @@ import type { AppContext } from '../app-context.ts';
 import type { Plan } from '../plans/plan.ts';
 import { signingConfirmation } from '../signers/open-signer.ts';
 import { requireAuthority, requireSource } from './authorities.ts';
-import { type Destination, plannedFile, survey } from './certificate-files.ts';
+import { destinationsFor, plannedFile } from './certificate-files.ts';
 import { issueCommand, issueFacts, issueWarnings, termFacts } from './issue-review.ts';
 import { allowedOptions, allowedValidity, requireEligible } from './policy.ts';
 import { type BatchItem, batchPurpose, type IssuedCertificate, signBatch } from './sign-batch.ts';
@@ -33,25 +32,6 @@ export interface IssueRequest {
   /** A `Template`'s, or `defaultProfile(kind)`. From the window, take it through `profileSchema`. */
   profile: Profile;
   orders: readonly CertificateOrder[];
-}
-
-async function destinationsOf(
-  context: AppContext,
-  orders: readonly CertificateOrder[],
-): Promise<Map<string, Destination>> {
-  const paths = orders.flatMap(({ path }) => path ?? []);
-  const destinations = new Map<string, Destination>();
-  for (const [index, occupant] of (await survey(context, paths)).entries()) {
-    const path = paths[index] ?? '';
-    const refuse = (why: string): KeywrightError =>
-      new KeywrightError('bad-input', `${path}: ${why}`, 'Save the certificates in another folder.');
-    if (destinations.has(path)) throw refuse('Two certificates would both go there.');
-    if (occupant === 'unusable') throw refuse('A certificate can’t be saved there.');
-    if (occupant !== 'nothing' && holdsPrivateKey(Buffer.from(occupant.text, 'latin1')))
-      throw refuse('It holds a private key.');
-    destinations.set(path, { path, over: occupant === 'nothing' ? occupant : { stamp: occupant.stamp } });
-  }
-  return destinations;
 }
 
 /** Throws what `planIssue` would about the CA and the profile. For a wizard whose keys don't exist yet. */
@@ -87,7 +67,10 @@ export async function planIssue(
   const signatureName = authority.publicKey.algorithm.signatureNames.find(
     (name) => name === profile.rsaSignature,
   );
-  const destinations = await destinationsOf(context, orders);
+  const destinations = await destinationsFor(
+    context,
+    orders.flatMap(({ path }) => path ?? []),
+  );
   const items = orders.map(
     ({ key, identity, principals, comment = '', path }): BatchItem => ({
       ...options,

@@ -11,13 +11,10 @@ import type { Authority } from './authorities.ts';
 import { askLedger } from './ledger.ts';
 
 /** The period that a profile's `validity` gives at `now`. It counts against the CA's limit from now, or from its start. */
-export function allowedValidity(
-  { name, maxValidity }: Pick<Authority, 'name' | 'maxValidity'>,
-  text: string,
-  now: bigint,
-): Validity {
+export function allowedValidity(authority: Authority | undefined, text: string, now: bigint): Validity {
   const validity = parseValidity(withEarlyStart(text.trim()), now);
   const { validAfter, validBefore } = validity;
+  const { name, maxValidity } = authority ?? {};
   if (validBefore <= now)
     throw new KeywrightError('bad-input', 'That period is already over.', 'Choose a later end.');
   if (maxValidity !== undefined && validBefore - (validAfter > now ? validAfter : now) > maxValidity) {

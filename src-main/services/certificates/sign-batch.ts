@@ -140,7 +140,7 @@ export async function signBatch(context: AppContext, job: Job, batch: Batch): Pr
   }));
   const files = issued.flatMap(({ content }, index) => {
     const destination = items[index]?.destination;
-    return destination ? { ...destination, content } : [];
+    return destination ? { path: destination.path, over: destination.over, content } : [];
   });
   await writeCertificateFiles(context, `Issue ${plural(items.length, 'certificate')}`, files).catch(
     (error: unknown) => {

@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
+import type { AuthoritySettings } from '../../../src-shared/contract/certificates.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { FOREVER } from '../../core/certificates/certificate.ts';
 import { asBuffer, blobFingerprint, type Ledger, sortable } from './database.ts';
-import type { AuthorityRecord, AuthoritySettings } from './records.ts';
+import type { AuthorityRecord } from './records.ts';
 
 interface Row {
   id: string;

@@ -1,17 +1,13 @@
 // What the ledger holds, as plain data. Times are seconds since 1970. Fingerprints are "SHA256:…".
-import type { CertificateFilter, CertificateState } from '../../../src-shared/contract/certificates.ts';
+import type {
+  AuthoritySettings,
+  CertificateFilter,
+  CertificateState,
+} from '../../../src-shared/contract/certificates.ts';
 
 /** Where a CA's key was last seen. */
 export type StoredSource =
   { kind: 'file'; path: string; provider?: string } | { kind: 'agent' } | { kind: 'pkcs11'; library: string };
-
-export interface AuthoritySettings {
-  name: string;
-  /** The longest validity, in seconds. */
-  maxValidity?: number;
-  /** It signs only keys that have an enrolment whose attestation was proved. */
-  requireAttestation: boolean;
-}
 
 export interface AuthorityRecord extends AuthoritySettings {
   /** Its key's fingerprint, so the same on every computer. */

@@ -1,3 +1,27 @@
+import { FileBadge, Plus, Stamp } from 'lucide-react';
 import type { Feature } from '../feature.ts';
+import { adoptKey, openAdopt, openNewAuthority } from './authorities/authority-wizards.tsx';
+import { CertificatesPage, LEDGER_ACTIONS } from './certificates-page.tsx';
+import { inspectCertificates, KeyCertificates } from './inspect.tsx';
+import { openIssue } from './issue/issue-wizard.tsx';
 
-export const certificates: Feature = { id: 'certificates' };
+export const certificates: Feature = {
+  id: 'certificates',
+  page: { title: 'Certificates', icon: FileBadge, View: CertificatesPage },
+  commands: [
+    { title: 'Issue certificates…', icon: Stamp, run: () => openIssue() },
+    { title: 'New certificate authority…', icon: Plus, run: () => openNewAuthority() },
+    { title: 'Adopt a key as a CA…', icon: Stamp, run: () => openAdopt() },
+    ...LEDGER_ACTIONS,
+  ],
+  KeySections: KeyCertificates,
+  keyActions: ({ id, state, publicKey, files }) => [
+    publicKey && {
+      title: 'Issue a certificate for it…',
+      icon: FileBadge,
+      run: () => openIssue({ files: [files.find(({ role }) => role === 'public') ?? { id }] }),
+    },
+    publicKey && state !== 'public-only' && { title: 'Use as a CA…', icon: Stamp, run: () => adoptKey(id) },
+  ],
+  inspect: inspectCertificates,
+};

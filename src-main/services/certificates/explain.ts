@@ -1,0 +1,67 @@
+import type { Finding } from '../../../src-shared/contract/certificate-views.ts';
+import type { ExplainRequest } from '../../../src-shared/contract/certificates.ts';
+import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { parseAddress } from '../../core/addresses.ts';
+import { explainCertificate } from '../../core/certificates/explain.ts';
+import { keysIn } from '../../core/certificates/key-list.ts';
+import { type PrincipalLine, parsePrincipalsFile } from '../../core/certificates/principals-file.ts';
+import { holdsPrivateKey, MAX_KEY_FILE_BYTES } from '../../core/key-files/formats.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import { readRevocations } from '../../core/krl/read.ts';
+import { toSeconds } from '../../core/time.ts';
+import type { AppContext } from '../app-context.ts';
+import { requireAuthority } from './authorities.ts';
+import { requireSubject } from './subjects.ts';
+
+/** It is read in main, at each change of the form. */
+const MAX_LIST_BYTES = 16 << 20;
+
+async function readAs<Value>(
+  context: AppContext,
+  file: string | undefined,
+  limit: number,
+  read: (bytes: Buffer) => Value | Promise<Value>,
+): Promise<Value | undefined> {
+  if (file === undefined) return undefined;
+  const { bytes, name } = await context.files.read(file, limit);
+  try {
+    return await read(bytes);
+  } catch (error) {
+    throw locatedAt(name, error);
+  }
+}
+
+function readPrincipals(bytes: Buffer): PrincipalLine[] {
+  if (holdsPrivateKey(bytes))
+    throw new KeywrightError('bad-input', 'It is a private key, not a list of principals.');
+  // Not cleaned: the question is what sshd makes of these very bytes.
+  return parsePrincipalsFile(bytes.toString());
+}
+
+async function trustedKeys(
+  context: AppContext,
+  { authority, authorityFile }: ExplainRequest,
+): Promise<PublicKey[] | undefined> {
+  if (authority !== undefined) return [(await requireAuthority(context, authority)).publicKey];
+  return readAs(context, authorityFile, MAX_KEY_FILE_BYTES, async (bytes) =>
+    (await keysIn(bytes)).map(({ key }) => key),
+  );
+}
+
+export async function explain(context: AppContext, request: ExplainRequest): Promise<Finding[]> {
+  const { subject, kind, name, at = toSeconds(context.now()), address } = request;
+  if (address && !parseAddress(address))
+    throw new KeywrightError('bad-input', `"${address}" is not an IP address.`);
+  const { certificate } = await requireSubject(context, subject);
+  const findings = await explainCertificate(certificate, {
+    kind,
+    name,
+    at,
+    address,
+    trusted: await trustedKeys(context, request),
+    principalsFile: await readAs(context, request.principalsFile, MAX_KEY_FILE_BYTES, readPrincipals),
+    revocations: await readAs(context, request.revocationFile, MAX_LIST_BYTES, readRevocations),
+  });
+  return findings.map((finding) => ({ ...finding, detail: visibleText(finding.detail.slice(0, 2000)) }));
+}

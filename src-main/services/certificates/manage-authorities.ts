@@ -1,0 +1,126 @@
+// Making a CA, adopting a key as one, and changing its rules.
+
+import type { AuthoritySettings } from '../../../src-shared/contract/certificates.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { keyTitle } from '../../core/keys/public-key.ts';
+import { formatInterval, toSeconds } from '../../core/time.ts';
+import type { StoredSource } from '../../storage/ledger/records.ts';
+import type { AppContext } from '../app-context.ts';
+import { publicKeyOf, requirePrivateFile } from '../keys/key-entry.ts';
+import { type NewKey, planNewKey } from '../keys/new-key.ts';
+import type { Plan } from '../plans/plan.ts';
+import type { SignerSource } from '../signers/open-signer.ts';
+import { describePlace, listAuthorities } from './authorities.ts';
+import { changeLedger } from './ledger.ts';
+
+function settingFacts({ name, maxValidity, requireAttestation }: AuthoritySettings): [string, string][] {
+  return [
+    ['Name', name],
+    ['Longest validity', maxValidity === undefined ? 'No limit' : formatInterval(maxValidity)],
+    ['Signs', requireAttestation ? 'Only attested security keys' : 'Any key'],
+  ];
+}
+
+async function publicKeyAt(context: AppContext, source: SignerSource): Promise<PublicKey> {
+  if (source.kind !== 'file') return source.publicKey;
+  const entry = await context.inventory.require(source.path);
+  requirePrivateFile(entry);
+  const key = publicKeyOf(entry);
+  if (key) return key;
+  throw new KeywrightError(
+    'passphrase-needed',
+    `${entry.name} locks its public half away too.`,
+    'Rebuild its .pub under Keys first.',
+  );
+}
+
+function stored(source: SignerSource): StoredSource {
+  if (source.kind === 'file') return source;
+  return source.kind === 'agent' ? { kind: 'agent' } : { kind: 'pkcs11', library: source.library };
+}
+
+/** The result is the CA's id. */
+export async function planNewAuthority(
+  context: AppContext,
+  settings: AuthoritySettings,
+  key: Omit<NewKey, 'comment' | 'format'>,
+): Promise<Plan<string>> {
+  // No key is made if the ledger can't take it.
+  await listAuthorities(context);
+  const plan = await planNewKey(context, { ...key, comment: settings.name, format: 'openssh' });
+  return {
+    ...plan,
+    facts: [...settingFacts(settings), ...(plan.facts ?? []).filter(([label]) => label !== 'Comment')],
+    async apply(job) {
+      const source = { kind: 'file', path: context.files.pathOf((await plan.apply(job)).id, 'key') } as const;
+      const publicKey = await publicKeyAt(context, source);
+      const createdAt = toSeconds(context.now());
+      await changeLedger(context, 'addAuthority', {
+        ...settings,
+        key: publicKey.blob,
+        source,
+        createdAt,
+        unused: true,
+      });
+      return fingerprint(publicKey);
+    },
+  };
+}
+
+/** For a CA that the ledger knows, this says where its key is now, and never loosens its rules. */
+export async function planAdoption(
+  context: AppContext,
+  wanted: AuthoritySettings,
+  source: SignerSource,
+): Promise<Plan<string>> {
+  const key = await publicKeyAt(context, source);
+  if (key.algorithm.obsolete) {
+    throw new KeywrightError(
+      'format-unsupported',
+      `Today’s OpenSSH accepts no ${key.algorithm.title} CA.`,
+      'Make a new CA.',
+    );
+  }
+  const id = fingerprint(key);
+  const known = (await listAuthorities(context)).find((authority) => authority.id === id);
+  const settings = {
+    name: wanted.name,
+    maxValidity: known?.maxValidity ?? wanted.maxValidity,
+    requireAttestation: wanted.requireAttestation || known?.requireAttestation === true,
+  };
+  return {
+    title: `Adopt ${settings.name}`,
+    facts: [
+      ...settingFacts(settings),
+      ['Key', `${keyTitle(key)}, ${id}`],
+      ['Kept', describePlace(context, source)],
+      [
+        'Serials',
+        known
+          ? 'They go on from where they are'
+          : 'From a random high number, clear of any that it has issued before',
+      ],
+    ],
+    files: [],
+    warnings: [
+      ...(known ? [`The ledger knows this key as ${known.name}. Its certificates and its rules stay.`] : []),
+      ...(key.algorithm.onToken
+        ? [
+            'Each certificate takes a touch, and losing this security key loses the CA. Make a spare CA on a second one.',
+          ]
+        : []),
+    ],
+    async apply() {
+      const record = { ...settings, source: stored(source) };
+      const added = await changeLedger(context, 'addAuthority', {
+        ...record,
+        key: key.blob,
+        createdAt: toSeconds(context.now()),
+      });
+      if (!added) await changeLedger(context, 'updateAuthority', { ...record, id });
+      return id;
+    },
+  };
+}

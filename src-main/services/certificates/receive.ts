@@ -1,0 +1,82 @@
+// Putting a certificate where ssh finds it: beside its key, and in the agent.
+import type { Received } from '../../../src-shared/contract/certificate-views.ts';
+import type { Subject } from '../../../src-shared/contract/certificates.ts';
+import { KeywrightError, settle } from '../../../src-shared/errors.ts';
+import { type Certificate, FOREVER, hasGoodSignature } from '../../core/certificates/certificate.ts';
+import { certificateFaults, FAULT_PHRASES } from '../../core/certificates/check.ts';
+import { formatPublicFile } from '../../core/key-files/public-line.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { sameKey } from '../../core/keys/public-key.ts';
+import { toSeconds } from '../../core/time.ts';
+import { PUBLIC_MODE } from '../../storage/changes.ts';
+import { displayPath } from '../../storage/paths.ts';
+import { agentHolds, refreshInAgent } from '../agent/add-key.ts';
+import type { AppContext } from '../app-context.ts';
+import type { Plan } from '../plans/plan.ts';
+import { certificateIn, destinationsFor, plannedFile } from './certificate-files.ts';
+import { describeMoment, summarise } from './issue-review.ts';
+import { requireSubject } from './subjects.ts';
+import { ownKeyOf } from './views.ts';
+
+function replacementWarnings(old: Certificate | undefined, certificate: Certificate): string[] {
+  if (!old) return [];
+  if (!sameKey(old.authority, certificate.authority))
+    return ['The certificate that it replaces is from another CA, and may still be needed.'];
+  return old.validBefore > certificate.validBefore ? ['The certificate that it replaces lasts longer.'] : [];
+}
+
+export async function planReceive(context: AppContext, subject: Subject): Promise<Plan<Received>> {
+  const { certificate, comment } = await requireSubject(context, subject);
+  const { kind, key, validBefore } = certificate;
+  if (!(await hasGoodSignature(certificate))) {
+    throw new KeywrightError(
+      'signature-bad',
+      'The certificate’s signature is not good.',
+      'Ask for it to be sent again.',
+    );
+  }
+  const own = await ownKeyOf(context, certificate);
+  if (!own) {
+    throw new KeywrightError(
+      'not-found',
+      `None of your keys is the one that it certifies, ${fingerprint(key)}.`,
+      'Add the folder that holds that key, under Keys.',
+    );
+  }
+  const path = `${own.path}-cert.pub`;
+  const destination = (await destinationsFor(context, [path])).get(path) ?? { path, over: 'nothing' };
+  const old = certificateIn(destination.text ?? '');
+  const content = formatPublicFile({ key, certificate }, Buffer.from(comment || own.comment));
+  const changes = old?.blob.equals(certificate.blob)
+    ? []
+    : [{ action: 'write' as const, path, over: destination.over, content, mode: PUBLIC_MODE }];
+  const faults = certificateFaults(certificate, { kind, at: toSeconds(context.now()) });
+  const forAgent = kind === 'user' && !faults.includes('expired') && (await agentHolds(context, key));
+  const title = `Install a certificate for ${own.name}`;
+  return {
+    title,
+    facts: [
+      ['Key', displayPath(context, own.path)],
+      [kind === 'user' ? 'Logs in as' : 'Host names', summarise(certificate.principals) || 'None'],
+      ['Valid until', validBefore === FOREVER ? 'Forever' : describeMoment(validBefore)],
+      ['Agent', forAgent ? 'It holds this key, and gets the certificate too' : 'Nothing to refresh'],
+    ],
+    files: changes.map(() => plannedFile(context, destination, 'ssh finds it here by itself.')),
+    warnings: [
+      ...faults.map((fault) => `The certificate ${FAULT_PHRASES[fault]}.`),
+      ...replacementWarnings(old, certificate),
+    ],
+    async apply(job) {
+      const { undo } = await context.writer.commit(title, changes);
+      const refreshed = forAgent
+        ? await settle(() => refreshInAgent(context, job, own.path, certificate))
+        : undefined;
+      return {
+        undo,
+        path: displayPath(context, path),
+        key: context.files.grant(own.path, 'key').id,
+        agent: refreshed && (refreshed.ok ? 'refreshed' : refreshed.failure),
+      };
+    },
+  };
+}

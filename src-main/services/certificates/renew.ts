@@ -1,0 +1,212 @@
+// A renewal has the key, identity, principals, options and lifetime of the old certificate, and a new serial.
+import { MAX_BATCH } from '../../../src-shared/certificate-rules.ts';
+import type { Selection } from '../../../src-shared/contract/certificates.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { plural } from '../../../src-shared/text.ts';
+import { type Certificate, FOREVER, parseCertificate } from '../../core/certificates/certificate.ts';
+import { CLOCK_SKEW, type Validity } from '../../core/certificates/validity.ts';
+import { sameKey, signatureName } from '../../core/keys/public-key.ts';
+import { toSeconds } from '../../core/time.ts';
+import type { CertificateRecord } from '../../storage/ledger/records.ts';
+import type { Occupant } from '../../storage/remakeable-files.ts';
+import type { AppContext } from '../app-context.ts';
+import { inSlices } from '../in-slices.ts';
+import type { Plan } from '../plans/plan.ts';
+import { signingConfirmation } from '../signers/open-signer.ts';
+import { type Authority, requireAuthority, requireSource } from './authorities.ts';
+import { certificateIn, type Destination, plannedFile, survey } from './certificate-files.ts';
+import { describeMoment, replacementWarnings, summarise } from './issue-review.ts';
+import { findCertificates } from './ledger.ts';
+import { requireEligible } from './policy.ts';
+import {
+  type Batch,
+  type BatchItem,
+  batchPurpose,
+  type IssuedCertificate,
+  signBatch,
+  touchWarnings,
+} from './sign-batch.ts';
+
+const DAY = 86_400n;
+const max = (a: bigint, b: bigint): bigint => (a > b ? a : b);
+const min = (a: bigint, b: bigint): bigint => (a < b ? a : b);
+
+/** How long it was meant to last, without its early start, so that renewals don't grow. */
+function lifetimeOf({ origin, recordedAt, validAfter, validBefore }: CertificateRecord): bigint {
+  if (validBefore === FOREVER) return FOREVER;
+  if (origin === 'issued') return validBefore - max(validAfter, recordedAt);
+  // Of an imported one that was valid "always", only the time that it had left is known.
+  return validAfter === 0n ? max(validBefore - recordedAt, DAY) : max(validBefore - validAfter, 1n);
+}
+
+/** Its file is replaced only while that still holds a certificate of this CA for this key. */
+function destinationOf(
+  { path }: CertificateRecord,
+  old: Certificate,
+  occupant: Occupant | undefined,
+): Destination | undefined {
+  if (path === undefined || occupant === undefined || occupant === 'unusable') return undefined;
+  if (occupant === 'nothing') return { path, over: occupant };
+  const there = occupant.text.includes(old.blob.toString('base64')) ? old : certificateIn(occupant.text);
+  const isOurs =
+    there &&
+    sameKey(there.key, old.key) &&
+    sameKey(there.authority, old.authority) &&
+    there.keyId.equals(old.keyId);
+  return isOurs ? { path, over: { stamp: occupant.stamp } } : undefined;
+}
+
+function* itemsFor(
+  { maxValidity }: Authority,
+  records: readonly CertificateRecord[],
+  occupants: Map<string, Occupant | undefined>,
+): Generator<void, BatchItem[]> {
+  const items: BatchItem[] = [];
+  for (const record of records) {
+    const old = parseCertificate(record.blob);
+    const { key, kind, principals, criticalOptions, extensions } = old;
+    const { identity, fingerprint, comment, path = '' } = record;
+    const lifetime = min(lifetimeOf(record), maxValidity === undefined ? FOREVER : BigInt(maxValidity));
+    const validity = (now: bigint): Validity => ({
+      validAfter: now - CLOCK_SKEW,
+      validBefore: min(now + lifetime, FOREVER),
+    });
+    const destination = destinationOf(record, old, occupants.get(path));
+    // Only the newest of several certificates with one file gets it.
+    if (destination) occupants.delete(path);
+    // SHA-1 is not carried on, since servers refuse it.
+    const name = signatureName(old.signature) === 'rsa-sha2-256' ? 'rsa-sha2-256' : undefined;
+    items.push({
+      key,
+      kind,
+      principals,
+      criticalOptions,
+      extensions,
+      identity,
+      fingerprint,
+      comment,
+      validity,
+      destination,
+      signatureName: name,
+    });
+    yield;
+  }
+  return items;
+}
+
+function endOf(context: AppContext, items: readonly BatchItem[]): string {
+  const now = toSeconds(context.now());
+  const ends = items.map(({ validity }) => validity(now).validBefore);
+  const last = ends.reduce(max);
+  return `${last === FOREVER ? 'Forever' : describeMoment(last)}${ends.reduce(min) === last ? '' : ', at the latest'}`;
+}
+
+async function selected(context: AppContext, selection: Selection): Promise<CertificateRecord[]> {
+  const query =
+    'records' in selection ? { ids: selection.records } : { ...selection.filter, renewable: true };
+  const { total, rows } = await findCertificates(context, { ...query, limit: MAX_BATCH });
+  if (total === 0)
+    throw new KeywrightError(
+      'not-found',
+      'There is nothing to renew.',
+      'Those listed are revoked, or renewed already.',
+    );
+  if (total > MAX_BATCH)
+    throw new KeywrightError(
+      'limit-exceeded',
+      `That is over ${plural(MAX_BATCH, 'certificate')}.`,
+      'Narrow the search.',
+    );
+  const revoked = rows.find(({ state }) => state === 'revoked');
+  if (revoked)
+    throw new KeywrightError(
+      'not-allowed',
+      `The certificate of ${revoked.identity} is revoked, so it can’t be renewed.`,
+      'Nothing was issued.',
+    );
+  return rows;
+}
+
+async function batchFor(
+  context: AppContext,
+  id: string,
+  records: CertificateRecord[],
+  occupants: Map<string, Occupant | undefined>,
+): Promise<Batch> {
+  const authority = await requireAuthority(context, id);
+  const source = await requireSource(context, authority);
+  const items = await inSlices(itemsFor(authority, records, occupants));
+  await requireEligible(context, authority, items);
+  return {
+    authority,
+    source,
+    items,
+    purpose: batchPurpose(items, [`Valid until: ${endOf(context, items)}`]),
+  };
+}
+
+function renewalWarnings(records: readonly CertificateRecord[], batches: readonly Batch[]): string[] {
+  const items = batches.flatMap((batch) => batch.items);
+  const unfiled =
+    records.filter(({ path }) => path).length - items.filter(({ destination }) => destination).length;
+  const shortened = batches.filter(({ authority: { id, maxValidity } }) =>
+    records.some(
+      (record) => record.authority === id && maxValidity !== undefined && lifetimeOf(record) > maxValidity,
+    ),
+  );
+  return [
+    ...replacementWarnings(items),
+    ...(unfiled > 0
+      ? [
+          `No file is written for ${plural(unfiled, 'certificate')}: its folder is gone, or something else has its name.`,
+        ]
+      : []),
+    ...shortened.map(
+      ({ authority }) => `Some are cut to the longest validity that ${authority.name} allows.`,
+    ),
+    ...batches.flatMap(({ authority, items: signed }) => touchWarnings(authority, signed.length)),
+  ];
+}
+
+export async function planRenewal(
+  context: AppContext,
+  selection: Selection,
+): Promise<Plan<IssuedCertificate[]>> {
+  const records = await selected(context, selection);
+  const paths = records.flatMap(({ path }) => path ?? []);
+  const found = await survey(context, paths);
+  const occupants = new Map(paths.map((path, index) => [path, found[index]]));
+  const batches: Batch[] = [];
+  for (const id of new Set(records.map(({ authority }) => authority))) {
+    const group = records.filter(({ authority }) => authority === id);
+    batches.push(await batchFor(context, id, group, occupants));
+  }
+  const items = batches.flatMap((batch) => batch.items);
+  // With several CAs, each that needs it asks in its turn.
+  const [only] = batches.length === 1 ? batches : [];
+  const confirmation = only && (await signingConfirmation(context, only.source, only.purpose));
+  if (only) only.purpose.confirmed = confirmation !== undefined;
+  return {
+    title: `Renew ${plural(items.length, 'certificate')}`,
+    facts: [
+      ['Signed by', summarise(batches.map(({ authority }) => authority.name))],
+      [
+        items.length > 1 ? `${plural(items.length, 'certificate')} for` : 'Identity',
+        summarise(items.map(({ identity }) => identity)),
+      ],
+      ['Principals', summarise(items.flatMap(({ principals }) => principals))],
+      ['Valid until', endOf(context, items)],
+      ['Options', 'As before'],
+    ],
+    files: items.flatMap(({ destination, identity }) =>
+      destination ? plannedFile(context, destination, `For ${identity}`) : [],
+    ),
+    warnings: renewalWarnings(records, batches),
+    confirmation,
+    async apply(job) {
+      const issued: IssuedCertificate[][] = [];
+      for (const batch of batches) issued.push(await signBatch(context, job, batch));
+      return issued.flat();
+    },
+  };
+}

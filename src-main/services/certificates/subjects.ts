@@ -1,0 +1,83 @@
+// The certificate that a request is about: a record of the ledger, or one in a file or a paste.
+import type { CertificateView, Inspection } from '../../../src-shared/contract/certificate-views.ts';
+import type { Subject } from '../../../src-shared/contract/certificates.ts';
+import { hasCode, KeywrightError, locatedAt, settle } from '../../../src-shared/errors.ts';
+import { type Certificate, parseCertificate } from '../../core/certificates/certificate.ts';
+import { keysIn } from '../../core/certificates/key-list.ts';
+import { readRoster } from '../../core/certificates/roster.ts';
+import { holdsPrivateKey, MAX_KEY_FILE_BYTES } from '../../core/key-files/formats.ts';
+import { cleanText } from '../../core/text/clean-text.ts';
+import { looksLikeBackup } from '../../storage/ledger/backup-format.ts';
+import type { AppContext } from '../app-context.ts';
+import type { SourceBytes } from '../file-registry.ts';
+import { entryOf } from '../keys/list-keys.ts';
+import { findCertificates } from './ledger.ts';
+import { MAX_BACKUP_BYTES } from './transfer.ts';
+import { certificateView } from './views.ts';
+
+const MAX_INSPECTED = 20;
+
+export interface FoundCertificate {
+  certificate: Certificate;
+  comment: string;
+}
+
+async function certificatesIn({ bytes, name }: SourceBytes): Promise<FoundCertificate[]> {
+  try {
+    return (await keysIn(bytes)).flatMap(({ certificate, comment }) =>
+      certificate ? { certificate, comment } : [],
+    );
+  } catch (error) {
+    throw locatedAt(name, error);
+  }
+}
+
+export async function requireSubject(context: AppContext, subject: Subject): Promise<FoundCertificate> {
+  let found: FoundCertificate | undefined;
+  if ('record' in subject) {
+    const [record] = (await findCertificates(context, { ids: [subject.record] })).rows;
+    found = record && { certificate: parseCertificate(record.blob), comment: record.comment };
+  } else {
+    found = (await certificatesIn(await context.files.read(subject.file, MAX_KEY_FILE_BYTES, 'key')))[
+      subject.index
+    ];
+  }
+  if (!found) throw new KeywrightError('not-found', 'That certificate is no longer there.', 'Open it again.');
+  return found;
+}
+
+/** Undefined for what is neither certificates, a table of keys nor a backup. */
+export async function inspect(context: AppContext, file: string): Promise<Inspection | undefined> {
+  const source = await context.files.read(file, MAX_BACKUP_BYTES).catch((error: unknown) => {
+    if (!hasCode(error, 'limit-exceeded', 'bad-input')) throw error;
+  });
+  if (!source) return undefined;
+  if (looksLikeBackup(source.bytes)) return { kind: 'backup' };
+  if (source.bytes.length > MAX_KEY_FILE_BYTES || holdsPrivateKey(source.bytes)) return undefined;
+  const roster = /\.[ct]sv$/i.test(source.name) ? readRoster(source.bytes, true) : undefined;
+  if (roster) return { kind: 'roster', rows: roster.length };
+  const read = await settle(() => certificatesIn(source));
+  if (!read.ok) {
+    const claimsToBeOne = /^\s*\S+-cert-v0[01]@openssh\.com\s/.test(cleanText(source.bytes).text);
+    return claimsToBeOne ? { kind: 'unreadable', failure: read.failure } : undefined;
+  }
+  const shown = read.value.slice(0, MAX_INSPECTED);
+  const certificates = await Promise.all(
+    shown.map(({ certificate }) => certificateView(context, certificate)),
+  );
+  return shown.length > 0 ? { kind: 'certificates', total: read.value.length, certificates } : undefined;
+}
+
+/** The certificates that lie with a key in the user's folders. */
+export async function certificatesOfKey(
+  context: AppContext,
+  key: string,
+): Promise<(CertificateView & { file: string })[]> {
+  const files = (await entryOf(context, key)).certificates.slice(0, MAX_INSPECTED);
+  return Promise.all(
+    files.map(async ({ path, certificate = '' }) => ({
+      ...(await certificateView(context, parseCertificate(Buffer.from(certificate, 'base64')))),
+      file: context.files.grant(path, 'key').id,
+    })),
+  );
+}

@@ -1,0 +1,176 @@
+// Certificates as the window sees them.
+import { basename } from 'node:path';
+import { STANDARD_CRITICAL_OPTIONS, STANDARD_EXTENSIONS } from '../../../src-shared/certificate-rules.ts';
+import type {
+  CertificateRow,
+  CertificateView,
+  IssuedView,
+  OptionView,
+  RecordDetail,
+} from '../../../src-shared/contract/certificate-views.ts';
+import type { CertificateFilter } from '../../../src-shared/contract/certificates.ts';
+import type { Page } from '../../../src-shared/contract/request.ts';
+import { settle } from '../../../src-shared/errors.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import {
+  type Certificate,
+  type CertificateOption,
+  hasGoodSignature,
+  parseCertificate,
+} from '../../core/certificates/certificate.ts';
+import { timeFault } from '../../core/certificates/check.ts';
+import { optionValue } from '../../core/certificates/options.ts';
+import { formatKey } from '../../core/key-files/public-line.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { keyTitle, signatureName } from '../../core/keys/public-key.ts';
+import { toSeconds } from '../../core/time.ts';
+import type { CertificateRecord } from '../../storage/ledger/records.ts';
+import { displayPath } from '../../storage/paths.ts';
+import type { AppContext } from '../app-context.ts';
+import type { KeyEntry } from '../keys/key-entry.ts';
+import type { Plan } from '../plans/plan.ts';
+import { askLedger, findCertificates, listRevocations } from './ledger.ts';
+import type { IssuedCertificate } from './sign-batch.ts';
+
+const MAX_SHOWN = 20;
+
+export async function ownKeyOf(context: AppContext, { key }: Certificate): Promise<KeyEntry | undefined> {
+  const print = fingerprint(key);
+  return (await context.inventory.entries()).find(
+    (entry) => entry.privateFile && entry.key?.sha256 === print,
+  );
+}
+
+/** One line for whoever is sent the certificate. */
+function placement({ kind, key: { algorithm } }: Certificate): string {
+  if (kind === 'user') {
+    return `Save it beside your private key, under that key’s name plus -cert.pub (such as ~/.ssh/${algorithm.defaultFileName}-cert.pub), or drop it on Keywright.`;
+  }
+  const path = `/etc/ssh/ssh_host_${algorithm.defaultFileName.replace(/^id_/, '')}_key-cert.pub`;
+  return `Save it on the host as ${path}, put “HostCertificate ${path}” at the top of sshd_config, and reload sshd.`;
+}
+
+function optionViews(options: readonly CertificateOption[], standard: readonly string[]): OptionView[] {
+  return options.slice(0, 200).map((option) => ({
+    name: visibleText(option.name),
+    value:
+      option.data.length > 0
+        ? visibleText(optionValue(option)?.toString() ?? `0x${option.data.toString('hex')}`)
+        : undefined,
+    standard: standard.includes(option.name),
+  }));
+}
+
+/** What the ledger adds, if it knows the certificate. A ledger that can't be read doesn't stop one from being shown. */
+async function ledgerFacts(
+  context: AppContext,
+  { authority, key, serial, blob }: Certificate,
+): Promise<{ name?: string; record?: CertificateRecord }> {
+  const id = fingerprint(authority);
+  const found = await settle(async () => ({
+    name: (await askLedger(context, 'listAuthorities', undefined)).find((each) => each.id === id)?.name,
+    record: (
+      await findCertificates(context, { authority: id, serials: [serial], fingerprints: [fingerprint(key)] })
+    ).rows.find((row) => row.blob.equals(blob)),
+  }));
+  return found.ok ? found.value : {};
+}
+
+export async function certificateView(
+  context: AppContext,
+  certificate: Certificate,
+): Promise<CertificateView> {
+  const { kind, serial, validAfter, validBefore, key, authority } = certificate;
+  const { name, record } = await ledgerFacts(context, certificate);
+  const own = await ownKeyOf(context, certificate);
+  const fault = timeFault(certificate, toSeconds(context.now()));
+  const signatureGood = await hasGoodSignature(certificate);
+  return {
+    record: record?.id,
+    kind,
+    serial,
+    validAfter,
+    validBefore,
+    state: record?.state ?? (fault === 'not-yet-valid' ? 'pending' : (fault ?? 'valid')),
+    identity: visibleText(certificate.keyId.toString()),
+    principals: certificate.principals.map(visibleText),
+    key: { type: keyTitle(key), fingerprint: fingerprint(key) },
+    authority: {
+      type: keyTitle(authority),
+      fingerprint: fingerprint(authority),
+      name: name && visibleText(name),
+    },
+    signature: signatureGood ? signatureName(certificate.signature) : undefined,
+    criticalOptions: optionViews(
+      certificate.criticalOptions,
+      kind === 'user' ? STANDARD_CRITICAL_OPTIONS : [],
+    ),
+    extensions: optionViews(certificate.extensions, STANDARD_EXTENSIONS),
+    line: formatKey({ key, certificate }),
+    placement: placement(certificate),
+    ownKey: own && {
+      name: visibleText(own.name),
+      installed: own.certificates.some(
+        (file) =>
+          file.path === `${own.path}-cert.pub` && file.certificate === certificate.blob.toString('base64'),
+      ),
+    },
+  };
+}
+
+export async function listRows(
+  context: AppContext,
+  query: CertificateFilter & { offset: number; limit: number },
+): Promise<Page<CertificateRow>> {
+  const { total, rows } = await findCertificates(context, query);
+  return {
+    total,
+    rows: rows.map(({ id, kind, identity, principals, validBefore, state }) => ({
+      id,
+      kind,
+      identity: visibleText(identity.slice(0, 300)),
+      principals: visibleText(principals.join(', ').slice(0, 300)),
+      validBefore,
+      state,
+    })),
+  };
+}
+
+export async function recordDetail(context: AppContext, id: string): Promise<RecordDetail | undefined> {
+  const [record] = (await findCertificates(context, { ids: [id] })).rows;
+  if (!record) return undefined;
+  const [revoked] = record.revocation ? await listRevocations(context, [record.revocation]) : [];
+  return {
+    ...(await certificateView(context, parseCertificate(record.blob))),
+    record: id,
+    origin: record.origin,
+    recordedAt: record.recordedAt,
+    path: record.path && visibleText(displayPath(context, record.path)),
+    revoked: revoked && {
+      by: revoked.target.kind,
+      reason: visibleText(revoked.reason),
+      at: revoked.revokedAt,
+    },
+  };
+}
+
+/** The same plan, with a result that is fit for the window. */
+export function withIssuedView(context: AppContext, plan: Plan<IssuedCertificate[]>): Plan<IssuedView> {
+  return {
+    ...plan,
+    async apply(job) {
+      const issued = await plan.apply(job);
+      const rows = issued.slice(0, MAX_SHOWN).map(({ id, certificate, path }) => ({
+        record: id,
+        identity: visibleText(certificate.keyId.toString()),
+        line: formatKey({ key: certificate.key, certificate }),
+        placement: placement(certificate),
+        file:
+          path === undefined
+            ? undefined
+            : { ...context.files.grant(path, 'found:certificate'), name: visibleText(basename(path)) },
+      }));
+      return { total: issued.length, unsaved: issued.filter(({ path }) => path === undefined).length, rows };
+    },
+  };
+}

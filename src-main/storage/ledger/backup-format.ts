@@ -1,0 +1,109 @@
+// A backup is one JSON file. Bytes are base64, and 64-bit values are decimal text.
+import { z } from 'zod';
+import { principalList, profileSchema } from '../../../src-shared/contract/certificate-profile.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { FOREVER } from '../../core/certificates/certificate.ts';
+import { cleanText } from '../../core/text/clean-text.ts';
+
+const FORMAT = 'keywright-ledger-backup';
+const VERSION = 1;
+const NOTICE =
+  'No CA’s private key is in this file. Back each one up separately: without it, nothing more can be signed.';
+
+const bytes = z.codec(z.base64(), z.custom<Buffer>(Buffer.isBuffer), {
+  decode: (text) => Buffer.from(text, 'base64'),
+  encode: (buffer) => buffer.toString('base64'),
+});
+
+function wholeNumber(max: bigint): z.ZodCodec<z.ZodString, z.ZodBigInt> {
+  return z.codec(z.string().regex(/^\d{1,20}$/), z.bigint().max(max), { decode: BigInt, encode: String });
+}
+
+const serial = wholeNumber(FOREVER);
+const time = wholeNumber(2n ** 62n);
+
+/** It has no paths: those of another computer mean nothing here, and a file must not choose what is loaded or written. */
+const backupSchema = z.object({
+  authorities: z.array(
+    z.object({
+      key: bytes,
+      name: z.string(),
+      maxValidity: z.int().min(1).optional(),
+      requireAttestation: z.boolean(),
+      createdAt: time,
+    }),
+  ),
+  templates: z.array(z.object({ name: z.string(), principals: principalList, profile: profileSchema })),
+  revocations: z.array(
+    z.object({
+      target: z.discriminatedUnion('kind', [
+        z.object({ kind: z.literal('key'), fingerprint: z.string(), key: bytes.optional() }),
+        z.object({ kind: z.literal('serials'), authority: bytes.optional(), from: serial, to: serial }),
+        z.object({ kind: z.literal('key-id'), authority: bytes.optional(), keyId: z.string() }),
+      ]),
+      reason: z.string(),
+      label: z.string().optional(),
+      revokedAt: time,
+    }),
+  ),
+  enrolments: z.array(
+    z.object({
+      person: z.string(),
+      model: z.string(),
+      key: bytes,
+      attestation: bytes.optional(),
+      challenge: bytes.optional(),
+      proved: z.boolean(),
+      enrolledAt: time,
+      details: z.record(z.string(), z.string()).optional(),
+    }),
+  ),
+  certificates: z.array(
+    z.object({ blob: bytes, comment: z.string(), origin: z.enum(['issued', 'imported']), recordedAt: time }),
+  ),
+});
+
+export type Backup = z.output<typeof backupSchema>;
+
+export function looksLikeBackup(file: Buffer): boolean {
+  return cleanText(file.subarray(0, 400)).text.includes(`"${FORMAT}"`);
+}
+
+export function encodeBackup(backup: Backup): Buffer {
+  const content = { format: FORMAT, version: VERSION, notice: NOTICE, ...backupSchema.encode(backup) };
+  return Buffer.from(`${JSON.stringify(content, null, 1)}\n`);
+}
+
+export function damagedBackup(cause: string): KeywrightError {
+  return new KeywrightError(
+    'file-damaged',
+    `The backup is damaged: ${cause}.`,
+    'Nothing was restored. Use another copy.',
+  );
+}
+
+function parseJson(file: Buffer): { format?: unknown; version?: unknown } | undefined {
+  try {
+    return JSON.parse(Buffer.from(cleanText(file).text, 'latin1').toString());
+  } catch {
+    if (looksLikeBackup(file)) throw damagedBackup('it is cut short, or is no longer JSON');
+    return undefined;
+  }
+}
+
+export function decodeBackup(file: Buffer): Backup {
+  const data = parseJson(file);
+  if (data?.format !== FORMAT) {
+    throw new KeywrightError(
+      'format-unsupported',
+      'It is not a backup of a Keywright ledger.',
+      'Choose a file that “Back up” made.',
+    );
+  }
+  if (Number(data.version) > VERSION) {
+    throw new KeywrightError('newer-version', 'A newer Keywright made this backup.', 'Update Keywright.');
+  }
+  const parsed = backupSchema.safeParse(data);
+  if (!parsed.success) throw damagedBackup(`${parsed.error.issues[0]?.path.join('.')} is not valid`);
+  return parsed.data;
+}

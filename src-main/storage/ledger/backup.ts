@@ -1,0 +1,89 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { LedgerCounts } from '../../../src-shared/contract/certificate-views.ts';
+import { parseCertificate } from '../../core/certificates/certificate.ts';
+import { parsePublicKey } from '../../core/keys/public-key.ts';
+import { addAuthority, listAuthorities, moveToFreshSerials, updateAuthority } from './authorities.ts';
+import { type Backup, damagedBackup, decodeBackup, encodeBackup } from './backup-format.ts';
+import { recordCertificates } from './certificates.ts';
+import { blobFingerprint, type Ledger } from './database.ts';
+import { listEnrolments, recordEnrolment } from './enrolments.ts';
+import { checkSignatures } from './import.ts';
+import { findCertificates } from './queries.ts';
+import { listRevocations, recordRevocations } from './revocations.ts';
+import { listTemplates, type SavedTemplate, saveTemplate } from './templates.ts';
+
+function countsOf({
+  authorities,
+  certificates,
+  templates,
+  revocations,
+  enrolments,
+}: Record<keyof Backup, unknown[]>): LedgerCounts {
+  return {
+    authorities: authorities.length,
+    certificates: certificates.length,
+    templates: templates.length,
+    revocations: revocations.length,
+    enrolments: enrolments.length,
+  };
+}
+
+/** Oldest first, so that a restore keeps the order. */
+export function makeBackup(ledger: Ledger): { counts: LedgerCounts; bytes: Buffer } {
+  const backup = ledger.write(() => ({
+    authorities: listAuthorities(ledger),
+    templates: listTemplates(ledger),
+    revocations: listRevocations(ledger).reverse(),
+    enrolments: listEnrolments(ledger, 0n).reverse(),
+    certificates: findCertificates(ledger, { now: 0n }).rows.reverse(),
+  }));
+  return { counts: countsOf(backup), bytes: encodeBackup(backup) };
+}
+
+export function describeBackup(file: Buffer): LedgerCounts {
+  return countsOf(decodeBackup(file));
+}
+
+/** A CA that is known here keeps its name and key, and of each rule gets the stricter side. */
+function mergeAuthority(ledger: Ledger, authority: Backup['authorities'][number]): boolean {
+  const id = blobFingerprint(authority.key);
+  const known = listAuthorities(ledger).find((each) => each.id === id);
+  if (!known) return addAuthority(ledger, authority);
+  const limits = [known.maxValidity, authority.maxValidity].filter((limit) => limit !== undefined);
+  updateAuthority(ledger, {
+    ...known,
+    name: known.source ? known.name : authority.name,
+    maxValidity: limits.length > 0 ? Math.min(...limits) : undefined,
+    requireAttestation: known.requireAttestation || authority.requireAttestation,
+  });
+  moveToFreshSerials(ledger, id);
+  return false;
+}
+
+/** Two different templates of one name are both kept. */
+function mergeTemplate(ledger: Ledger, template: SavedTemplate): boolean {
+  const known = listTemplates(ledger).find(({ name }) => name === template.name);
+  if (!known) saveTemplate(ledger, template);
+  else if (!isDeepStrictEqual(known, template))
+    return mergeTemplate(ledger, { ...template, name: `${template.name} (restored)` });
+  return !known;
+}
+
+/** Adds what the ledger lacks, all or nothing, and counts that. Each CA of the backup moves on to fresh serials. */
+export async function restoreBackup(ledger: Ledger, file: Buffer): Promise<LedgerCounts> {
+  const backup = decodeBackup(file);
+  for (const { key } of [...backup.authorities, ...backup.enrolments]) parsePublicKey(key);
+  const bad = (await checkSignatures(backup.certificates.map(({ blob }) => parseCertificate(blob)))).indexOf(
+    false,
+  );
+  if (bad >= 0) throw damagedBackup(`the signature of certificate ${bad + 1} is not good`);
+  return ledger.write(() =>
+    countsOf({
+      authorities: backup.authorities.filter((authority) => mergeAuthority(ledger, authority)),
+      certificates: recordCertificates(ledger, backup.certificates).filter(Boolean),
+      templates: backup.templates.filter((template) => mergeTemplate(ledger, template)),
+      revocations: recordRevocations(ledger, backup.revocations).filter(Boolean),
+      enrolments: backup.enrolments.filter((enrolment) => recordEnrolment(ledger, enrolment, 'IGNORE')),
+    }),
+  );
+}

@@ -1,0 +1,138 @@
+// The things that are done to certificates and to the ledger in one step, or with only a review.
+import type { ImportResult, Received } from '../../../src-shared/contract/certificate-views.ts';
+import type { Selection, Subject } from '../../../src-shared/contract/certificates.ts';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import { plural, visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { Button } from '../../ui/button.tsx';
+import { Dialog, openDialog } from '../../ui/dialog.tsx';
+import { Item, Items } from '../../ui/layout.tsx';
+import { toast, toastDone } from '../../ui/toast.tsx';
+import { Wizard } from '../../ui/wizard.tsx';
+import { showKey } from '../keys/store.ts';
+import { Issued } from './issue/issued.tsx';
+import { showCertificates, useCertificates } from './store.ts';
+
+export function openRenew(selection: Selection): void {
+  openDialog((close) => (
+    <Wizard
+      title="Renew"
+      steps={[]}
+      plan={() => call('certificates.planRenew', { selection }, { busy: 'Preparing the renewal' })}
+      action="Renew"
+      onApplied={() => showCertificates()}
+      done={(result) => <Issued {...result} />}
+      onClose={close}
+    />
+  ));
+}
+
+function reportReceived({ path, key, agent, undo }: Received): void {
+  showKey(key);
+  toastDone(`Saved as ${path}${agent === 'refreshed' ? ', and given to the agent' : ''}.`, { undo });
+  if (typeof agent === 'object') {
+    toast({ tone: 'danger', message: `The agent doesn’t have it yet. ${agent.message}`, hint: agent.hint });
+  }
+}
+
+export function openReceive(subject: Subject): void {
+  openDialog((close) => (
+    <Wizard
+      title="Install the certificate"
+      steps={[]}
+      plan={() => call('certificates.planReceive', { subject })}
+      action="Install"
+      onApplied={reportReceived}
+      onClose={close}
+    />
+  ));
+}
+
+function reportImport({ added, known, skipped, problems }: ImportResult): void {
+  const summary = `Imported ${plural(added, 'certificate')}.${known > 0 ? ` The ledger had ${known} already.` : ''}`;
+  if (skipped === 0) {
+    toastDone(summary);
+    return;
+  }
+  openDialog((close) => (
+    <Dialog
+      title="Some were not imported"
+      onClose={close}
+      onSubmit={close}
+      footer={
+        <>
+          <span className="grow" />
+          <Button submit>Close</Button>
+        </>
+      }
+    >
+      <p>{summary}</p>
+      <Items>
+        {[...new Set(problems)].map((problem) => (
+          <Item key={problem} title={visibleText(problem)} />
+        ))}
+        {skipped > problems.length && <Item title={`And ${skipped - problems.length} more`} />}
+      </Items>
+    </Dialog>
+  ));
+}
+
+export async function importCertificates(given?: FileRef[]): Promise<void> {
+  const files = given ?? (await call('files.pick', { title: 'Import certificates', multiple: true }));
+  if (files.length === 0) return;
+  const result = await call(
+    'certificates.import',
+    { files: files.map(({ id }) => id) },
+    { busy: 'Importing' },
+  );
+  showCertificates();
+  reportImport(result);
+}
+
+/** Exports what the list shows. */
+export async function exportCertificates(format: 'csv' | 'json'): Promise<void> {
+  const count = await call(
+    'certificates.export',
+    { filter: useCertificates.getState().filter, format },
+    { busy: 'Exporting' },
+  );
+  if (count !== undefined) toastDone(`Exported ${plural(count, 'certificate')}.`);
+}
+
+export async function openBackup(): Promise<void> {
+  const name = `keywright-ledger-${new Date().toISOString().slice(0, 10)}.json`;
+  const destination = await call('files.pickDestination', { title: 'Back up the ledger', name });
+  if (!destination) return;
+  openDialog((close) => (
+    <Wizard
+      title="Back up the ledger"
+      steps={[]}
+      plan={() =>
+        call('certificates.planBackup', { destination: destination.id }, { busy: 'Reading the ledger' })
+      }
+      action="Back up"
+      onApplied={() => toastDone('Backed up, without any CA’s private key.')}
+      onClose={close}
+    />
+  ));
+}
+
+export async function openRestore(given?: FileRef): Promise<void> {
+  const [file] = given ? [given] : await call('files.pick', { title: 'Restore a backup of the ledger' });
+  if (!file) return;
+  openDialog((close) => (
+    <Wizard
+      title="Restore a backup"
+      steps={[]}
+      plan={() => call('certificates.planRestore', { file: file.id }, { busy: 'Reading the backup' })}
+      action="Restore"
+      onApplied={({ certificates, revocations }) => {
+        showCertificates();
+        toastDone(
+          `Restored. New here: ${plural(certificates, 'certificate')} and ${plural(revocations, 'revocation')}.`,
+        );
+      }}
+      onClose={close}
+    />
+  ));
+}

@@ -1,0 +1,122 @@
+import { List, Plus, Settings, Stamp, Trash2 } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { AuthorityView } from '../../../../src-shared/contract/certificates.ts';
+import { plural } from '../../../../src-shared/text.ts';
+import { call } from '../../../bridge/call.ts';
+import { rowsOf } from '../../../bridge/use-pages.ts';
+import { useQuery } from '../../../bridge/use-query.ts';
+import { ActionMenu, Button, Link } from '../../../ui/button.tsx';
+import { CopyButton, CopyValue } from '../../../ui/copy.tsx';
+import { Detail, DetailHeader, Facts, Split, Toolbar } from '../../../ui/layout.tsx';
+import { Callout } from '../../../ui/status.tsx';
+import { type Column, ListRow, Table } from '../../../ui/table.tsx';
+import { toastDone } from '../../../ui/toast.tsx';
+import { openIssue } from '../issue/issue-wizard.tsx';
+import { showCertificates, useCertificates } from '../store.ts';
+import { openAdopt, openNewAuthority, TOKEN_CAUTION } from './authority-wizards.tsx';
+import { limitTitle, openSettings } from './settings.tsx';
+import { Trust } from './trust.tsx';
+
+const COLUMNS: Column<AuthorityView>[] = [
+  {
+    title: 'Authority',
+    cell: ({ name, type, place }) => (
+      <ListRow
+        icon={Stamp}
+        tone={place ? 'accent' : 'neutral'}
+        title={name}
+        note={`${type} · ${place ?? 'Its key is elsewhere'}`}
+      />
+    ),
+  },
+];
+
+async function forget({ id, name }: AuthorityView): Promise<void> {
+  await call('certificates.removeAuthority', { authority: id });
+  toastDone(`${name} is off the list. Its key is untouched.`);
+}
+
+function AuthorityDetail({ authority }: { authority: AuthorityView }): ReactNode {
+  const { id, name, type, place, maxValidity, requireAttestation } = authority;
+  const settings = { name, maxValidity, requireAttestation };
+  const issued = useQuery('certificates.count', { filter: { authority: id } }, ['certificates']).value;
+  const actions = (
+    <>
+      <CopyButton label="Public key" text={authority.publicKey} />
+      <ActionMenu
+        label="CA actions"
+        actions={[
+          place !== undefined && {
+            title: 'Issue with this CA…',
+            icon: Stamp,
+            run: () => openIssue({ authority: id }),
+          },
+          { title: 'Show its certificates', icon: List, run: () => showCertificates({ authority: id }) },
+          { title: 'Settings…', icon: Settings, run: () => openSettings(authority) },
+          issued === 0 && {
+            title: 'Take off the list',
+            icon: Trash2,
+            danger: true,
+            run: () => forget(authority),
+          },
+        ]}
+      />
+    </>
+  );
+  return (
+    <Detail label="CA detail">
+      <DetailHeader icon={Stamp} title={name} subtitle={`${type} certificate authority`} actions={actions} />
+      {!place && (
+        <Callout
+          title="Its private key is not here"
+          action={<Button onPress={() => openAdopt({ settings })}>Choose its key…</Button>}
+        >
+          It can sign again once the key is in one of your key folders, in the agent, or chosen on a token.
+        </Callout>
+      )}
+      {authority.onToken && (
+        <Callout tone="warning" title="This CA is on a security key">
+          {TOKEN_CAUTION}
+        </Callout>
+      )}
+      <Facts
+        facts={[
+          ['Fingerprint', <CopyValue key="fingerprint" label="Fingerprint" text={id} />],
+          ['Private key', place],
+          ['Longest validity', limitTitle(maxValidity)],
+          ['Signs', requireAttestation && 'Only attested security keys'],
+          [
+            'In the ledger',
+            issued !== undefined && (
+              <Link onPress={() => showCertificates({ authority: id })}>{plural(issued, 'certificate')}</Link>
+            ),
+          ],
+        ]}
+      />
+      <Trust authority={authority} />
+    </Detail>
+  );
+}
+
+export function AuthoritiesTab({ authorities }: { authorities: AuthorityView[] }): ReactNode {
+  const selected = useCertificates(({ authority }) => authority);
+  const shown = authorities.find(({ id }) => id === selected) ?? authorities[0];
+  const list = (
+    <>
+      <Toolbar>
+        <Button icon={Plus} onPress={() => openNewAuthority()}>
+          New CA
+        </Button>
+        <Button onPress={() => openAdopt()}>Adopt a key…</Button>
+      </Toolbar>
+      <Table
+        label="Authorities"
+        rows={rowsOf(authorities)}
+        columns={COLUMNS}
+        isSelected={(row) => row === shown}
+        onSelect={({ id }) => useCertificates.setState({ authority: id })}
+      />
+    </>
+  );
+  return <Split list={list}>{shown && <AuthorityDetail key={shown.id} authority={shown} />}</Split>;
+}

@@ -1,0 +1,77 @@
+import type { ReactNode } from 'react';
+import { nameProblem } from '../../../../src-shared/certificate-rules.ts';
+import type { AuthoritySettings, AuthorityView } from '../../../../src-shared/contract/certificates.ts';
+import { plural } from '../../../../src-shared/text.ts';
+import { call } from '../../../bridge/call.ts';
+import { type Closable, openDialog } from '../../../ui/dialog.tsx';
+import { Checkbox, SelectField, TextField } from '../../../ui/field.tsx';
+import { useDraft } from '../../../ui/use-draft.ts';
+import { FormDialog } from '../form-dialog.tsx';
+
+const [HOUR, DAY] = [3600, 86_400];
+const LIMITS = [HOUR, 8 * HOUR, DAY, 7 * DAY, 30 * DAY, 90 * DAY, 365 * DAY, 730 * DAY];
+
+export function limitTitle(seconds: number | undefined): string {
+  if (seconds === undefined) return 'No limit';
+  return seconds % DAY === 0 ? plural(seconds / DAY, 'day') : plural(seconds / HOUR, 'hour');
+}
+
+interface SettingsFieldsProps {
+  settings: AuthoritySettings;
+  update(change: Partial<AuthoritySettings>): void;
+}
+
+export function SettingsFields({
+  settings: { name, maxValidity, requireAttestation },
+  update,
+}: SettingsFieldsProps): ReactNode {
+  const limits = [...new Set([undefined, ...LIMITS, maxValidity])];
+  return (
+    <>
+      <div className="columns">
+        <TextField
+          label="Name"
+          value={name}
+          onChange={(text) => update({ name: text })}
+          problem={nameProblem(name)}
+        />
+        <SelectField
+          label="Longest validity"
+          value={String(maxValidity ?? '')}
+          onChange={(text) => update({ maxValidity: text ? Number(text) : undefined })}
+          options={limits.map((limit) => ({ value: String(limit ?? ''), title: limitTitle(limit) }))}
+        />
+      </div>
+      <Checkbox
+        label="Sign only attested security keys"
+        note="Each key must have been enrolled under Security keys, with an attestation that was proved."
+        value={requireAttestation}
+        onChange={(required) => update({ requireAttestation: required })}
+      />
+    </>
+  );
+}
+
+function SettingsDialog({
+  authority: { id, name, maxValidity, requireAttestation },
+  onClose,
+}: Closable & { authority: AuthorityView }): ReactNode {
+  const [settings, update] = useDraft<AuthoritySettings>({ name, maxValidity, requireAttestation });
+  return (
+    <FormDialog
+      title="CA settings"
+      valid={!nameProblem(settings.name)}
+      save={() => call('certificates.updateAuthority', { authority: id, settings })}
+      onClose={onClose}
+    >
+      <SettingsFields settings={settings} update={update} />
+      <p className="muted small">
+        These rules hold in this window. Whoever has the CA’s key can sign without them.
+      </p>
+    </FormDialog>
+  );
+}
+
+export function openSettings(authority: AuthorityView): void {
+  openDialog((close) => <SettingsDialog authority={authority} onClose={close} />);
+}

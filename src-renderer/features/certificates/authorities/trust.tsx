@@ -1,0 +1,148 @@
+// What makes a CA trusted. Each note guards against a way in which sshd or ssh silently does something else.
+import { type ReactNode, useState } from 'react';
+import { splitPrincipals } from '../../../../src-shared/certificate-rules.ts';
+import {
+  appendTrustCommand,
+  certAuthorityLine,
+  knownHostsLine,
+  principalsFileCommand,
+  sharedAccountConfig,
+  trustedCaConfig,
+  trustNamesProblem,
+} from '../../../../src-shared/certificate-trust.ts';
+import type { AuthorityView } from '../../../../src-shared/contract/certificates.ts';
+import { CopyBlock } from '../../../ui/copy.tsx';
+import { Advanced, TextField } from '../../../ui/field.tsx';
+import { Section } from '../../../ui/layout.tsx';
+
+function WholeServer({ publicKey, optIn }: AuthorityView): ReactNode {
+  return (
+    <>
+      <CopyBlock
+        label="1. See what the server trusts now"
+        text="sudo sshd -T | grep -i trustedusercakeys"
+        note="If that names a file, add the key to that file instead, and leave sshd_config alone: a second TrustedUserCAKeys line is silently ignored."
+      />
+      <CopyBlock
+        label="2. Add the CA’s key"
+        text={appendTrustCommand(publicKey)}
+        note="Several CAs share this one file."
+      />
+      <CopyBlock
+        label="3. Put this at the top of sshd_config"
+        text={trustedCaConfig(optIn)}
+        note="Below a Match line it would hold only there. Run sudo sshd -t, reload sshd, and keep a session open until a new login works. A principal must then equal the account’s name."
+      />
+    </>
+  );
+}
+
+function OneAccount({ publicKey }: AuthorityView): ReactNode {
+  const [text, setText] = useState('');
+  const principals = splitPrincipals(text);
+  const problem = principals.length > 0 ? trustNamesProblem(principals) : undefined;
+  return (
+    <>
+      <TextField
+        label="Principals to let in"
+        placeholder="The account’s own name"
+        value={text}
+        onChange={setText}
+        problem={problem}
+        note="If you name any, only those get in."
+      />
+      {!problem && (
+        <CopyBlock
+          label="Line for authorized_keys"
+          text={certAuthorityLine(publicKey, principals)}
+          note="It needs no root. Start it on a line of its own: added to a file without a last newline, it is lost."
+        />
+      )}
+    </>
+  );
+}
+
+function SharedAccount(): ReactNode {
+  const [account, setAccount] = useState('deploy');
+  const [text, setText] = useState('deploy');
+  const principals = splitPrincipals(text);
+  const accountProblem = /^\w[\w.@-]*$/.test(account) ? undefined : 'Enter one account’s name.';
+  const problem = trustNamesProblem(principals);
+  return (
+    <>
+      <div className="columns">
+        <TextField label="Shared account" value={account} onChange={setAccount} problem={accountProblem} />
+        <TextField label="Principals that may use it" value={text} onChange={setText} problem={problem} />
+      </div>
+      {!accountProblem && !problem && (
+        <>
+          <CopyBlock
+            label="1. List the principals"
+            text={principalsFileCommand(account, principals)}
+            note="From then on only these get in. The account’s own name counts only if it is listed."
+          />
+          <CopyBlock
+            label="2. Put this at the very end of sshd_config"
+            text={sharedAccountConfig(account)}
+            note="Match takes in every line after it, and keeps the other accounts as they are. It works with TrustedUserCAKeys, not with cert-authority. Reload sshd."
+          />
+        </>
+      )}
+    </>
+  );
+}
+
+function Clients({ publicKey, optIn }: AuthorityView): ReactNode {
+  const [text, setText] = useState('*.example.org');
+  const patterns = splitPrincipals(text);
+  const problem = trustNamesProblem(patterns);
+  return (
+    <>
+      <TextField
+        mono
+        label="Hosts that it vouches for"
+        value={text}
+        onChange={setText}
+        problem={problem}
+        note="Keep it narrow: the CA can pose as any host that matches."
+      />
+      {!problem && (
+        <CopyBlock
+          label="Line for known_hosts"
+          text={knownHostsLine(publicKey, patterns)}
+          note={`The form in brackets is for ports other than 22.${optIn ? ` ssh also needs CASignatureAlgorithms +${optIn}.` : ''}`}
+        />
+      )}
+    </>
+  );
+}
+
+export function Trust({ authority }: { authority: AuthorityView }): ReactNode {
+  return (
+    <>
+      <Section title="Let its users in">
+        <Advanced open title="On a whole server (TrustedUserCAKeys)">
+          <WholeServer {...authority} />
+        </Advanced>
+        <Advanced title="On one account (cert-authority)">
+          <OneAccount {...authority} />
+        </Advanced>
+        <Advanced title="On a shared account, such as deploy (AuthorizedPrincipalsFile)">
+          <SharedAccount />
+        </Advanced>
+      </Section>
+      <Section title="Trust its hosts">
+        <Advanced title="On each client (@cert-authority)">
+          <Clients {...authority} />
+        </Advanced>
+        <Advanced title="On each host (HostCertificate)">
+          <CopyBlock
+            label="Put this at the top of sshd_config"
+            text="HostCertificate /etc/ssh/ssh_host_ed25519_key-cert.pub"
+            note="One line for each certified host key. Reload sshd now and after each renewal. To be reached by its address, a host needs that address among its principals."
+          />
+        </Advanced>
+      </Section>
+    </>
+  );
+}

@@ -1,0 +1,84 @@
+import { type LucideIcon, Server, UserRound } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { CertificateView, OptionView } from '../../../src-shared/contract/certificate-views.ts';
+import type { CertificateState } from '../../../src-shared/contract/certificates.ts';
+import { CopyValue } from '../../ui/copy.tsx';
+import { Facts } from '../../ui/layout.tsx';
+import { Badge, Callout, type Tone } from '../../ui/status.tsx';
+import { relativeTime, Time } from '../../ui/time.tsx';
+
+export const FOREVER = 2n ** 64n - 1n;
+
+export const KIND_ICONS: Record<CertificateView['kind'], LucideIcon> = { user: UserRound, host: Server };
+
+export const STATES: Record<CertificateState, { title: string; tone: Tone }> = {
+  valid: { title: 'Valid', tone: 'good' },
+  expiring: { title: 'Expires soon', tone: 'warning' },
+  renewed: { title: 'Renewed', tone: 'neutral' },
+  pending: { title: 'Not yet valid', tone: 'accent' },
+  expired: { title: 'Expired', tone: 'neutral' },
+  revoked: { title: 'Revoked', tone: 'danger' },
+};
+
+export function StateBadge({ state }: { state: CertificateState }): ReactNode {
+  return <Badge tone={STATES[state].tone}>{STATES[state].title}</Badge>;
+}
+
+export function timeLeft(validBefore: bigint): string {
+  if (validBefore === FOREVER) return 'never expires';
+  return `${validBefore > Date.now() / 1000 ? 'expires' : 'expired'} ${relativeTime(validBefore)}`;
+}
+
+function Options({ options }: { options: OptionView[] }): ReactNode {
+  if (options.length === 0) return <span className="muted">None</span>;
+  return options.map(({ name, value, standard }, index) => (
+    // biome-ignore lint/suspicious/noArrayIndexKey: a certificate never changes, and its names may repeat.
+    <div key={index}>
+      {name} {value !== undefined && <code>{value}</code>}{' '}
+      {!standard && <span className="muted">(unknown to OpenSSH)</span>}
+    </div>
+  ));
+}
+
+/** Everything that a certificate says. */
+export function CertificateFacts({ view }: { view: CertificateView }): ReactNode {
+  const { key, authority, validAfter, validBefore } = view;
+  const keyFact = (label: string, title: string, print: string): ReactNode => (
+    <>
+      <div>{title}</div>
+      <CopyValue label={label} text={print} />
+    </>
+  );
+  return (
+    <>
+      {!view.signature && (
+        <Callout tone="danger" title="The signature is not good">
+          It was changed after it was signed, or is forged. Nothing below can be believed.
+        </Callout>
+      )}
+      <Facts
+        facts={[
+          [
+            view.kind === 'user' ? 'Logs in as' : 'Host names',
+            view.principals.join(', ') || 'No principals, which OpenSSH now refuses',
+          ],
+          ['Valid from', validAfter === 0n ? 'Always' : <Time key="from" seconds={validAfter} />],
+          ['Valid until', validBefore === FOREVER ? 'Forever' : <Time key="until" seconds={validBefore} />],
+          ['Serial', <CopyValue key="serial" label="Serial" text={String(view.serial)} />],
+          ['Key', keyFact('Key fingerprint', key.type, key.fingerprint)],
+          [
+            'Signed by',
+            keyFact(
+              'CA fingerprint',
+              authority.name ? `${authority.name} (${authority.type})` : authority.type,
+              authority.fingerprint,
+            ),
+          ],
+          ['Signature', view.signature && `Good (${view.signature})`],
+          ['Critical options', <Options key="critical" options={view.criticalOptions} />],
+          ['Extensions', <Options key="extensions" options={view.extensions} />],
+        ]}
+      />
+    </>
+  );
+}

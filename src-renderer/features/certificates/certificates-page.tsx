@@ -1,0 +1,102 @@
+import { ArchiveRestore, DatabaseBackup, FileInput, FileJson, FileSpreadsheet, Stamp } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { Failure } from '../../../src-shared/errors.ts';
+import { call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { type Action, ActionMenu, Button } from '../../ui/button.tsx';
+import { Page, Tabs, Toolbar } from '../../ui/layout.tsx';
+import { EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+import { exportCertificates, importCertificates, openBackup, openRestore } from './actions.tsx';
+import { AuthoritiesTab } from './authorities/authorities-tab.tsx';
+import { openAdopt, openNewAuthority } from './authorities/authority-wizards.tsx';
+import { openIssue } from './issue/issue-wizard.tsx';
+import { LedgerTab } from './ledger-tab.tsx';
+import { useCertificates } from './store.ts';
+import { TemplatesTab } from './templates-tab.tsx';
+
+export const LEDGER_ACTIONS: Action[] = [
+  { title: 'Import certificates…', icon: FileInput, run: () => importCertificates() },
+  {
+    title: 'Export the listed certificates as CSV…',
+    icon: FileSpreadsheet,
+    run: () => exportCertificates('csv'),
+  },
+  { title: 'Export the listed certificates as JSON…', icon: FileJson, run: () => exportCertificates('json') },
+  { title: 'Back up the ledger…', icon: DatabaseBackup, run: openBackup },
+  { title: 'Restore a backup…', icon: ArchiveRestore, run: () => openRestore() },
+];
+
+function NoAuthority(): ReactNode {
+  const actions = (
+    <>
+      <Button onPress={() => openAdopt()}>Adopt a key…</Button>
+      <Button variant="primary" onPress={() => openNewAuthority()}>
+        Make a CA
+      </Button>
+    </>
+  );
+  return (
+    <EmptyState icon={Stamp} title="No certificate authority yet" actions={actions}>
+      With a CA, servers trust one key instead of everyone’s. You sign each person’s key for a day or a month,
+      and their access ends by itself. If you were sent a certificate, just drop it on this window.
+    </EmptyState>
+  );
+}
+
+function Unusable({ failure }: { failure: Failure }): ReactNode {
+  const setAside = async (): Promise<void> =>
+    toastDone(`The damaged ledger is kept as ${await call('certificates.setLedgerAside', {})}.`);
+  return (
+    <Toolbar>
+      <div className="grow">
+        <FailureCallout
+          failure={failure}
+          action={failure.code === 'file-damaged' && <Button onPress={setAside}>Move it aside</Button>}
+        />
+      </div>
+    </Toolbar>
+  );
+}
+
+export function CertificatesPage(): ReactNode {
+  const { value: authorities, failure } = useQuery('certificates.authorities', {}, [
+    'certificates',
+    'keys',
+    'agent',
+  ]);
+  const tab = useCertificates((state) => state.tab);
+  const isEmpty = authorities?.length === 0;
+  const actions = !failure && (
+    <>
+      <ActionMenu label="Ledger actions" actions={LEDGER_ACTIONS} />
+      {!isEmpty && (
+        <Button variant="primary" icon={Stamp} onPress={() => openIssue()}>
+          Issue certificates
+        </Button>
+      )}
+    </>
+  );
+  return (
+    <Page title="Certificates" actions={actions}>
+      {failure && <Unusable failure={failure} />}
+      {isEmpty && <NoAuthority />}
+      {authorities && !isEmpty && (
+        <Tabs
+          label="Certificates"
+          selected={tab}
+          onSelect={(id) => useCertificates.setState({ tab: id })}
+          tabs={[
+            { id: 'issued', title: 'Issued', content: <LedgerTab authorities={authorities} /> },
+            {
+              id: 'authorities',
+              title: 'Authorities',
+              content: <AuthoritiesTab authorities={authorities} />,
+            },
+            { id: 'templates', title: 'Templates', content: <TemplatesTab /> },
+          ]}
+        />
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,209 @@
+import { X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { CertificateView, Finding } from '../../../src-shared/contract/certificate-views.ts';
+import type { Subject } from '../../../src-shared/contract/certificates.ts';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button, IconButton } from '../../ui/button.tsx';
+import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { Advanced, SelectField, TextField } from '../../ui/field.tsx';
+import { FileField } from '../../ui/file-field.tsx';
+import { Item, Items } from '../../ui/layout.tsx';
+import { Badge, Callout, FailureCallout, type Tone } from '../../ui/status.tsx';
+import { useDraft } from '../../ui/use-draft.ts';
+
+const OUTCOMES: Record<Finding['outcome'], [title: string, tone: Tone]> = {
+  fail: ['Fails', 'danger'],
+  open: ['Not checked', 'neutral'],
+  pass: ['Passes', 'good'],
+};
+
+interface Question {
+  kind: CertificateView['kind'];
+  /** A CA's id, or empty for those in `authorityFile`. */
+  authority: string;
+  name: string;
+  at: string;
+  address: string;
+  authorityFile?: FileRef;
+  principalsFile?: FileRef;
+  revocationFile?: FileRef;
+}
+
+function OptionalFile({
+  label,
+  value,
+  onChange,
+}: {
+  label: string;
+  value?: FileRef;
+  onChange(file?: FileRef): void;
+}): ReactNode {
+  return (
+    <div className="row">
+      <div className="grow">
+        <FileField
+          pasteable
+          label={label}
+          value={value ? [value] : []}
+          onChange={([file]) => onChange(file)}
+        />
+      </div>
+      {value && <IconButton icon={X} label={`Leave out: ${label}`} onPress={() => onChange()} />}
+    </div>
+  );
+}
+
+function Verdict({ findings }: { findings: Finding[] }): ReactNode {
+  const [failed, open] = (['fail', 'open'] as const).map((outcome) =>
+    findings.find((finding) => finding.outcome === outcome),
+  );
+  if (failed)
+    return (
+      <Callout tone="danger" title={`Refused: ${failed.title}`}>
+        {failed.detail}
+      </Callout>
+    );
+  if (open)
+    return <Callout title="Nothing refuses it so far">Fill in the rest, to check: {open.title}.</Callout>;
+  return (
+    <Callout tone="good" title="Accepted">
+      OpenSSH accepts this certificate, with its default settings.
+    </Callout>
+  );
+}
+
+function QuestionFields({
+  question,
+  update,
+}: {
+  question: Question;
+  update(change: Partial<Question>): void;
+}): ReactNode {
+  const authorities = useQuery('certificates.authorities', {}).value ?? [];
+  const forUser = question.kind === 'user';
+  return (
+    <>
+      <div className="columns">
+        <SelectField
+          label="Used"
+          value={question.kind}
+          onChange={(kind) => update({ kind })}
+          options={[
+            { value: 'user', title: 'To log in' },
+            { value: 'host', title: 'By a host' },
+          ]}
+        />
+        <TextField
+          label={forUser ? 'Account' : 'Host name'}
+          value={question.name}
+          onChange={(name) => update({ name })}
+        />
+        <SelectField
+          label="Trusted CA"
+          value={question.authority}
+          onChange={(authority) => update({ authority })}
+          options={[
+            ...authorities.map(({ id, name }) => ({ value: id, title: name })),
+            { value: '', title: 'From a file…' },
+          ]}
+        />
+      </div>
+      {!question.authority && (
+        <OptionalFile
+          label="The CA’s public key, or the TrustedUserCAKeys file"
+          value={question.authorityFile}
+          onChange={(authorityFile) => update({ authorityFile })}
+        />
+      )}
+      <div className="columns">
+        <TextField
+          type="datetime-local"
+          label="At (empty for now)"
+          value={question.at}
+          onChange={(at) => update({ at })}
+        />
+        {forUser && (
+          <TextField
+            mono
+            label="From the address"
+            placeholder="192.0.2.7"
+            value={question.address}
+            onChange={(address) => update({ address })}
+          />
+        )}
+      </div>
+      <Advanced title={forUser ? 'Principals file and revocation list' : 'Revocation list'}>
+        {forUser && (
+          <OptionalFile
+            label="Principals file"
+            value={question.principalsFile}
+            onChange={(principalsFile) => update({ principalsFile })}
+          />
+        )}
+        <OptionalFile
+          label="Revocation list"
+          value={question.revocationFile}
+          onChange={(revocationFile) => update({ revocationFile })}
+        />
+      </Advanced>
+    </>
+  );
+}
+
+function ExplainDialog({
+  subject,
+  view,
+  onClose,
+}: Closable & { subject: Subject; view: CertificateView }): ReactNode {
+  const authority = view.authority.name === undefined ? '' : view.authority.fingerprint;
+  const [question, update] = useDraft<Question>({
+    kind: view.kind,
+    authority,
+    name: '',
+    at: '',
+    address: '',
+  });
+  const at = Math.floor(new Date(question.at).getTime() / 1000);
+  const { value: findings, failure } = useQuery('certificates.explain', {
+    subject,
+    kind: question.kind,
+    name: question.name.trim(),
+    address: question.kind === 'user' ? question.address.trim() : '',
+    at: Number.isNaN(at) ? undefined : BigInt(Math.max(at, 0)),
+    authority: question.authority || undefined,
+    authorityFile: question.authorityFile?.id,
+    principalsFile: question.principalsFile?.id,
+    revocationFile: question.revocationFile?.id,
+  });
+  const header = (
+    <div role="status">
+      <FailureCallout failure={failure} />
+      {findings && <Verdict findings={findings} />}
+    </div>
+  );
+  const footer = (
+    <>
+      <span className="grow" />
+      <Button onPress={onClose}>Close</Button>
+    </>
+  );
+  return (
+    <Dialog title="Will this be accepted?" size="large" header={header} footer={footer} onClose={onClose}>
+      <QuestionFields question={question} update={update} />
+      {findings && (
+        <Items>
+          {findings.map(({ outcome, title, detail }) => (
+            <Item key={title + detail} title={title} note={detail}>
+              <Badge tone={OUTCOMES[outcome][1]}>{OUTCOMES[outcome][0]}</Badge>
+            </Item>
+          ))}
+        </Items>
+      )}
+    </Dialog>
+  );
+}
+
+export function openExplain(subject: Subject, view: CertificateView): void {
+  openDialog((close) => <ExplainDialog subject={subject} view={view} onClose={close} />);
+}

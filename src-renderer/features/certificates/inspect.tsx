@@ -1,0 +1,158 @@
+// Certificates outside their own page: in the Inspector, and in a key's detail.
+import { CircleHelp, FileBadge, FileInput, FileSpreadsheet } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { CertificateView } from '../../../src-shared/contract/certificate-views.ts';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
+import { plural } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button, IconButton } from '../../ui/button.tsx';
+import { DetailHeader, Item, Items, Section } from '../../ui/layout.tsx';
+import { Callout, FailureCallout } from '../../ui/status.tsx';
+import { absoluteTime } from '../../ui/time.tsx';
+import { importCertificates, openReceive, openRestore } from './actions.tsx';
+import { CertificateFacts, FOREVER, KIND_ICONS, STATES, StateBadge, timeLeft } from './certificate-facts.tsx';
+import { openExplain } from './explain-dialog.tsx';
+import { openIssue } from './issue/issue-wizard.tsx';
+
+/** Makes a handler that closes the Inspector and goes elsewhere. */
+type Leave = (action: () => unknown) => () => unknown;
+
+function InspectedCertificate({
+  view,
+  subject,
+  leave,
+}: {
+  view: CertificateView;
+  subject: { file: string; index: number };
+  leave: Leave;
+}): ReactNode {
+  const { kind, state, signature, ownKey } = view;
+  return (
+    <>
+      <DetailHeader
+        icon={KIND_ICONS[kind]}
+        tone={signature ? STATES[state].tone : 'danger'}
+        title={view.identity || 'No identity'}
+        subtitle={`${kind === 'user' ? 'User' : 'Host'} certificate · ${signature ? STATES[state].title : 'Bad signature'}`}
+        actions={
+          <Button icon={CircleHelp} onPress={() => openExplain(subject, view)}>
+            Will this be accepted?
+          </Button>
+        }
+      />
+      {signature && ownKey && (
+        <Callout
+          tone="accent"
+          title={`This is for your key ${ownKey.name}`}
+          action={
+            <Button
+              variant={ownKey.installed ? 'secondary' : 'primary'}
+              onPress={leave(() => openReceive(subject))}
+            >
+              {ownKey.installed ? 'Refresh the agent' : 'Install'}
+            </Button>
+          }
+        >
+          {ownKey.installed
+            ? 'It lies beside the key already, where ssh finds it.'
+            : `Keywright saves it as ${ownKey.name}-cert.pub, where ssh finds it.`}
+        </Callout>
+      )}
+      <CertificateFacts view={view} />
+      {signature && !ownKey && <p className="muted small">Its private key is in none of your key folders.</p>}
+    </>
+  );
+}
+
+export async function inspectCertificates(file: FileRef, close: () => void): Promise<ReactNode | undefined> {
+  const leave: Leave = (action) => () => {
+    close();
+    return action();
+  };
+  const found = await call('certificates.inspect', { file: file.id });
+  if (!found) return undefined;
+  if (found.kind === 'unreadable') return <FailureCallout failure={found.failure} />;
+  if (found.kind === 'backup') {
+    return (
+      <DetailHeader
+        icon={FileBadge}
+        title="A backup of a ledger"
+        subtitle="It holds no CA’s private key."
+        actions={
+          <Button variant="primary" onPress={leave(() => openRestore(file))}>
+            Restore…
+          </Button>
+        }
+      />
+    );
+  }
+  if (found.kind === 'roster') {
+    return (
+      <DetailHeader
+        icon={FileSpreadsheet}
+        title="A table of keys to sign"
+        subtitle={plural(found.rows, 'row')}
+        actions={
+          <Button variant="primary" onPress={leave(() => openIssue({ files: [file] }))}>
+            Issue certificates…
+          </Button>
+        }
+      />
+    );
+  }
+  const { total, certificates } = found;
+  return (
+    <>
+      {certificates.map((view, index) => (
+        <InspectedCertificate key={view.line} view={view} subject={{ file: file.id, index }} leave={leave} />
+      ))}
+      {total > certificates.length && (
+        <p className="muted">And {plural(total - certificates.length, 'more certificate')}</p>
+      )}
+      {certificates.some(({ record, signature }) => signature && !record) && (
+        <div className="row">
+          <Button icon={FileInput} onPress={leave(() => importCertificates([file]))}>
+            Import into the ledger
+          </Button>
+        </div>
+      )}
+    </>
+  );
+}
+
+export function KeyCertificates({ detail }: { detail: KeyDetail }): ReactNode {
+  const views = useQuery('certificates.ofKey', detail.certificates > 0 ? { key: detail.id } : undefined, [
+    'keys',
+    'certificates',
+  ]).value;
+  if (!views?.length) return null;
+  return (
+    <Section title="Certificates">
+      <Items>
+        {views.map((view) => {
+          const { file, identity, principals, validBefore, authority } = view;
+          const end = validBefore === FOREVER ? '' : ` (${absoluteTime(validBefore)})`;
+          const note = `${principals.join(', ') || 'No principals'} · ${timeLeft(validBefore)}${end}${authority.name ? ` · ${authority.name}` : ''}`;
+          return (
+            <Item
+              key={file}
+              icon={FileBadge}
+              title={identity || 'No identity'}
+              note={view.signature ? note : 'Its signature is not good.'}
+            >
+              {view.signature && <StateBadge state={view.state} />}
+              <IconButton
+                compact
+                icon={CircleHelp}
+                label="Will this be accepted?"
+                onPress={() => openExplain({ file, index: 0 }, view)}
+              />
+            </Item>
+          );
+        })}
+      </Items>
+    </Section>
+  );
+}

@@ -1,0 +1,91 @@
+import type { ReactNode } from 'react';
+import { splitPrincipals } from '../../../../src-shared/certificate-rules.ts';
+import { plural } from '../../../../src-shared/text.ts';
+import { call } from '../../../bridge/call.ts';
+import { Link } from '../../../ui/button.tsx';
+import { type Closable, openDialog } from '../../../ui/dialog.tsx';
+import { useDraft } from '../../../ui/use-draft.ts';
+import { Wizard } from '../../../ui/wizard.tsx';
+import { openNewAuthority } from '../authorities/authority-wizards.tsx';
+import { showCertificates } from '../store.ts';
+import { openTemplateEditor } from '../template-editor.tsx';
+import { type IssueDraft, principalsOf } from './draft.ts';
+import { Issued } from './issued.tsx';
+import { readKeys, useKeysStep } from './keys-step.tsx';
+import { useOptionsStep } from './profile-fields.tsx';
+import { useTermsStep } from './terms-step.tsx';
+
+function IssueWizard({ start, onClose }: Closable & { start: IssueDraft }): ReactNode {
+  const [draft, update] = useDraft(start);
+  const { authority, rows, folder, profile } = draft;
+  const saveTemplate = (
+    <p className="muted small">
+      Will you need these choices again?{' '}
+      <Link
+        onPress={() =>
+          openTemplateEditor({ name: '', principals: splitPrincipals(draft.principals), profile })
+        }
+      >
+        Save as a template…
+      </Link>
+    </p>
+  );
+  const steps = [
+    useKeysStep({ draft, update }),
+    useTermsStep({ draft, update }),
+    useOptionsStep(
+      { profile, onChange: (changed) => update({ profile: changed }) },
+      authority?.choosesSignature === true,
+      saveTemplate,
+    ),
+  ];
+  return (
+    <Wizard
+      title="Issue certificates"
+      size="large"
+      steps={steps}
+      plan={() =>
+        call('certificates.planIssue', {
+          authority: authority?.id ?? '',
+          profile,
+          folder: folder?.id,
+          rows: rows.map((row) => ({
+            key: row.id,
+            identity: row.identity.trim(),
+            principals: principalsOf(row, draft),
+          })),
+        })
+      }
+      action={`Issue ${plural(rows.length, 'certificate')}`}
+      onApplied={() => showCertificates()}
+      done={(result) => <Issued {...result} />}
+      onClose={onClose}
+    />
+  );
+}
+
+export interface IssueOptions {
+  /** Chosen files or pastes, or keys of the key list. */
+  files?: readonly { id: string }[];
+  authority?: string;
+  template?: string;
+}
+
+/** With no CA that can sign, it offers to make one first. */
+export async function openIssue({ files = [], ...wanted }: IssueOptions = {}): Promise<void> {
+  const authorities = (await call('certificates.authorities', {})).filter(({ place }) => place);
+  const templates = await call('certificates.templates', {});
+  const authority = authorities.find(({ id }) => id === wanted.authority) ?? authorities[0];
+  const template = templates.find(({ id }) => id === wanted.template) ?? templates[0];
+  if (!authority || !template)
+    return openNewAuthority((id) => openIssue({ files, ...wanted, authority: id }));
+  const rows = files.length > 0 ? await readKeys(files) : [];
+  const start = {
+    authority,
+    rows,
+    template,
+    profile: template.profile,
+    principals: template.principals.join(', '),
+  };
+  openDialog((close) => <IssueWizard start={start} onClose={close} />);
+}

@@ -1,0 +1,69 @@
+import { FolderOpen, Save } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { IssuedView } from '../../../../src-shared/contract/certificate-views.ts';
+import type { Subject } from '../../../../src-shared/contract/certificates.ts';
+import { plural, visibleText } from '../../../../src-shared/text.ts';
+import { call } from '../../../bridge/call.ts';
+import { useQuery } from '../../../bridge/use-query.ts';
+import { IconButton } from '../../../ui/button.tsx';
+import { CopyBlock, CopyIcon } from '../../../ui/copy.tsx';
+import { Item, Items } from '../../../ui/layout.tsx';
+import { Callout } from '../../../ui/status.tsx';
+import { toastDone } from '../../../ui/toast.tsx';
+
+export async function saveCertificate(subject: Subject): Promise<void> {
+  const path = await call('certificates.save', { subject });
+  if (path !== undefined) toastDone(`Saved as ${path}.`);
+}
+
+function IssuedItem({ record, identity, line, file }: IssuedView['rows'][number]): ReactNode {
+  return (
+    <Item
+      title={identity}
+      note={file ? <code>{visibleText(file.path ?? '')}</code> : 'In the ledger, with no file'}
+    >
+      <CopyIcon label={`Certificate of ${identity}`} text={line} />
+      {file ? (
+        <IconButton
+          compact
+          icon={FolderOpen}
+          label="Show in folder"
+          onPress={() => call('files.reveal', { file: file.id })}
+        />
+      ) : (
+        <IconButton compact icon={Save} label="Save as…" onPress={() => saveCertificate({ record })} />
+      )}
+    </Item>
+  );
+}
+
+/** The last step of issuing or renewing: what to send back. */
+export function Issued({ total, unsaved, rows }: IssuedView): ReactNode {
+  const [first] = rows;
+  const own = useQuery('certificates.detail', total === 1 && first ? { record: first.record } : undefined, [
+    'keys',
+  ]).value?.ownKey;
+  const next = own
+    ? `It is for your own key ${own.name}. Choose Install in its detail to give it to ${own.installed ? '' : 'ssh and '}the agent.`
+    : `A certificate is no secret: send ${total > 1 ? 'each to its owner' : 'it back'} by mail or chat.`;
+  return (
+    <>
+      <Callout tone="good" title={`${plural(total, 'certificate')} issued`}>
+        {next}{' '}
+        {total > 1 &&
+          unsaved > 0 &&
+          `${unsaved} of them can be copied or saved from the ledger, and have no file.`}
+      </Callout>
+      <Items>
+        {rows.map((row) => (
+          <IssuedItem key={row.record} {...row} />
+        ))}
+        {total > rows.length && (
+          <li className="muted">And {(total - rows.length).toLocaleString('en')} more</li>
+        )}
+      </Items>
+      {first && total === 1 && <CopyBlock label="Certificate" text={first.line} />}
+      {first && <CopyBlock label="Note for its owner" text={first.placement} />}
+    </>
+  );
+}

@@ -1,0 +1,153 @@
+import { CircleAlert, ClipboardPaste, KeyRound, X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { ApplicantView } from '../../../../src-shared/contract/certificate-views.ts';
+import type { FileRef } from '../../../../src-shared/contract/files.ts';
+import { plural, visibleText } from '../../../../src-shared/text.ts';
+import { call } from '../../../bridge/call.ts';
+import { useQuery } from '../../../bridge/use-query.ts';
+import { Button, IconButton, Link } from '../../../ui/button.tsx';
+import { FileField } from '../../../ui/file-field.tsx';
+import { Item, Items } from '../../../ui/layout.tsx';
+import { Callout, FailureCallout } from '../../../ui/status.tsx';
+import { reportingFailure } from '../../../ui/toast.tsx';
+import type { WizardStep } from '../../../ui/wizard.tsx';
+import { AuthorityField } from '../fields.tsx';
+import { MAX_ROWS_SHOWN, type StepProps, troubledFirst } from './draft.ts';
+
+export function readKeys(files: readonly { id: string }[]): Promise<ApplicantView[]> {
+  return call('certificates.readKeys', { files: files.map(({ id }) => id) }, { busy: 'Reading the keys' });
+}
+
+interface RowProps {
+  row: ApplicantView;
+  problem?: string;
+  /** With nothing, the row is removed. */
+  onReplace(...rows: ApplicantView[]): void;
+}
+
+function Row({ row, problem, onReplace }: RowProps): ReactNode {
+  const paste = async (): Promise<void> => {
+    const [pasted] = await readKeys([await call('files.fromClipboard', {})]);
+    if (pasted)
+      onReplace({
+        ...pasted,
+        file: row.file,
+        origin: row.origin,
+        identity: row.identity || pasted.identity,
+        principals: row.principals,
+      });
+  };
+  const note = (
+    <>
+      {row.fingerprint && (
+        <div>
+          {row.type} <code>{row.fingerprint}</code>
+        </div>
+      )}
+      {problem && <div className="field-note problem">{problem}</div>}
+      {row.warning && <Callout tone="warning">{row.warning}</Callout>}
+    </>
+  );
+  return (
+    <Item
+      icon={problem ? CircleAlert : KeyRound}
+      title={
+        <>
+          {visibleText(row.identity)} <span className="muted">{row.origin}</span>
+        </>
+      }
+      note={note}
+    >
+      {problem && (
+        <IconButton
+          compact
+          icon={ClipboardPaste}
+          label={`Paste another key for ${row.origin}`}
+          onPress={paste}
+        />
+      )}
+      <IconButton compact icon={X} label={`Remove ${row.origin}`} onPress={() => onReplace()} />
+    </Item>
+  );
+}
+
+function Destination({ draft: { folder }, update }: StepProps): ReactNode {
+  const choose = async (): Promise<void> =>
+    update({ folder: (await call('files.pickFolder', { title: 'Save the certificates in' })) ?? folder });
+  return (
+    <p className="muted small wrap">
+      {folder
+        ? `The certificates go into ${visibleText(folder.path ?? '')}.`
+        : 'Each certificate goes beside the file that its key came from.'}{' '}
+      <Link onPress={choose}>Choose a folder…</Link>
+    </p>
+  );
+}
+
+/** "Whose keys?" */
+export function useKeysStep({ draft, update }: StepProps): WizardStep {
+  const { authority, rows } = draft;
+  const keys = rows.filter(({ problem }) => !problem).map(({ id }) => id);
+  const objections = useQuery('certificates.objections', authority && { authority: authority.id, keys }, [
+    'certificates',
+  ]);
+  const problemOf = (row: ApplicantView): string | undefined => row.problem ?? objections.value?.[row.id];
+  const bad = rows.filter(problemOf).length;
+  const add = async (files: FileRef[]): Promise<void> => {
+    // A file that is given again has been mended, and takes the place of its earlier rows.
+    const again = new Set(files.map(({ id }) => id));
+    update({ rows: [...rows.filter(({ file }) => !again.has(file)), ...(await readKeys(files))] });
+  };
+  const content = (
+    <>
+      <AuthorityField value={authority} onChange={(chosen) => update({ authority: chosen })} />
+      <FileField
+        multiple
+        pasteable
+        label="Whose keys?"
+        value={[]}
+        onChange={(files) => void reportingFailure(() => add(files))}
+        note="Public keys, or a CSV with the columns key, identity and principals."
+      />
+      <FailureCallout failure={objections.failure} />
+      {bad > 0 && rows.length > 1 && (
+        <Callout
+          tone="danger"
+          title={`${bad} of ${plural(rows.length, 'key')} can’t be signed`}
+          action={
+            <Button onPress={() => update({ rows: rows.filter((row) => !problemOf(row)) })}>
+              Leave out {bad > 1 ? 'these' : 'this one'}
+            </Button>
+          }
+        >
+          Nothing is issued until each is mended or left out.
+        </Callout>
+      )}
+      {rows.length > 0 && (
+        <>
+          <Items>
+            {troubledFirst(rows, (row) => problemOf(row) ?? row.warning).map((row) => (
+              <Row
+                key={row.id}
+                row={row}
+                problem={problemOf(row)}
+                onReplace={(...others) =>
+                  update({ rows: rows.flatMap((each) => (each === row ? others : each)) })
+                }
+              />
+            ))}
+            {rows.length > MAX_ROWS_SHOWN && (
+              <li className="muted">And {plural(rows.length - MAX_ROWS_SHOWN, 'more key')}</li>
+            )}
+          </Items>
+          <Destination draft={draft} update={update} />
+        </>
+      )}
+    </>
+  );
+  return {
+    title: 'Keys',
+    content,
+    valid: authority !== undefined && rows.length > 0 && bad === 0 && !objections.failure,
+  };
+}

@@ -1,0 +1,127 @@
+import { type ReactNode, useState } from 'react';
+import { nameProblem, principalsProblem } from '../../../../src-shared/certificate-rules.ts';
+import type { ApplicantView } from '../../../../src-shared/contract/certificate-views.ts';
+import { plural } from '../../../../src-shared/text.ts';
+import { useQuery } from '../../../bridge/use-query.ts';
+import { TextField } from '../../../ui/field.tsx';
+import { Section } from '../../../ui/layout.tsx';
+import type { WizardStep } from '../../../ui/wizard.tsx';
+import { TemplateField } from '../fields.tsx';
+import { type IssueDraft, MAX_ROWS_SHOWN, principalsOf, type StepProps, troubledFirst } from './draft.ts';
+import { KindField, PRINCIPAL_WORDS } from './profile-fields.tsx';
+import { ValidityField } from './validity-field.tsx';
+
+function rowProblem(row: ApplicantView, draft: IssueDraft): string | undefined {
+  return nameProblem(row.identity) ?? principalsProblem(principalsOf(row, draft));
+}
+
+function changeRow({ draft, update }: StepProps, row: ApplicantView, change: Partial<ApplicantView>): void {
+  update({ rows: draft.rows.map((each) => (each === row ? { ...row, ...change } : each)) });
+}
+
+function OneKey({ row, ...props }: StepProps & { row: ApplicantView }): ReactNode {
+  const { draft, update } = props;
+  return (
+    <div className="columns">
+      <TextField
+        label="Identity"
+        value={row.identity}
+        onChange={(identity) => changeRow(props, row, { identity })}
+        note="Whose it is. Servers log this at each login."
+        problem={nameProblem(row.identity)}
+      />
+      <TextField
+        {...PRINCIPAL_WORDS[draft.profile.kind]}
+        value={row.principals || draft.principals}
+        onChange={(principals) => update({ principals, rows: [{ ...row, principals: '' }] })}
+        problem={principalsProblem(principalsOf(row, draft))}
+      />
+    </div>
+  );
+}
+
+function ManyKeys(props: StepProps): ReactNode {
+  const { draft, update } = props;
+  const { rows } = draft;
+  const words = PRINCIPAL_WORDS[draft.profile.kind];
+  // Chosen once, so that a row doesn't move away as it is mended.
+  const [shown] = useState(
+    () => new Set(troubledFirst(rows, (row) => rowProblem(row, draft)).map(({ id }) => id)),
+  );
+  const relying = rows.find(({ principals }) => principals.trim() === '');
+  const hidden = rows.find((row) => !shown.has(row.id) && rowProblem(row, draft));
+  return (
+    <Section title={plural(rows.length, 'key')}>
+      <TextField
+        {...words}
+        value={draft.principals}
+        onChange={(principals) => update({ principals })}
+        note="For each key below that has no principals of its own."
+        problem={relying && principalsProblem(principalsOf(relying, draft))}
+      />
+      {rows
+        .filter(({ id }) => shown.has(id))
+        .map((row) => (
+          <div key={row.id} className="columns">
+            <TextField
+              label={`Identity (${row.origin})`}
+              value={row.identity}
+              onChange={(identity) => changeRow(props, row, { identity })}
+              problem={nameProblem(row.identity)}
+            />
+            <TextField
+              label="Principals"
+              placeholder={draft.principals}
+              value={row.principals}
+              onChange={(principals) => changeRow(props, row, { principals })}
+              problem={principalsProblem(principalsOf(row, draft))}
+            />
+          </div>
+        ))}
+      {rows.length > MAX_ROWS_SHOWN && (
+        <p className="muted">
+          And {plural(rows.length - MAX_ROWS_SHOWN, 'more key')}.{' '}
+          {hidden && `${hidden.origin}: ${rowProblem(hidden, draft)}`}
+        </p>
+      )}
+    </Section>
+  );
+}
+
+/** "Who may log in as whom, for how long?" */
+export function useTermsStep({ draft, update }: StepProps): WizardStep {
+  const { authority, rows, template, profile } = draft;
+  const checked = useQuery(
+    'certificates.checkValidity',
+    authority && { authority: authority.id, validity: profile.validity },
+  );
+  const [only] = rows.length === 1 ? rows : [];
+  const content = (
+    <>
+      <TemplateField
+        value={template}
+        onChange={(chosen) =>
+          update({
+            template: chosen,
+            profile: chosen.profile,
+            principals: chosen.principals.join(', ') || draft.principals,
+          })
+        }
+      />
+      <KindField profile={profile} onChange={(changed) => update({ profile: changed })} />
+      {only && <OneKey row={only} draft={draft} update={update} />}
+      <ValidityField
+        key={template.id}
+        value={profile.validity}
+        onChange={(validity) => update({ profile: { ...profile, validity } })}
+        checked={checked}
+      />
+      {!only && <ManyKeys draft={draft} update={update} />}
+    </>
+  );
+  return {
+    title: 'Names and time',
+    content,
+    valid: !checked.failure && rows.every((row) => !rowProblem(row, draft)),
+  };
+}

@@ -1,0 +1,135 @@
+import { type ReactNode, useState } from 'react';
+import type { Failure } from '../../../../src-shared/errors.ts';
+import { visibleText } from '../../../../src-shared/text.ts';
+import { SelectField, TextField } from '../../../ui/field.tsx';
+import { Facts } from '../../../ui/layout.tsx';
+import { absoluteTime } from '../../../ui/time.tsx';
+import { FOREVER } from '../certificate-facts.tsx';
+
+const PRESETS = [
+  { value: '+15m', title: '15 minutes' },
+  { value: '+1h', title: '1 hour' },
+  { value: '+8h', title: '8 hours' },
+  { value: '+1d', title: '1 day' },
+  { value: '+1w', title: '1 week' },
+  { value: '+30d', title: '30 days' },
+  { value: '+90d', title: '90 days' },
+  { value: '+365d', title: '1 year' },
+  { value: '-5m:forever', title: 'Forever' },
+];
+const WAYS = [
+  { value: 'dates', title: 'Pick the dates…' },
+  { value: 'text', title: 'As ssh-keygen -V takes it…' },
+];
+const DATES = /^(?:-5m|(\d{12})Z):(\d{12})Z$/;
+
+export function validityTitle(validity: string): string {
+  return PRESETS.find(({ value }) => value === validity)?.title ?? visibleText(validity);
+}
+
+/** From a picker's local time. UTC means the same to every reader, in any season. */
+function toFlag(local: string): string {
+  const date = new Date(local);
+  return Number.isNaN(date.getTime()) ? '' : `${date.toISOString().replace(/\D/g, '').slice(0, 12)}Z`;
+}
+
+function toPicker(digits = ''): string {
+  const date = new Date(digits.replace(/(....)(..)(..)(..)(..)/, '$1-$2-$3T$4:$5Z'));
+  if (Number.isNaN(date.getTime())) return '';
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
+}
+
+function DateFields({ value, onChange }: Pick<ValidityFieldProps, 'value' | 'onChange'>): ReactNode {
+  const [, start, end] = DATES.exec(value) ?? [];
+  const [dates, setDates] = useState({ from: toPicker(start), until: toPicker(end) });
+  const change = (next: typeof dates): void => {
+    setDates(next);
+    onChange(`${toFlag(next.from) || '-5m'}:${toFlag(next.until)}`);
+  };
+  return (
+    <div className="columns">
+      <TextField
+        type="datetime-local"
+        label="From"
+        note="Leave it empty for now."
+        value={dates.from}
+        onChange={(from) => change({ ...dates, from })}
+      />
+      <TextField
+        type="datetime-local"
+        label="Until"
+        value={dates.until}
+        onChange={(until) => change({ ...dates, until })}
+      />
+    </div>
+  );
+}
+
+function bothTimes(seconds: bigint): ReactNode {
+  return (
+    <>
+      {absoluteTime(seconds)} <span className="muted">· {absoluteTime(seconds, 'UTC')}</span>
+    </>
+  );
+}
+
+interface ValidityFieldProps {
+  /** As `-V` takes it. */
+  value: string;
+  onChange(value: string): void;
+  /** What main makes of it. */
+  checked: { value?: { validAfter: bigint; validBefore: bigint }; failure?: Failure };
+}
+
+export function ValidityField({
+  value,
+  onChange,
+  checked: { value: period, failure },
+}: ValidityFieldProps): ReactNode {
+  const [way, setWay] = useState(() => {
+    if (PRESETS.some((preset) => preset.value === value)) return undefined;
+    return DATES.test(value) ? 'dates' : 'text';
+  });
+  const choose = (choice: string): void => {
+    const isWay = WAYS.some((each) => each.value === choice);
+    setWay(isWay ? choice : undefined);
+    if (choice === 'dates') onChange(`-5m:${toFlag(new Date(Date.now() + 86_400_000).toISOString())}`);
+    else if (!isWay) onChange(choice);
+  };
+  const problem =
+    failure &&
+    (way === 'dates' && value.endsWith(':')
+      ? 'Pick when it ends.'
+      : visibleText(`${failure.message} ${failure.hint ?? ''}`));
+  return (
+    <>
+      <SelectField
+        label="Valid for"
+        value={way ?? value}
+        onChange={choose}
+        options={[...PRESETS, ...WAYS]}
+        note={way ? undefined : 'It starts five minutes early, for servers whose clock is slow.'}
+        problem={way === 'text' ? undefined : problem}
+      />
+      {way === 'dates' && <DateFields value={value} onChange={onChange} />}
+      {way === 'text' && (
+        <TextField
+          mono
+          label="Period"
+          placeholder="+52w, or 20300101Z:20301231Z"
+          value={value}
+          onChange={onChange}
+          problem={problem}
+        />
+      )}
+      {period && (
+        <Facts
+          facts={[
+            ['Starts', period.validAfter === 0n ? 'Always' : bothTimes(period.validAfter)],
+            ['Ends', period.validBefore === FOREVER ? 'Never' : bothTimes(period.validBefore)],
+          ]}
+        />
+      )}
+    </>
+  );
+}

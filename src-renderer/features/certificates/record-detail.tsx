@@ -1,0 +1,73 @@
+import { CircleHelp, Download, RefreshCw, Save } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { RecordDetail } from '../../../src-shared/contract/certificate-views.ts';
+import { ActionMenu, Button } from '../../ui/button.tsx';
+import { CopyBlock } from '../../ui/copy.tsx';
+import { Detail, DetailHeader, Facts, Section } from '../../ui/layout.tsx';
+import { Callout } from '../../ui/status.tsx';
+import { Time } from '../../ui/time.tsx';
+import { openReceive, openRenew } from './actions.tsx';
+import { CertificateFacts, KIND_ICONS, STATES } from './certificate-facts.tsx';
+import { openExplain } from './explain-dialog.tsx';
+import { saveCertificate } from './issue/issued.tsx';
+
+const REVOKED_BY = {
+  key: 'Its key, or its CA’s, is revoked',
+  serials: 'It is revoked by its serial',
+  'key-id': 'Its identity is revoked',
+};
+
+export function RecordDetailView({ detail }: { detail: RecordDetail }): ReactNode {
+  const { record, kind, state, revoked, ownKey } = detail;
+  const actions = (
+    <>
+      {!revoked && (
+        <Button icon={RefreshCw} onPress={() => openRenew({ records: [record] })}>
+          Renew
+        </Button>
+      )}
+      <ActionMenu
+        label="Certificate actions"
+        actions={[
+          { title: 'Will this be accepted?', icon: CircleHelp, run: () => openExplain({ record }, detail) },
+          { title: 'Save as…', icon: Save, run: () => saveCertificate({ record }) },
+          ownKey && {
+            title: `Install for ${ownKey.name}…`,
+            icon: Download,
+            run: () => openReceive({ record }),
+          },
+        ]}
+      />
+    </>
+  );
+  return (
+    <Detail label="Certificate detail">
+      <DetailHeader
+        icon={KIND_ICONS[kind]}
+        tone={STATES[state].tone}
+        title={detail.identity || 'No identity'}
+        subtitle={`${kind === 'user' ? 'User' : 'Host'} certificate · ${STATES[state].title}`}
+        actions={actions}
+      />
+      {revoked && (
+        <Callout tone="danger" title={REVOKED_BY[revoked.by]}>
+          <Time seconds={revoked.at} />
+          {revoked.reason && `: ${revoked.reason}`}. Only servers that have the revocation list refuse it.
+        </Callout>
+      )}
+      <CertificateFacts view={detail} />
+      <Section title="To send">
+        <CopyBlock bare label="Certificate" text={detail.line} note={detail.placement} />
+      </Section>
+      <Facts
+        facts={[
+          [
+            detail.origin === 'issued' ? 'Issued' : 'Imported',
+            <Time key="recorded" seconds={detail.recordedAt} />,
+          ],
+          ['Written to', detail.path && <code>{detail.path}</code>],
+        ]}
+      />
+    </Detail>
+  );
+}

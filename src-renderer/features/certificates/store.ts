@@ -1,0 +1,25 @@
+import { create } from 'zustand';
+import type { CertificateFilter } from '../../../src-shared/contract/certificates.ts';
+import { goTo } from '../feature.ts';
+
+interface CertificatesState {
+  tab: 'issued' | 'authorities' | 'templates';
+  filter: CertificateFilter;
+  /** Ids in the ledger. */
+  selected: string[];
+  authority?: string;
+  template?: string;
+}
+
+export const useCertificates = create<CertificatesState>(() => ({ tab: 'issued', filter: {}, selected: [] }));
+
+/** Goes to the ledger, from anywhere. */
+export function showCertificates(filter: CertificateFilter = {}, selected: string[] = []): void {
+  useCertificates.setState({ tab: 'issued', filter, selected });
+  goTo('certificates');
+}
+
+export function showAuthority(id: string): void {
+  useCertificates.setState({ tab: 'authorities', authority: id });
+  goTo('certificates');
+}

@@ -1,0 +1,71 @@
+import type { ReactNode } from 'react';
+import { nameProblem, principalsProblem, splitPrincipals } from '../../../src-shared/certificate-rules.ts';
+import type { Template } from '../../../src-shared/contract/certificate-profile.ts';
+import { call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { TextField } from '../../ui/field.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+import { useDraft } from '../../ui/use-draft.ts';
+import { FormDialog } from './form-dialog.tsx';
+import { KindField, PRINCIPAL_WORDS, useOptionsStep } from './issue/profile-fields.tsx';
+import { ValidityField } from './issue/validity-field.tsx';
+import { useCertificates } from './store.ts';
+
+type Start = Pick<Template, 'name' | 'principals' | 'profile'>;
+
+function TemplateEditor({ start, onClose }: Closable & { start: Start }): ReactNode {
+  const [draft, update] = useDraft({ ...start, principals: start.principals.join(', ') });
+  const { profile } = draft;
+  const [name, principals] = [draft.name.trim(), splitPrincipals(draft.principals)];
+  const profileProps = { profile, onChange: (changed: Start['profile']) => update({ profile: changed }) };
+  const options = useOptionsStep(profileProps, true);
+  const checked = useQuery('certificates.checkValidity', { validity: profile.validity });
+  const taken = useQuery('certificates.templates', {}).value?.some(
+    (template) => template.name === name && name !== start.name,
+  );
+  const problems = {
+    name: taken ? 'Another template has that name.' : nameProblem(name),
+    principals: principals.length > 0 ? principalsProblem(principals) : undefined,
+  };
+  const save = async (): Promise<void> => {
+    await call('certificates.saveTemplate', { name, principals, profile });
+    if (start.name && start.name !== name) await call('certificates.removeTemplate', { name: start.name });
+    useCertificates.setState({ template: name });
+    toastDone(`Saved the template ${name}.`);
+  };
+  return (
+    <FormDialog
+      title="Template"
+      valid={!problems.name && !problems.principals && !checked.failure && options.valid === true}
+      save={save}
+      onClose={onClose}
+    >
+      <TextField
+        label="Template name"
+        value={draft.name}
+        onChange={(text) => update({ name: text })}
+        problem={problems.name}
+      />
+      <KindField {...profileProps} />
+      <TextField
+        {...PRINCIPAL_WORDS[profile.kind]}
+        note="Leave it empty to name them each time."
+        value={draft.principals}
+        onChange={(text) => update({ principals: text })}
+        problem={problems.principals}
+      />
+      <ValidityField
+        value={profile.validity}
+        onChange={(validity) => update({ profile: { ...profile, validity } })}
+        checked={checked}
+      />
+      {options.content}
+    </FormDialog>
+  );
+}
+
+/** With a name, it edits the saved template of that name. */
+export function openTemplateEditor(start: Start): void {
+  openDialog((close) => <TemplateEditor start={start} onClose={close} />);
+}

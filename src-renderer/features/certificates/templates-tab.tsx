@@ -1,0 +1,115 @@
+import { CopyPlus, Pencil, Plus, Trash2 } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { defaultProfile } from '../../../src-shared/certificate-templates.ts';
+import type { Template } from '../../../src-shared/contract/certificate-profile.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { rowsOf } from '../../bridge/use-pages.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { ActionMenu, Button } from '../../ui/button.tsx';
+import { Detail, DetailHeader, Facts, Split, Toolbar } from '../../ui/layout.tsx';
+import { type Column, ListRow, Table } from '../../ui/table.tsx';
+import { toast } from '../../ui/toast.tsx';
+import { KIND_ICONS } from './certificate-facts.tsx';
+import { openIssue } from './issue/issue-wizard.tsx';
+import { PERMISSION_TITLES, PRINCIPAL_WORDS } from './issue/profile-fields.tsx';
+import { validityTitle } from './issue/validity-field.tsx';
+import { useCertificates } from './store.ts';
+import { openTemplateEditor } from './template-editor.tsx';
+
+const COLUMNS: Column<Template>[] = [
+  {
+    title: 'Template',
+    cell: ({ name, profile }) => (
+      <ListRow
+        icon={KIND_ICONS[profile.kind]}
+        title={visibleText(name)}
+        note={validityTitle(profile.validity)}
+      />
+    ),
+  },
+];
+
+async function remove({ name, principals, profile }: Template): Promise<void> {
+  await call('certificates.removeTemplate', { name });
+  const action = {
+    title: 'Undo',
+    run: () => call('certificates.saveTemplate', { name, principals, profile }),
+  };
+  toast({ tone: 'good', message: `Deleted the template ${name}.`, action });
+}
+
+function TemplateDetail({ template }: { template: Template }): ReactNode {
+  const { id, name, principals, profile, builtIn } = template;
+  const ifUser = (text: string | false): string | false =>
+    profile.kind === 'user' && text !== false && text !== '' && visibleText(text);
+  const actions = (
+    <>
+      <Button onPress={() => openIssue({ template: id })}>Use it</Button>
+      <ActionMenu
+        label="Template actions"
+        actions={[
+          !builtIn && { title: 'Edit…', icon: Pencil, run: () => openTemplateEditor(template) },
+          { title: 'Duplicate…', icon: CopyPlus, run: () => openTemplateEditor({ ...template, name: '' }) },
+          !builtIn && { title: 'Delete', icon: Trash2, danger: true, run: () => remove(template) },
+        ]}
+      />
+    </>
+  );
+  return (
+    <Detail label="Template detail">
+      <DetailHeader
+        icon={KIND_ICONS[profile.kind]}
+        title={visibleText(name)}
+        subtitle={`${builtIn ? 'Built in' : 'Yours'} · ${profile.kind} certificates`}
+        actions={actions}
+      />
+      <Facts
+        facts={[
+          [PRINCIPAL_WORDS[profile.kind].label, visibleText(principals.join(', ')) || 'Named each time'],
+          ['Valid for', validityTitle(profile.validity)],
+          [
+            'They may',
+            ifUser(
+              profile.permissions.map((each) => PERMISSION_TITLES[each]).join(', ') || 'Only run commands',
+            ),
+          ],
+          ['Only command', ifUser(profile.forceCommand)],
+          ['Only from', ifUser(profile.sourceAddress)],
+          ['PIN', ifUser(profile.verifyRequired && 'Required')],
+          ['Touch', ifUser(profile.noTouchRequired && 'Not required')],
+          [
+            'Custom options',
+            profile.custom.length > 0 && profile.custom.map((option) => option.name).join(', '),
+          ],
+        ]}
+      />
+    </Detail>
+  );
+}
+
+export function TemplatesTab(): ReactNode {
+  const templates = useQuery('certificates.templates', {}, ['certificates']).value ?? [];
+  const selected = useCertificates(({ template }) => template);
+  const shown = templates.findLast(({ name }) => name === selected) ?? templates[0];
+  const list = (
+    <>
+      <Toolbar>
+        <Button
+          icon={Plus}
+          onPress={() => openTemplateEditor({ name: '', principals: [], profile: defaultProfile('user') })}
+        >
+          New template
+        </Button>
+      </Toolbar>
+      <Table
+        label="Templates"
+        rows={rowsOf(templates)}
+        columns={COLUMNS}
+        isSelected={(row) => row === shown}
+        onSelect={({ name }) => useCertificates.setState({ template: name })}
+      />
+    </>
+  );
+  return <Split list={list}>{shown && <TemplateDetail template={shown} />}</Split>;
+}
