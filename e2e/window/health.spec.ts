@@ -163,6 +163,7 @@ test('folders and the config are checked too, and ssh accepts the fixes', async 
     [ssh.at('moved'), 0o600],
   ] as const)
     chmodSync(path, mode);
+  home.write('.gitconfig', '[gpg]\n\tformat = ssh\n[user]\n\tsigningkey = ~/.ssh/lost.pub\n');
   const judge = () => run(openssh('ssh'), ['-F', ssh.at('config'), '-G', 'd']);
   expect((await judge()).stderr).toContain('Bad owner or permissions');
 
@@ -196,12 +197,12 @@ test('folders and the config are checked too, and ssh accepts the fixes', async 
   expect((await judge()).status).not.toBe(0);
   await fix(app, 'ssh can’t read its config', 'more');
   expect((await judge()).stdout).toContain('user me\n');
-  await expect(group(app, 'isn’t there').getByRole('listitem')).toHaveText([
+  await expect(group(app, 'names a file that isn’t there').getByRole('listitem')).toHaveText([
     /line 3.*Switch the line off/,
     /line 6.*Point it at the key/,
   ]);
-  await fix(app, 'isn’t there', 'line 3');
-  await fix(app, 'isn’t there', 'line 6');
+  await fix(app, 'names a file that isn’t there', 'line 3');
+  await fix(app, 'names a file that isn’t there', 'line 6');
   await fix(app, 'without its folder', 'line 8');
   const identities = async (host: string) => (await settingsFor(ssh.at('config'), host)).identityfile;
   expect([await identities('a'), await identities('b'), await identities('c')]).toEqual([
@@ -209,6 +210,11 @@ test('folders and the config are checked too, and ssh accepts the fixes', async 
     [ssh.at('moved/work')],
     [ssh.at('moved/work')],
   ]);
+
+  await group(app, 'git’s signing key isn’t there')
+    .getByRole('button', { name: 'Set up git signing' })
+    .click();
+  await expect(app.page.getByRole('tab', { selected: true })).toHaveText(/git/i);
 });
 
 test('keys that only a new key cures are named, a key inside another file is copied out, and long groups are paged', async ({
@@ -243,6 +249,6 @@ test('keys that only a new key cures are named, a key inside another file is cop
     /isn’t rewritten from here\.$/,
   );
   await group(app, 'too short').getByRole('button', { name: 'a-short' }).click();
-  await app.page.getByLabel('Key detail').getByRole('button', { name: 'Make a new key' }).click();
-  await expect(app.dialog().getByLabel('File name')).toHaveValue('id_ed25519');
+  await app.page.getByLabel('Key detail').getByRole('button', { name: 'Replace this key' }).click();
+  await expect(app.dialog().getByRole('heading', { level: 2 })).toHaveText(/Replace.*a-short/);
 });

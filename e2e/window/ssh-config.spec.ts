@@ -52,7 +52,8 @@ test('a key shows its hosts, gets another, keeps them through a rename, and warn
   await choose('Rename');
   await dialog().getByLabel('File name').fill('new #1 100%');
   await press('Continue');
-  await expect(dialog()).toContainText('.gitconfig');
+  await expect(dialog()).toContainText('signingkey');
+  await expect(dialog()).not.toContainText('me@example.org');
   await app.screenshot('rename-review');
   await press('Rename');
   await expect(page.getByText('Renamed to')).toBeVisible();

@@ -9,7 +9,7 @@ export type Fix = { title: string } & (
   | { how: 'apply' | 'review'; plan(context: Context): Promise<Plan<Undoable>> }
   /** Sets the mode of the finding's file. Many of these can be made at once. */
   | { how: 'chmod'; mode: number }
-  | { how: 'add-passphrase' | 'new-key' | 'signatures' }
+  | { how: 'add-passphrase' | 'replace-key' | 'git-signing' }
 );
 
 export interface Finding {

@@ -12,6 +12,7 @@ import { forgetConfig } from '../ssh-config/watched-config.ts';
 import { configFindings } from './config-findings.ts';
 import { type Finding, worstFirst } from './finding.ts';
 import { folderFindings } from './folder-findings.ts';
+import { gitFindings } from './git-findings.ts';
 import { groupBy } from './group-by.ts';
 import { keyFindings } from './key-findings.ts';
 
@@ -19,12 +20,13 @@ const FIRST_ROWS = 4;
 const PURPOSE = 'found:health';
 
 async function allFindings(context: AppContext): Promise<Finding[]> {
-  const [folders, config, keys] = await Promise.all([
+  const [folders, config, git, keys] = await Promise.all([
     folderFindings(context),
     configFindings(context),
+    gitFindings(context),
     keyFindings(context),
   ]);
-  return [folders, config, ...keys.values()].flat();
+  return [folders, config, git, ...keys.values()].flat();
 }
 
 function findingView(context: AppContext, { of, path, line, detail, entry, fix }: Finding): FindingView {

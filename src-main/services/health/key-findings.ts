@@ -94,7 +94,7 @@ const KINDS = findingKinds({
   ],
 });
 
-const NEW_KEY: Fix = { how: 'new-key', title: 'Make a new key' };
+const REPLACE: Fix = { how: 'replace-key', title: 'Replace this key' };
 const OBSOLETE_TITLES = ALGORITHMS.filter((row) => row.obsolete).map((row) => row.title);
 
 type Found = Omit<Finding, 'path'> | false | undefined;
@@ -107,11 +107,11 @@ interface Subject {
   copies: KeyEntry[];
 }
 
-function typeFinding({ key }: KeyEntry): Found {
+function typeFinding({ key, privateFile }: KeyEntry): Found {
   // A title such as "RSA 3072" has all that is needed, and parsing thousands of keys would take seconds.
   const [, title = '', bits] = /^(.*) (\d+)$/.exec(key?.type ?? '') ?? [];
   const isShort = (limit: number): boolean => title === 'RSA' && Number(bits) < limit;
-  const found = { detail: `It is ${key?.type}.`, fix: NEW_KEY };
+  const found = { detail: `It is ${key?.type}.`, fix: privateFile && REPLACE };
   if (OBSOLETE_TITLES.includes(title || (key?.type ?? '')) || isShort(RSA_BITS.min))
     return { of: KINDS.obsolete, ...found };
   return isShort(RSA_BITS.weakBelow) && { of: KINDS['short-rsa'], ...found };

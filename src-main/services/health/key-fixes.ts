@@ -13,13 +13,13 @@ import type { KeyFileFacts } from '../../storage/key-scan.ts';
 import { displayPath } from '../../storage/paths.ts';
 import { isTooOpen } from '../../storage/read-file.ts';
 import type { Context } from '../context.ts';
-import { rewriteKeyChange } from '../keys/change-key.ts';
+import { rewriteKeyChange, rewriteWarnings } from '../keys/change-key.ts';
 import type { KeyEntry } from '../keys/key-entry.ts';
 import { freeKeyName } from '../keys/key-names.ts';
 import { type LoadedKeyFile, loadKeyFile, type OpenKey, withUnlocked } from '../keys/load-key.ts';
 import { describeProtection } from '../keys/protection.ts';
 import { keyPairChanges, publicPathOf } from '../keys/save-key.ts';
-import { describeChange, type Plan } from '../plans/plan.ts';
+import type { Plan } from '../plans/plan.ts';
 import { findKeyUses, swapKeyChanges } from '../ssh-config/key-uses.ts';
 
 /** The formats that `ssh` reads. */
@@ -75,7 +75,7 @@ function formatWarnings({ file }: LoadedKeyFile, format: KeyFileFormat): string[
   return [
     file.format !== format &&
       `It changes from ${file.format.title} to ${format.title} format. If another program reads this file, export a copy for it first.`,
-    file.mended.includes(TEXT_AROUND) && 'The file holds more than the key. All the rest will be lost.',
+    ...rewriteWarnings({ file }),
   ].filter((warning) => warning !== false);
 }
 
@@ -132,7 +132,7 @@ export async function planOpensshCopy(context: Context, entry: KeyEntry): Promis
         detail: `The same key, in OpenSSH format. ${entry.name} stays as it is.`,
       },
       { action: 'create', path: displayPath(context, publicPathOf(path)) },
-      ...(await Promise.all(swap.changes.map((change) => describeChange(context, change)))),
+      ...swap.files,
     ],
     warnings: swap.warnings,
     apply: (job) =>

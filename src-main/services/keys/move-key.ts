@@ -7,7 +7,7 @@ import type { KeyFileFacts } from '../../storage/key-scan.ts';
 import { displayPath } from '../../storage/paths.ts';
 import { alreadyExists } from '../../storage/steps.ts';
 import type { AppContext } from '../app-context.ts';
-import { type Plan, planChanges } from '../plans/plan.ts';
+import { describeChange, type Plan, planChanges } from '../plans/plan.ts';
 import { describeHosts, placeOf } from '../ssh-config/file-lines.ts';
 import { describePlace, findKeyUses, type KeyUses, swapKeyChanges } from '../ssh-config/key-uses.ts';
 import { filesOf, type KeyEntry, stemOf } from './key-entry.ts';
@@ -68,14 +68,16 @@ export async function planRename(
     warnings.push(
       `ssh tries “${entry.name}” by itself, but not “${name}”. You will need -i, or an IdentityFile line.`,
     );
-  const plan = await planChanges(context, { title: `Rename ${entry.name} to ${name}`, warnings }, [
-    ...moves,
-    ...swap.changes,
-  ]);
+  const title = `Rename ${entry.name} to ${name}`;
   const path = moves.find((move) => move.path === entry.path)?.to ?? stem;
   return {
-    ...plan,
-    apply: async (job) => ({ ...(await plan.apply(job)), id: context.files.grant(path, 'key').id }),
+    title,
+    files: [...(await Promise.all(moves.map((move) => describeChange(context, move)))), ...swap.files],
+    warnings,
+    apply: async () => ({
+      ...(await context.writer.commit(title, [...moves, ...swap.changes])),
+      id: context.files.grant(path, 'key').id,
+    }),
   };
 }
 

@@ -2,9 +2,10 @@
 //
 // To put another key in its place:
 //   const uses = await findKeyUses(context, entry);
-//   const { changes, warnings } = await swapKeyChanges(context, uses, newPrivatePath);
+//   const { changes, files, warnings } = await swapKeyChanges(context, uses, newPrivatePath);
 // Leave lines out of `uses.lines`, or drop `uses.git`, to keep those as they are.
 import { basename, dirname, join } from 'node:path';
+import type { PlannedFile } from '../../../src-shared/contract/plans.ts';
 import type { KeyUsage } from '../../../src-shared/contract/ssh-config.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { visibleText } from '../../../src-shared/text.ts';
@@ -16,6 +17,8 @@ import type { Context } from '../context.ts';
 import { gitSettingChanges, gitSettingPath, readGitSettings } from '../git/settings.ts';
 import { filesOf, type KeyEntry, stemOf } from '../keys/key-entry.ts';
 import { isTriedByDefault, KEY_SUFFIXES } from '../keys/key-names.ts';
+import { describeChange } from '../plans/plan.ts';
+import { describeGitChange } from '../signatures/git-review.ts';
 import { expandPath, pathValue } from './config-paths.ts';
 import { replaceLinesChanges, withValue } from './edit-config.ts';
 import { describeHosts, describeSetting, type FileLine, fileLinesOf, placeOf } from './file-lines.ts';
@@ -99,7 +102,7 @@ export async function swapKeyChanges(
   context: Context,
   { lines, git }: KeyUses,
   stem: string,
-): Promise<{ changes: EditChange[]; warnings: string[] }> {
+): Promise<{ changes: EditChange[]; files: PlannedFile[]; warnings: string[] }> {
   const replacements: [Directive, string][] = [];
   const warnings = new Set<string>();
   for (const line of lines) {
@@ -113,13 +116,17 @@ export async function swapKeyChanges(
       );
   }
   const changes = replaceLinesChanges(replacements);
+  const files = await Promise.all(changes.map((change) => describeChange(context, change)));
   if (git?.suffix !== undefined) {
     const target = stem + git.suffix;
     const beside = dirname(target) === dirname(git.path) && git.value.endsWith(basename(git.path));
     const value = beside ? git.value.slice(0, -basename(git.path).length) + basename(target) : target;
-    changes.push(...(await gitSettingChanges(context, { 'user.signingKey': value })));
+    for (const change of await gitSettingChanges(context, { 'user.signingKey': value })) {
+      changes.push(change);
+      files.push(await describeGitChange(context, change));
+    }
   }
-  return { changes, warnings: [...warnings] };
+  return { changes, files, warnings: [...warnings] };
 }
 
 export async function keyUsage(context: AppContext, entry: KeyEntry): Promise<KeyUsage> {

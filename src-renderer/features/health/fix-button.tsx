@@ -5,9 +5,9 @@ import { Button } from '../../ui/button.tsx';
 import { openDialog } from '../../ui/dialog.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { Wizard } from '../../ui/wizard.tsx';
-import { goTo } from '../feature.ts';
+import { openReplace } from '../access/replace-wizard.tsx';
 import { openChangePassphrase } from '../keys/change-dialogs.tsx';
-import { openNewKey } from '../keys/new-key/new-key-wizard.tsx';
+import { showGitSigning } from '../signatures/store.ts';
 
 interface FixButtonProps {
   finding: FindingView;
@@ -31,14 +31,14 @@ async function runFix({ id, key, file }: FindingView, { title, how }: FixView): 
           onClose={close}
         />
       ));
-    case 'add-passphrase': {
+    case 'add-passphrase':
+    case 'replace-key': {
       const detail = key && (await call('keys.detail', { key }));
-      return detail ? openChangePassphrase(detail) : undefined;
+      const open = how === 'replace-key' ? openReplace : openChangePassphrase;
+      return detail ? open(detail) : undefined;
     }
-    case 'new-key':
-      return openNewKey();
-    case 'signatures':
-      return goTo('signatures');
+    case 'git-signing':
+      return showGitSigning();
   }
 }
 
@@ -46,7 +46,7 @@ export function FixButton({ finding, onLeave }: FixButtonProps): ReactNode {
   const { fix } = finding;
   if (!fix) return null;
   const press = (): Promise<void> => {
-    if (fix.how === 'signatures') onLeave?.();
+    if (fix.how === 'git-signing' || fix.how === 'replace-key') onLeave?.();
     return runFix(finding, fix);
   };
   return (

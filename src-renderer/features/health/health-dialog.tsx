@@ -14,7 +14,7 @@ import { showKey } from '../keys/store.ts';
 import { FixButton } from './fix-button.tsx';
 import { SEVERITY_STYLES } from './severities.tsx';
 
-const TOPICS: Topic[] = ['keys', 'ssh-config', 'written'];
+const TOPICS: Topic[] = ['keys', 'ssh-config', 'signatures', 'written'];
 const PAGE = 50;
 
 function countOf({ groups }: HealthReport): number {

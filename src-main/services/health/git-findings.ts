@@ -1,0 +1,22 @@
+import type { Severity } from '../../../src-shared/contract/keys.ts';
+import type { GitFinding } from '../../../src-shared/contract/signatures.ts';
+import type { AppContext } from '../app-context.ts';
+import { globalGitFile } from '../git/settings.ts';
+import { gitSigningFindings } from '../signatures/git-status.ts';
+import type { Finding } from './finding.ts';
+
+const SEVERITIES: Record<GitFinding['id'], Severity> = {
+  settings: 'broken',
+  'signing-key': 'broken',
+  'revocation-file': 'risk',
+  'allowed-signers': 'advice',
+};
+
+export async function gitFindings(context: AppContext): Promise<Finding[]> {
+  const path = await globalGitFile(context);
+  return (await gitSigningFindings(context)).map(({ id, title, detail }) => ({
+    of: { kind: `git-${id}`, severity: SEVERITIES[id], title, reason: detail },
+    path,
+    fix: id === 'settings' ? undefined : { how: 'git-signing', title: 'Set up git signing' },
+  }));
+}
