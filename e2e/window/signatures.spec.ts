@@ -4,6 +4,7 @@ import type { App } from '../support/app.ts';
 import { keygen, lacksProgram, makeKey, ok, sshKeygen } from '../support/programs.ts';
 import type { Scratch } from '../support/scratch.ts';
 import { softToken } from '../support/soft-token.ts';
+import { HSM_PIN, lacksSoftHsm, SOFTHSM, testHsm } from '../support/softhsm.ts';
 import { checkScreen, expect, test } from '../support/window-test.ts';
 
 const verdict = ({ page }: App) => page.getByRole('region', { name: 'Verdict' });
@@ -143,6 +144,9 @@ test('each verdict has its own words, and follows the files as they change', asy
   home.write('gone', '');
   await says('Good signature from alice@x');
 
+  await dropToVerify(app, data);
+  await says('Not trusted: the key has expired');
+
   appendFileSync(data, ' ');
   await dropToVerify(app, `${data}.sig`);
   await says('Bad signature: the file was changed');
@@ -212,4 +216,23 @@ test('a FIDO signature shows whether a touch and a PIN were given', async ({ lau
     await expect(dialog()).toContainText('Good "git" signature for me@x with ED25519-SK key');
   }
   await token.unplug();
+});
+
+test('signs with a key on a PKCS#11 token', async ({ launch, home }) => {
+  test.skip(lacksSoftHsm(), 'needs SoftHSM');
+  const hsm = await testHsm();
+  await hsm.addKey('rsa');
+  const app = await launch({ env: hsm.env });
+  await app.goTo('Signatures');
+  await dropToVerify(app, home.write('note', 'text'));
+  await app.page.getByRole('button', { name: 'Sign it instead…' }).click();
+  await press(app, 'Continue');
+  await press(app, 'Use a PKCS#11 token…');
+  await app.willPick(SOFTHSM);
+  for (const button of ['Choose…', 'Use this key', 'Continue', 'Sign']) await press(app, button);
+  await app.dialog().getByLabel('PIN', { exact: true }).fill(HSM_PIN);
+  await app.page.keyboard.press('Enter');
+  await press(app, 'Done');
+  const line = await ok(sshKeygen(['-D', SOFTHSM], { env: hsm.env }));
+  expect(await stockVerdict(home, line, home.at('note.sig'), 'text')).toContain('RSA');
 });

@@ -1,14 +1,11 @@
 // -Y sign
+
 import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import type { KeyOrCertificate } from '../../core/certificates/certificate.ts';
 import type { Signer } from '../../core/keys/signer.ts';
 import { signDigest } from '../../core/signatures/sshsig.ts';
-import {
-  agentHolds,
-  privatePathOf,
-  publicHalfOf,
-  signatureChange,
-} from '../../services/signatures/signing-key.ts';
+import { agentHolds } from '../../services/agent/add-key.ts';
+import { privatePathOf, publicHalfOf, signatureChange } from '../../services/signatures/signing-key.ts';
 import { openSigner, type SignerSource } from '../../services/signers/open-signer.ts';
 import { hashDescriptor, hashFile } from '../../storage/hash-file.ts';
 import { atPath } from '../../storage/io-errors.ts';

@@ -67,7 +67,7 @@ function parseLimits(text: string): SignerLimits {
     else if (name === 'namespaces' && value !== undefined) limits.namespaces = value;
     else if (name === 'valid-after') limits.validAfter = parseTime(option);
     else if (name === 'valid-before') limits.validBefore = parseTime(option);
-    else throw broken(`It has an unknown option: ${shownOptionName(name)}.`);
+    else throw broken(`It has ${shownOptionName(name)}, which OpenSSH doesn’t know in this form.`);
   }
   const { validAfter, validBefore } = limits;
   if (validAfter && validBefore && validBefore <= validAfter)
@@ -87,6 +87,8 @@ export function parseSignerLine(text: string): AllowedSigner | BrokenSigner | un
     const { key, certificate, comment, prefix = '' } = found;
     const whole = { principals, entry: { key, certificate }, comment: comment.toString('latin1') };
     read = whole;
+    if (principals.endsWith(',') && /^[^=]*@/.test(prefix))
+      throw broken('A space follows a comma in its principals.');
     return { ...whole, ...parseLimits(prefix) };
   } catch (error) {
     if (error instanceof KeywrightError) return { ...read, problem: error.message };

@@ -46,7 +46,7 @@ export function timeRefusal(
   if (validBefore !== undefined && at > validBefore)
     return {
       reason: 'expired',
-      detail: `The key has expired: it was valid until ${formatUtcTime(validBefore)}.`,
+      detail: `The key expired at ${formatUtcTime(validBefore)}.`,
     };
   return undefined;
 }

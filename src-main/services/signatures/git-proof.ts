@@ -1,4 +1,5 @@
 // Proves git's set-up: real git, with the user's own settings, signs a commit and verifies it.
+
 import { join } from 'node:path';
 import type { GitProof } from '../../../src-shared/contract/signatures.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
@@ -7,13 +8,14 @@ import { visibleText } from '../../../src-shared/text.ts';
 import type { Signer } from '../../core/keys/signer.ts';
 import { lendSigner } from '../../devices/agent/lent-agent.ts';
 import { ignoreMissing } from '../../storage/io-errors.ts';
+import { agentHolds } from '../agent/add-key.ts';
 import type { Context } from '../context.ts';
 import { type GitCall, gitOutput, inScratchFolder, runGit } from '../git/run-git.ts';
 import { type GitSettings, readGitSettings } from '../git/settings.ts';
 import { loadKeyFile } from '../keys/load-key.ts';
 import { openSigner } from '../signers/open-signer.ts';
 import { gitSigningKey, signsWithSsh } from './git-status.ts';
-import { agentHolds, privatePathOf } from './signing-key.ts';
+import { privatePathOf } from './signing-key.ts';
 
 /**
  * git has no terminal here on which to ask for a passphrase, a PIN or a touch. For a key that needs one, Keywright

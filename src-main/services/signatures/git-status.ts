@@ -1,4 +1,5 @@
 // How git is set up to sign, and what is wrong with that.
+
 import { access, constants } from 'node:fs/promises';
 import type { GitFinding, GitSigningView } from '../../../src-shared/contract/signatures.ts';
 import { type Failure, settle } from '../../../src-shared/errors.ts';
@@ -7,10 +8,11 @@ import { formatKey, parsePublicLine } from '../../core/key-files/public-line.ts'
 import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { displayPath } from '../../storage/paths.ts';
 import { pathExists } from '../../storage/read-file.ts';
+import { agentHolds } from '../agent/add-key.ts';
 import type { AppContext } from '../app-context.ts';
 import type { Context } from '../context.ts';
 import { type GitSettings, gitSettingPath, readGitSettings } from '../git/settings.ts';
-import { agentHolds, privatePathOf, publicHalfOf } from './signing-key.ts';
+import { privatePathOf, publicHalfOf } from './signing-key.ts';
 import { trustFiles, trustReader } from './trust-files.ts';
 
 export function signsWithSsh(git: GitSettings | undefined): boolean {

@@ -1,12 +1,8 @@
 // What the command line, the window and git's set-up share about signing.
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { KeyOrCertificate } from '../../core/certificates/certificate.ts';
-import type { PublicKey } from '../../core/keys/algorithm.ts';
-import { sameKey } from '../../core/keys/public-key.ts';
-import { Agent } from '../../devices/agent/agent.ts';
 import { PUBLIC_MODE, type WriteChange } from '../../storage/changes.ts';
 import { ignoreMissing } from '../../storage/io-errors.ts';
-import type { Context } from '../context.ts';
 import { loadKeyFile } from '../keys/load-key.ts';
 
 /** Where the private key lies, given its own path, its public key's or its certificate's. */
@@ -29,12 +25,6 @@ export async function publicHalfOf(path: string): Promise<KeyOrCertificate | und
 function unlessOurs(error: unknown): undefined {
   if (error instanceof KeywrightError) return undefined;
   throw error;
-}
-
-/** No agent, or one that doesn't answer, holds nothing. */
-export async function agentHolds({ env }: Pick<Context, 'env'>, key: PublicKey): Promise<boolean> {
-  const held = await new Agent(env).list().catch(unlessOurs);
-  return held?.some(({ entry }) => entry && sameKey(entry.key, key)) ?? false;
 }
 
 /** Puts a signature beside its file. */

@@ -57,7 +57,7 @@ function keyActions(detail: KeyDetail): Action[] {
 
 function addSigner(): void {
   showSigners(undefined);
-  openSignerEditor();
+  openSignerEditor(undefined);
 }
 
 export const signatures: Feature = {

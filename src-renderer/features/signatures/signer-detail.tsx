@@ -22,7 +22,7 @@ import { KeyPrint } from './signature-facts.tsx';
 import { openLineEditor } from './signer-editor.tsx';
 
 const STATES: Record<SignerState, { state: string; icon: LucideIcon; tone: Tone }> = {
-  trusted: { state: 'Trusted', icon: UserCheck, tone: 'good' },
+  trusted: { state: 'Allowed', icon: UserCheck, tone: 'good' },
   expired: { state: 'Retired', icon: CalendarX, tone: 'neutral' },
   'not-yet-valid': { state: 'Not valid yet', icon: CalendarClock, tone: 'warning' },
   revoked: { state: 'Revoked', icon: Ban, tone: 'danger' },

@@ -110,6 +110,8 @@ function LimitFields({ draft, update }: FieldsProps): ReactNode {
 }
 
 interface EditorProps extends Closable {
+  /** The file to change, when it isn't the user's own. */
+  signers: FileRef | undefined;
   start: Partial<Draft>;
   row?: AllowedSignerRow;
 }
@@ -118,7 +120,7 @@ export function lineRef({ number, checksum }: AllowedSignerRow): LineRef {
   return { number, checksum };
 }
 
-function SignerEditor({ start, row, onClose }: EditorProps): ReactNode {
+function SignerEditor({ signers, start, row, onClose }: EditorProps): ReactNode {
   const [draft, update] = useDraft<Draft>({
     principals: '',
     authority: false,
@@ -127,7 +129,6 @@ function SignerEditor({ start, row, onClose }: EditorProps): ReactNode {
     ...start,
   });
   const { key, principals, namespaces } = draft;
-  const signers = useSignatures().signers?.id;
   const content = (
     <>
       {row?.problem && (
@@ -167,7 +168,7 @@ function SignerEditor({ start, row, onClose }: EditorProps): ReactNode {
         call('signatures.planTrust', {
           ...draft,
           key: key?.line ?? '',
-          signers,
+          signers: signers?.id,
           replace: row && lineRef(row),
         })
       }
@@ -180,8 +181,8 @@ function SignerEditor({ start, row, onClose }: EditorProps): ReactNode {
   );
 }
 
-export function openSignerEditor(start: Partial<Draft> = {}): void {
-  openDialog((close) => <SignerEditor start={start} onClose={close} />);
+export function openSignerEditor(signers: FileRef | undefined, start: Partial<Draft> = {}): void {
+  openDialog((close) => <SignerEditor signers={signers} start={start} onClose={close} />);
 }
 
 export function openLineEditor(row: AllowedSignerRow): void {
@@ -195,5 +196,6 @@ export function openLineEditor(row: AllowedSignerRow): void {
     validBefore,
     comment: comment.replaceAll('\t', ' '),
   };
-  openDialog((close) => <SignerEditor start={start} row={row} onClose={close} />);
+  const { signers } = useSignatures.getState();
+  openDialog((close) => <SignerEditor signers={signers} start={start} row={row} onClose={close} />);
 }

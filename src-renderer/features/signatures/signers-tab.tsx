@@ -148,7 +148,7 @@ export function SignersTab(): ReactNode {
             label="Open another allowed signers file"
             onPress={pickSigners}
           />
-          <Button compact icon={UserPlus} onPress={() => openSignerEditor()}>
+          <Button compact icon={UserPlus} onPress={() => openSignerEditor(chosen)}>
             Add signer
           </Button>
         </div>
@@ -159,7 +159,7 @@ export function SignersTab(): ReactNode {
         <EmptyState
           icon={Users}
           title="You trust no signers yet"
-          actions={<Button onPress={() => openSignerEditor()}>Add the first</Button>}
+          actions={<Button onPress={() => openSignerEditor(chosen)}>Add the first</Button>}
         >
           A signature only proves which key made it. This list says whose key that is, for Keywright, git and
           ssh-keygen alike.

@@ -14,6 +14,8 @@ export interface Check extends SignedPair {
   namespace: string;
   principal: string;
   at?: bigint;
+  /** Lists in place of the user's own. One that is merely open in the editor never judges anything. */
+  signers?: FileRef;
   revocations?: FileRef;
   /** Rises when the same files are to be read again. */
   round: number;
@@ -21,7 +23,7 @@ export interface Check extends SignedPair {
 
 interface SignaturesState {
   tab: 'verify' | 'signers' | 'git';
-  /** An allowed signers file that the user opened in place of their usual one. */
+  /** The file in the editor, when it isn't the user's own. */
   signers?: FileRef;
   search: string;
   selectedLine?: number;
@@ -49,22 +51,15 @@ export function showSigners(signers: FileRef | undefined, selectedLine?: number)
   show({ tab: 'signers', signers, search: '', selectedLine });
 }
 
-export function showVerify(): void {
-  show({ tab: 'verify' });
-}
-
-/** Takes a file, its signature, or both. One that finds no partner joins a half that is waiting for one. */
+/** Starts a check of a file, its signature, or both. One that finds no partner joins a half that is waiting. */
 export async function verifyFiles(files: FileRef[]): Promise<void> {
   if (files.length === 0) return;
   if (files.length > 2)
     throw new KeywrightError('bad-input', 'Verify takes one file and its signature at a time.');
   const pair = await call('signatures.pair', { files: files.map(({ id }) => id) });
   const { check } = useSignatures.getState();
-  const waiting = check.data && check.signature ? undefined : check;
-  changeCheck({
-    data: pair.data ?? waiting?.data,
-    signature: pair.signature ?? waiting?.signature,
-    round: check.round + 1,
-  });
-  showVerify();
+  // A date or a list that was chosen for the last file must not vouch for the next one.
+  const kept = check.data && check.signature ? NEW_CHECK : check;
+  const [data, signature] = [pair.data ?? kept.data, pair.signature ?? kept.signature];
+  show({ tab: 'verify', check: { ...kept, data, signature, round: check.round + 1 } });
 }

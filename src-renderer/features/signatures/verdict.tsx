@@ -17,19 +17,14 @@ import { visibleText } from '../../../src-shared/text.ts';
 import { Button, Link } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
 import type { Tone } from '../../ui/status.tsx';
-import { Time } from '../../ui/time.tsx';
+import { absoluteTime, Time } from '../../ui/time.tsx';
 import { SignatureFacts } from './signature-facts.tsx';
 import { openSignerEditor } from './signer-editor.tsx';
-import { changeCheck, showSigners, useSignatures } from './store.ts';
+import { type Check, changeCheck, showSigners, useSignatures } from './store.ts';
 
 /** Each answer has words and an icon of its own. Only one is green, and only two start with "Good". */
 const VERDICTS: Record<Verdict, [tone: Tone, icon: LucideIcon, title: string, advice: string]> = {
-  trusted: [
-    'good',
-    ShieldCheck,
-    'Good signature from',
-    'The file is exactly what they signed, and you trust their key.',
-  ],
+  trusted: ['good', ShieldCheck, 'Good signature from', 'The file is exactly what they signed.'],
   unknown: [
     'warning',
     ShieldQuestion,
@@ -76,18 +71,24 @@ function NextStep({ verdict, signature: { key, certificate, namespace } }: Verif
     namespaces: namespace,
   };
   return (
-    <Button onPress={() => openSignerEditor(start)}>
+    <Button onPress={() => openSignerEditor(useSignatures.getState().check.signers, start)}>
       {certificate ? 'Trust its CA…' : 'Trust this key…'}
     </Button>
   );
 }
 
+function trustNote({ signers, at }: Check): string {
+  const when = at === undefined ? '' : `, as of ${absoluteTime(at)}`;
+  return `${signers ? 'The list that you chose trusts' : 'You trust'} their key${when}.`;
+}
+
 export function VerdictView({ verification }: { verification: Verification }): ReactNode {
   const { verdict, principals, detail, line, signature, at, signersPath, revocationsPath, command } =
     verification;
+  const { check } = useSignatures();
   const [tone, Icon, title, advice] = VERDICTS[verdict];
   const signers = (
-    <Link onPress={() => showSigners(useSignatures.getState().signers, line)}>
+    <Link onPress={() => showSigners(check.signers, line)}>
       {visibleText(signersPath)}
       {line !== undefined && `, line ${line}`}
     </Link>
@@ -103,7 +104,7 @@ export function VerdictView({ verification }: { verification: Verification }): R
         <Icon aria-hidden />
         <div className="grow wrap">
           <h2>{verdict === 'trusted' ? `${title} ${principals.join(', ')}` : title}</h2>
-          <p>{[detail, advice].filter(Boolean).join(' ')}</p>
+          <p>{[detail, advice, verdict === 'trusted' && trustNote(check)].filter(Boolean).join(' ')}</p>
         </div>
         <NextStep {...verification} />
       </div>

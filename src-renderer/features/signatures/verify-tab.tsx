@@ -19,8 +19,8 @@ import { openSign } from './sign-wizard.tsx';
 import { type Check, changeCheck, NEW_CHECK, TRUST_TOPICS, useSignatures, verifyFiles } from './store.ts';
 import { VerdictView } from './verdict.tsx';
 
-function requestOf(check: Check, signers: FileRef | undefined): Input<'signatures.verify'> | undefined {
-  const { data, signature, namespace, at, revocations } = check;
+function requestOf(check: Check): Input<'signatures.verify'> | undefined {
+  const { data, signature, namespace, at, signers, revocations } = check;
   const principal = check.principal.trim();
   if (!data || !signature || namespaceProblem(namespace) || plainTextProblem(principal) || momentProblem(at))
     return undefined;
@@ -35,11 +35,11 @@ function requestOf(check: Check, signers: FileRef | undefined): Input<'signature
   };
 }
 
-/** Unlike a query, it never shows the answer to an earlier question, and it stops a read that is no longer wanted. */
+/** Unlike a query, it stops a read that is no longer wanted. */
 function useVerification(
   request: Input<'signatures.verify'> | undefined,
   round: number,
-): Outcome<Verification> | undefined {
+): { outcome?: Outcome<Verification>; fresh: boolean } {
   const question = signatureOf([request, round]);
   const revision = useRevision(TRUST_TOPICS);
   const [answer, setAnswer] = useState<{ question: string; outcome: Outcome<Verification> }>();
@@ -52,7 +52,7 @@ function useVerification(
     );
     return () => asking.abort();
   }, [question, revision]);
-  return answer?.question === question ? answer.outcome : undefined;
+  return { outcome: request && answer?.outcome, fresh: answer?.question === question };
 }
 
 /** A file that is put in one field stays in that field, and brings its partner if that lies beside it. */
@@ -67,8 +67,7 @@ async function choose(role: 'data' | 'signature', [file]: FileRef[]): Promise<vo
 }
 
 function Options({ check }: { check: Check }): ReactNode {
-  const { signers } = useSignatures();
-  const { namespace, principal, at, revocations } = check;
+  const { namespace, principal, at, signers, revocations } = check;
   return (
     <Advanced
       title="Options"
@@ -99,7 +98,7 @@ function Options({ check }: { check: Check }): ReactNode {
         <FileField
           label="Allowed signers"
           value={signers ? [signers] : []}
-          onChange={([file]) => useSignatures.setState({ signers: file })}
+          onChange={([file]) => changeCheck({ signers: file })}
           note="In place of your own list."
         />
         <FileField
@@ -113,8 +112,7 @@ function Options({ check }: { check: Check }): ReactNode {
   );
 }
 
-function Answer({ outcome }: { outcome: Outcome<Verification> | undefined }): ReactNode {
-  if (!outcome) return null;
+function Answer({ outcome }: { outcome: Outcome<Verification> }): ReactNode {
   if (outcome.ok) return <VerdictView verification={outcome.value} />;
   return (
     <Callout tone="danger" title="Not verified">
@@ -125,7 +123,7 @@ function Answer({ outcome }: { outcome: Outcome<Verification> | undefined }): Re
 
 function CheckView({ check }: { check: Check }): ReactNode {
   const { data, signature, round } = check;
-  const outcome = useVerification(requestOf(check, useSignatures().signers), round);
+  const { outcome, fresh } = useVerification(requestOf(check), round);
   const field = (role: 'data' | 'signature', label: string, lacking: string): ReactNode => {
     const file = check[role];
     return (
@@ -140,11 +138,15 @@ function CheckView({ check }: { check: Check }): ReactNode {
   };
   return (
     <Detail label="Verification">
-      <Answer outcome={outcome} />
+      {outcome && (
+        <div className={fresh ? undefined : 'outdated'}>
+          <Answer outcome={outcome} />
+        </div>
+      )}
       <div className="stack">
         {field('data', 'Signed file', 'It wasn’t found beside the signature. Give it here.')}
         {field('signature', 'Signature', 'No .sig was found beside the file. Give it here.')}
-        <Options check={check} />
+        <Options key={round} check={check} />
         <div className="row">
           <Button
             icon={RefreshCw}
@@ -158,11 +160,7 @@ function CheckView({ check }: { check: Check }): ReactNode {
               Sign it instead…
             </Button>
           )}
-          <Button
-            variant="quiet"
-            icon={X}
-            onPress={() => useSignatures.setState({ check: NEW_CHECK, signers: undefined })}
-          >
+          <Button variant="quiet" icon={X} onPress={() => useSignatures.setState({ check: NEW_CHECK })}>
             Start over
           </Button>
         </div>
