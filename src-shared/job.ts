@@ -1,5 +1,7 @@
 export interface Progress {
   label: string;
+  /** For work that waits on the user, as for a token to be unplugged. */
+  title?: string;
   /** From 0 to 1; absent when the end can't be foreseen. */
   fraction?: number;
 }

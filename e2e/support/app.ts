@@ -13,13 +13,23 @@ export interface LaunchOptions {
   env?: NodeJS.ProcessEnv;
   /** A packaged app, in place of the build in out/. */
   executable?: string;
+  /** The sidebar entry to go to first. */
+  start?: string;
+  /** More arguments for the app. */
+  args?: string[];
 }
 
-export async function launchApp({ home = scratch(), env = {}, executable }: LaunchOptions = {}) {
+export async function launchApp({
+  home = scratch(),
+  env = {},
+  executable,
+  start = 'Keys',
+  args = [],
+}: LaunchOptions = {}) {
   const ssh = scratch(home.at('.ssh'));
   const electron = await _electron.launch({
     executablePath: executable ?? ensureElectron(() => {}).binary,
-    args: [...(executable ? [] : [ROOT]), '--disable-gpu'],
+    args: [...(executable ? [] : [ROOT]), '--disable-gpu', ...args],
     chromiumSandbox: !isRoot,
     env: {
       ...process.env,
@@ -54,6 +64,11 @@ export async function launchApp({ home = scratch(), env = {}, executable }: Laun
   const setNative = (change: object) =>
     electron.evaluate((_, fields) => void Object.assign(globalThis.native, fields), change);
 
+  const goTo = (title: string) =>
+    page.getByRole('navigation').getByRole('button', { name: title, exact: true }).click();
+  // The Overview is where it starts by itself.
+  if (start !== 'Overview') await goTo(start);
+
   return {
     electron,
     page,
@@ -63,8 +78,7 @@ export async function launchApp({ home = scratch(), env = {}, executable }: Laun
     errors,
     /** The dialog on top. */
     dialog: () => page.getByRole('dialog').last(),
-    goTo: (title: string) =>
-      page.getByRole('navigation').getByRole('button', { name: title, exact: true }).click(),
+    goTo,
 
     /** The text of each native confirmation so far. */
     confirmations: (): Promise<string[]> => electron.evaluate(() => globalThis.native.asked),

@@ -1,30 +1,45 @@
 // The entry of the Electron app.
 import { join, resolve } from 'node:path';
 import { app } from 'electron';
+import { digest } from '../core/digest.ts';
+import { findPlaces } from '../storage/paths.ts';
 import { createAppContext } from './context.ts';
 import { Desktop } from './desktop.ts';
 import { createHandlers } from './handlers/index.ts';
 import { hardenApp } from './hardening.ts';
 import { serveRequests } from './ipc.ts';
 import { WindowJobs } from './jobs.ts';
+import { OpenedFiles } from './opened-files.ts';
 import { registerAppScheme } from './protocol.ts';
 import { MainWindow } from './window.ts';
 
-const dataDir = process.env.KEYWRIGHT_DATA_DIR
-  ? resolve(process.env.KEYWRIGHT_DATA_DIR)
-  : app.getPath('userData');
-// Chromium's own files stay apart from ours.
-app.setPath('userData', join(dataDir, 'chromium'));
-
-hardenApp();
-registerAppScheme();
+const { KEYWRIGHT_DATA_DIR } = process.env;
+const dataDir = KEYWRIGHT_DATA_DIR ? resolve(KEYWRIGHT_DATA_DIR) : app.getPath('userData');
+// Chromium's own files stay apart from ours. One copy runs for each such folder, and so for each ~/.ssh.
+const profile = digest('sha256', findPlaces(process.env).sshDir).toString('hex', 0, 4);
+app.setPath('userData', join(dataDir, 'chromium', profile));
 
 const window = new MainWindow();
-const desktop = new Desktop(window);
-const jobs = new WindowJobs((event) => window.send(event));
-const context = createAppContext(dataDir, window, desktop);
-serveRequests(window, jobs, createHandlers({ context, desktop, jobs, window }));
+const opened = new OpenedFiles();
 
-app.on('window-all-closed', () => app.quit());
-// Not awaited: Electron becomes ready only after this module has finished.
-void app.whenReady().then(() => window.open({ onPageLost: () => jobs.cancelAll() }));
+function start(): void {
+  registerAppScheme();
+  const desktop = new Desktop(window);
+  const jobs = new WindowJobs((event) => window.send(event));
+  const context = createAppContext(dataDir, window, desktop);
+  serveRequests(window, jobs, createHandlers({ context, desktop, jobs, window, opened }));
+
+  app.on('window-all-closed', () => app.quit());
+  // What is under way ends with the app: above all, the ssh that it runs.
+  app.on('before-quit', () => jobs.cancelAll());
+  // Not awaited: Electron becomes ready only after this module has finished.
+  void app.whenReady().then(() => window.open(context.settings, () => jobs.cancelAll()));
+}
+
+hardenApp();
+const isFirst = opened.claimApp(() => {
+  window.bringForward();
+  window.send({ kind: 'changed', topic: 'opened' });
+});
+if (isFirst) start();
+else app.exit();

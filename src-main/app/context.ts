@@ -6,6 +6,7 @@ import { FileRegistry } from '../services/file-registry.ts';
 import { Inventory } from '../services/keys/inventory.ts';
 import { keyFolderPaths } from '../services/keys/key-folders.ts';
 import { PlanStore } from '../services/plans/plan-store.ts';
+import { ActivityLog } from '../storage/activity.ts';
 import { FileWriter } from '../storage/file-writer.ts';
 import { History } from '../storage/history.ts';
 import { Journal } from '../storage/journal.ts';
@@ -71,6 +72,7 @@ export function createAppContext(dataDir: string, window: MainWindow, desktop: D
     dataDir,
     settings,
     history,
+    activity: new ActivityLog(join(dataDir, 'activity.json')),
     inventory,
     workers,
     vouch,

@@ -3,6 +3,7 @@ import { app, BrowserWindow, nativeTheme, session, type WebFrameMain } from 'ele
 import { EVENT_CHANNEL, REQUEST_NAMES_SWITCH } from '../../src-shared/contract/channels.ts';
 import type { AppEvent } from '../../src-shared/contract/events.ts';
 import { requests } from '../../src-shared/contract/index.ts';
+import type { SettingsFile } from '../storage/settings.ts';
 import { APP_ORIGIN, isAppUrl } from './bundle-files.ts';
 import { hardenSession, isRelease } from './hardening.ts';
 import { setMenu } from './menu.ts';
@@ -10,6 +11,23 @@ import { serveBundle } from './protocol.ts';
 
 /** `--surface` of the design tokens, shown until the page has painted. */
 const BACKGROUND = { light: '#ffffff', dark: '#1b1d23' };
+
+const DEFAULT_SIZE = { width: 1180, height: 780, maximized: false };
+const MIN_SIZE = { width: 900, height: 600 };
+const RESIZE_SETTLES_MS = 300;
+
+function rememberSize(window: BrowserWindow, settings: SettingsFile): void {
+  let timer: NodeJS.Timeout | undefined;
+  window.on('resize', () => {
+    const { width, height } = window.getNormalBounds();
+    const size = { width, height, maximized: window.isMaximized() };
+    clearTimeout(timer);
+    timer = setTimeout(
+      () => settings.update((current) => ({ ...current, window: size })).catch(() => undefined),
+      RESIZE_SETTLES_MS,
+    );
+  });
+}
 
 export class MainWindow {
   #window: BrowserWindow | undefined;
@@ -21,7 +39,9 @@ export class MainWindow {
   }
 
   /** `onPageLost` is called when the page reloads or crashes, and can no longer answer what it was asked. */
-  open({ onPageLost }: { onPageLost(): void }): void {
+  async open(settings: SettingsFile, onPageLost: () => void): Promise<void> {
+    const { preferences, window: size = DEFAULT_SIZE } = await settings.readOrDefaults();
+    nativeTheme.themeSource = preferences.theme;
     // Without "persist:", nothing that the page does is kept on disk.
     const pageSession = session.fromPartition('keywright');
     hardenSession(pageSession, APP_ORIGIN);
@@ -31,10 +51,10 @@ export class MainWindow {
     const window = new BrowserWindow({
       title: 'Keywright',
       icon: join(app.getAppPath(), 'assets', 'icon.png'),
-      width: 1180,
-      height: 780,
-      minWidth: 900,
-      minHeight: 600,
+      width: Math.max(size.width, MIN_SIZE.width),
+      height: Math.max(size.height, MIN_SIZE.height),
+      minWidth: MIN_SIZE.width,
+      minHeight: MIN_SIZE.height,
       backgroundColor: nativeTheme.shouldUseDarkColors ? BACKGROUND.dark : BACKGROUND.light,
       webPreferences: {
         session: pageSession,
@@ -53,15 +73,24 @@ export class MainWindow {
       },
     });
     this.#window = window;
+    if (size.maximized) window.maximize();
+    rememberSize(window, settings);
     window.on('closed', () => {
       this.#window = undefined;
     });
     window.webContents.on('did-start-loading', onPageLost);
     window.webContents.on('render-process-gone', (_event, { reason }) => {
       onPageLost();
-      if (reason === 'crashed' || reason === 'oom' || reason === 'killed') window.webContents.reload();
+      if (reason === 'crashed' || reason === 'oom' || reason === 'killed') {
+        void window.loadURL(`${APP_ORIGIN}/index.html?recovered`);
+      }
     });
     void window.loadURL(`${APP_ORIGIN}/index.html`);
+  }
+
+  bringForward(): void {
+    if (this.#window?.isMinimized()) this.#window.restore();
+    this.#window?.focus();
   }
 
   send(event: AppEvent): void {

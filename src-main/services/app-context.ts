@@ -1,4 +1,5 @@
 import type { Topic } from '../../src-shared/contract/events.ts';
+import type { ActivityLog } from '../storage/activity.ts';
 import type { History } from '../storage/history.ts';
 import type { SettingsFile } from '../storage/settings.ts';
 import type { Context } from './context.ts';
@@ -11,6 +12,7 @@ export interface AppContext extends Context {
   dataDir: string;
   settings: SettingsFile;
   history: History;
+  activity: ActivityLog;
   files: FileRegistry;
   plans: PlanStore;
   inventory: Inventory;

@@ -45,3 +45,30 @@ export async function readOwnFile<T>(
   }
   throw new KeywrightError('newer-version', `${path}: A newer Keywright wrote it.`, 'Update Keywright.');
 }
+
+/** One such file that is read and changed as a whole. While it is missing, it holds the defaults of `parse`. */
+export class OwnDocument<Content extends { version: number }> {
+  readonly #path: string;
+  readonly #version: number;
+  readonly #parse: (data: unknown) => Content;
+  #lastUpdate: Promise<unknown> = Promise.resolve();
+
+  constructor(path: string, version: number, parse: (data: unknown) => Content) {
+    this.#path = path;
+    this.#version = version;
+    this.#parse = parse;
+  }
+
+  async read(): Promise<Content> {
+    return (
+      (await readOwnFile(this.#path, this.#version, this.#parse)) ?? this.#parse({ version: this.#version })
+    );
+  }
+
+  /** Fails, and leaves the file alone, if it is damaged or from a newer Keywright. */
+  update(change: (content: Content) => Content): Promise<void> {
+    const update = this.#lastUpdate.then(async () => writeOwnFile(this.#path, change(await this.read())));
+    this.#lastUpdate = update.catch(() => undefined);
+    return update;
+  }
+}

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { readOwnFile, writeOwnFile } from './own-files.ts';
+import { preferencesSchema } from '../../src-shared/contract/settings.ts';
+import { OwnDocument } from './own-files.ts';
 
 const VERSION = 1;
 
@@ -8,29 +9,19 @@ const settingsSchema = z.looseObject({
   version: z.literal(VERSION),
   /** The folders searched for keys, besides `~/.ssh`. */
   folders: z.array(z.string()).default([]),
+  preferences: preferencesSchema.loose().prefault({}),
+  window: z.object({ width: z.int(), height: z.int(), maximized: z.boolean() }).optional(),
 });
 
 export type Settings = z.infer<typeof settingsSchema>;
 
-export class SettingsFile {
-  readonly #path: string;
-  #lastUpdate: Promise<unknown> = Promise.resolve();
-
+export class SettingsFile extends OwnDocument<Settings> {
   constructor(path: string) {
-    this.#path = path;
+    super(path, VERSION, settingsSchema.parse);
   }
 
-  async read(): Promise<Settings> {
-    return (
-      (await readOwnFile(this.#path, VERSION, settingsSchema.parse)) ??
-      settingsSchema.parse({ version: VERSION })
-    );
-  }
-
-  /** Fails, and leaves the file alone, if it is damaged or from a newer Keywright. */
-  update(change: (settings: Settings) => Settings): Promise<void> {
-    const update = this.#lastUpdate.then(async () => writeOwnFile(this.#path, change(await this.read())));
-    this.#lastUpdate = update.catch(() => undefined);
-    return update;
+  /** For what must work even when the file is damaged. The Settings dialog reports that. */
+  readOrDefaults(): Promise<Settings> {
+    return this.read().catch(() => settingsSchema.parse({ version: VERSION }));
   }
 }

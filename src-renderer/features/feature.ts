@@ -15,10 +15,17 @@ export interface Command extends Action {
 export interface Feature {
   id: string;
   /** Its entry in the sidebar. */
-  page?: { title: string; icon: LucideIcon; View: ComponentType };
+  page?: {
+    title: string;
+    icon: LucideIcon;
+    View: ComponentType /** It stands at the foot of the sidebar. */;
+    atFoot?: boolean;
+  };
   commands?: Command[];
   /** Mounted for as long as the app runs. */
   Overlay?: ComponentType;
+  /** Its part of the Overview: `Section`s of what needs attention, or nothing. */
+  Attention?: ComponentType;
   /** Buttons in the header of the Keys page. */
   KeysPageActions?: ComponentType;
   /** What needs attention, at the top of a key's detail. */
@@ -40,7 +47,7 @@ export function useFeatures(): readonly Feature[] {
   return useContext(FeaturesContext);
 }
 
-export const useCurrentPage = create<{ id: string }>(() => ({ id: 'keys' }));
+export const useCurrentPage = create<{ id: string }>(() => ({ id: 'overview' }));
 
 /** Shows the page of the feature with this id. */
 export function goTo(id: string): void {

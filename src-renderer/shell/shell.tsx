@@ -1,9 +1,10 @@
 import './shell.css';
-import { Command as CommandIcon, Search } from 'lucide-react';
+import { Command as CommandIcon, Search, Settings } from 'lucide-react';
 import { type ReactNode, useMemo } from 'react';
 import { Button } from 'react-aria-components';
 import icon from '../../assets/icon.svg';
 import { type Feature, FeaturesContext, goTo, useCurrentPage } from '../features/feature.ts';
+import { openSettings } from '../features/settings/settings-dialog.tsx';
 import { DialogHost, openDialog } from '../ui/dialog.tsx';
 import { PromptHost } from '../ui/prompt.tsx';
 import { ToastHost } from '../ui/toast.tsx';
@@ -39,6 +40,23 @@ export function Shell({ features }: { features: readonly Feature[] }): ReactNode
     ),
   );
 
+  const entries = (atFoot: boolean): ReactNode =>
+    features.map(
+      ({ id, page }) =>
+        page &&
+        Boolean(page.atFoot) === atFoot && (
+          <Button
+            key={id}
+            className="sidebar-entry"
+            aria-current={id === current ? 'page' : undefined}
+            onPress={() => goTo(id)}
+          >
+            <page.icon aria-hidden />
+            {page.title}
+          </Button>
+        ),
+    );
+
   return (
     <FeaturesContext value={features}>
       <div className="shell">
@@ -47,21 +65,13 @@ export function Shell({ features }: { features: readonly Feature[] }): ReactNode
             <img src={icon} alt="" width={26} height={26} />
             Keywright
           </div>
-          {features.map(
-            ({ id, page }) =>
-              page && (
-                <Button
-                  key={id}
-                  className="sidebar-entry"
-                  aria-current={id === current ? 'page' : undefined}
-                  onPress={() => goTo(id)}
-                >
-                  <page.icon aria-hidden />
-                  {page.title}
-                </Button>
-              ),
-          )}
+          {entries(false)}
           <span className="grow" />
+          {entries(true)}
+          <Button className="sidebar-entry" onPress={openSettings}>
+            <Settings aria-hidden />
+            Settings
+          </Button>
           <Button className="sidebar-entry" onPress={() => openPalette(features)}>
             <span className="grow">Commands</span>
             <kbd>{shortcutLabel('K')}</kbd>

@@ -87,7 +87,10 @@ function SecretPrompt({ question, onAnswer, onClose }: QuestionProps<SecretQuest
         problem={question.retry && secret === '' ? `Wrong ${name}. ${tries || 'Try again.'}` : undefined}
       />
       {triesLeft === 1 && (
-        <Callout tone="danger">This is the last try. One more wrong PIN locks the token.</Callout>
+        <Callout tone="danger">
+          This is the last try. One more wrong PIN blocks the token. A security key can then only be reset,
+          which destroys its keys.
+        </Callout>
       )}
     </Dialog>
   );
@@ -142,7 +145,12 @@ function ProgressPrompt({ progress, onClose }: Closable & { progress: Progress }
   }, []);
   if (!due) return null;
   return (
-    <Dialog title="Working…" size="small" footer={<Buttons onClose={onClose} />} onClose={onClose}>
+    <Dialog
+      title={progress.title ?? 'Working…'}
+      size="small"
+      footer={<Buttons onClose={onClose} />}
+      onClose={onClose}
+    >
       <p className="wrap">{visibleText(progress.label)}</p>
       <ProgressBar {...progress} />
     </Dialog>

@@ -3,10 +3,12 @@ import type { Progress, Question, TouchRequest } from '../job.ts';
 /** What can go stale. A view names the topics that it shows, and loads again when one changes. */
 export type Topic =
   | 'access'
+  | 'activity'
   | 'agent'
   | 'certificates'
   | 'keys'
   | 'known-hosts'
+  | 'opened'
   | 'revocation'
   | 'server'
   | 'signatures'

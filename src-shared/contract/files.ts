@@ -20,6 +20,8 @@ export const fileRequests = {
   'files.fromText': request({ text: z.string().max(4 << 20) }).returns<FileRef>(),
   /** Only the preload calls this, with the paths of files that were really dropped. */
   'files.fromDrop': request({ paths: z.array(z.string().min(1).max(4096)).max(10_000) }).returns<FileRef[]>(),
+  /** What `keywright FILE` has been asked to open since the last call. */
+  'files.opened': request({}).returns<FileRef[]>(),
   'files.reveal': request({ file: id }).returns(),
   'clipboard.copy': request({ text: z.string().max(4 << 20), secret: z.boolean().optional() }).returns(),
 };

@@ -1,5 +1,6 @@
 import type { Outcome } from '../errors.ts';
 import { accessRequests } from './access.ts';
+import { activityRequests } from './activity.ts';
 import { agentRequests } from './agent.ts';
 import { certificateRequests } from './certificates.ts';
 import type { AppEvent } from './events.ts';
@@ -15,6 +16,7 @@ import { planRequests } from './plans.ts';
 import type { InputOf, OutputOf } from './request.ts';
 import { revocationRequests } from './revocation.ts';
 import { serverRequests } from './server.ts';
+import { settingsRequests } from './settings.ts';
 import { signatureRequests } from './signatures.ts';
 import { signerRequests } from './signers.ts';
 import { sshConfigRequests } from './ssh-config.ts';
@@ -22,6 +24,8 @@ import { tokenRequests } from './tokens.ts';
 
 /** Everything that the window may ask of main. */
 export const requests = {
+  ...activityRequests,
+  ...settingsRequests,
   ...fileRequests,
   ...jobRequests,
   ...keyRequests,

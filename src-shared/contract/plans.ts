@@ -40,5 +40,7 @@ export interface Undoable {
 export const planRequests = {
   'plans.apply': request({ plan: id }).returns<unknown>(),
   'plans.discard': request({ plan: id }).returns(),
+  /** Fails, with the reason, when undoing is no longer safe. */
+  'history.check': request({ entry: id }).returns(),
   'history.undo': request({ entry: id }).returns(),
 };

@@ -3,6 +3,7 @@ import type { Job } from '../../../src-shared/job.ts';
 import type { AppContext } from '../../services/app-context.ts';
 import type { Desktop } from '../desktop.ts';
 import type { WindowJobs } from '../jobs.ts';
+import type { OpenedFiles } from '../opened-files.ts';
 import type { MainWindow } from '../window.ts';
 
 /** One function for each request of a contract. A handler turns ids into paths, and calls a service. */
@@ -18,4 +19,5 @@ export interface App {
   desktop: Desktop;
   jobs: WindowJobs;
   window: MainWindow;
+  opened: OpenedFiles;
 }

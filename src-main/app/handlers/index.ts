@@ -10,6 +10,7 @@ import { knownHostsHandlers } from './known-hosts.ts';
 import { pkcs11Handlers } from './pkcs11.ts';
 import { revocationHandlers } from './revocation.ts';
 import { serverHandlers } from './server.ts';
+import { settingsHandlers } from './settings.ts';
 import { shellHandlers } from './shell.ts';
 import { signatureHandlers } from './signatures.ts';
 import { signerHandlers } from './signers.ts';
@@ -20,6 +21,7 @@ import { tokenHandlers } from './tokens.ts';
 export function createHandlers(app: App): Handlers<typeof requests> {
   return {
     ...shellHandlers(app),
+    ...settingsHandlers(app),
     ...keyHandlers(app),
     ...signerHandlers(app),
     ...pkcs11Handlers(app),

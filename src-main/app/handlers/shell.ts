@@ -1,18 +1,31 @@
-// The requests that belong to no one area: files, plans, jobs and the menu.
+// The requests that belong to no one area: files, plans and what came of them, jobs and the menu.
 import { stat } from 'node:fs/promises';
 import { basename, isAbsolute, join } from 'node:path';
-import type { fileRequests } from '../../../src-shared/contract/files.ts';
+import type { activityRequests } from '../../../src-shared/contract/activity.ts';
+import type { FileRef, fileRequests } from '../../../src-shared/contract/files.ts';
 import type { jobRequests } from '../../../src-shared/contract/jobs.ts';
 import type { menuRequests } from '../../../src-shared/contract/menu.ts';
 import type { planRequests } from '../../../src-shared/contract/plans.ts';
-import { undo } from '../../services/plans/undo.ts';
+import { listActivity, noteActivity } from '../../services/activity.ts';
+import { checkUndo, undo } from '../../services/plans/undo.ts';
 import { setMenu } from '../menu.ts';
 import type { App, Handlers } from './handlers.ts';
 
-type ShellRequests = typeof fileRequests & typeof jobRequests & typeof menuRequests & typeof planRequests;
+type ShellRequests = typeof activityRequests &
+  typeof fileRequests &
+  typeof jobRequests &
+  typeof menuRequests &
+  typeof planRequests;
 
-export function shellHandlers({ context, desktop, jobs, window }: App): Handlers<ShellRequests> {
+export function shellHandlers({ context, desktop, jobs, window, opened }: App): Handlers<ShellRequests> {
   const { files, plans, sshDir, home } = context;
+  const grantFiles = async (paths: string[]): Promise<FileRef[]> => {
+    // Reading a pipe or a device might never end.
+    const stats = await Promise.all(paths.map((path) => stat(path).catch(() => undefined)));
+    return paths
+      .filter((path, index) => isAbsolute(path) && stats[index]?.isFile())
+      .map((path) => files.grant(path, 'chosen'));
+  };
   return {
     'files.pick': async ({ title, multiple }) => {
       const paths = await desktop.pick(
@@ -32,18 +45,16 @@ export function shellHandlers({ context, desktop, jobs, window }: App): Handlers
     },
     'files.fromClipboard': async () => files.keepPasted(Buffer.from(await desktop.readClipboard())),
     'files.fromText': ({ text }) => files.keepPasted(Buffer.from(text)),
-    'files.fromDrop': async ({ paths }) => {
-      // Reading a pipe or a device might never end.
-      const stats = await Promise.all(paths.map((path) => stat(path).catch(() => undefined)));
-      return paths
-        .filter((path, index) => isAbsolute(path) && stats[index]?.isFile())
-        .map((path) => files.grant(path, 'chosen'));
-    },
+    'files.fromDrop': ({ paths }) => grantFiles(paths),
+    'files.opened': () => grantFiles(opened.take()),
     'files.reveal': ({ file }) => desktop.reveal(files.pathOf(file, 'any')),
     'clipboard.copy': ({ text, secret }) => desktop.copy(text, secret),
 
-    'plans.apply': ({ plan }, job) => plans.apply(plan, job),
+    'plans.apply': ({ plan }, job) =>
+      plans.apply(plan, job, (applied, result) => noteActivity(context, applied, result)),
     'plans.discard': ({ plan }) => plans.discard(plan),
+    'history.check': async ({ entry }) => void (await checkUndo(context, entry)),
+    'activity.list': ({ search, offset, limit }) => listActivity(context, search, offset, limit),
     'history.undo': ({ entry }) => undo(context, entry),
 
     'jobs.cancel': ({ job }) => jobs.cancel(job),

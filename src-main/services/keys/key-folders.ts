@@ -6,11 +6,7 @@ export async function keyFolderPaths({
   sshDir,
   settings,
 }: Pick<AppContext, 'sshDir' | 'settings'>): Promise<string[]> {
-  const added = await settings.read().then(
-    ({ folders }) => folders,
-    () => [],
-  );
-  return [...new Set([sshDir, ...added])];
+  return [...new Set([sshDir, ...(await settings.readOrDefaults()).folders])];
 }
 
 export async function listKeyFolders(context: AppContext): Promise<KeyFolder[]> {

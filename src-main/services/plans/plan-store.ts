@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { PlanView } from '../../../src-shared/contract/plans.ts';
+import type { PlanView, Review } from '../../../src-shared/contract/plans.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import type { Context } from '../context.ts';
@@ -28,7 +28,11 @@ export class PlanStore {
     return { id, title, facts, files, warnings, command, asksNatively: plan.confirmation !== undefined };
   }
 
-  async apply(id: string, job: Job): Promise<unknown> {
+  async apply(
+    id: string,
+    job: Job,
+    onApplied: (plan: Review, result: unknown) => Promise<void>,
+  ): Promise<unknown> {
     const plan = this.#plans.get(id);
     if (!plan)
       throw new KeywrightError(
@@ -38,7 +42,9 @@ export class PlanStore {
       );
     this.discard(id);
     if (plan.confirmation) await this.#vouch(plan.confirmation);
-    return plan.apply(job);
+    const result = await plan.apply(job);
+    await onApplied(plan, result);
+    return result;
   }
 
   discard(id: string): void {

@@ -8,10 +8,12 @@ import { openInstall } from './install-wizard.tsx';
 import { LoginResultView } from './login-result.tsx';
 import { openTestKey } from './login-test.tsx';
 import { openReplace } from './replace-wizard.tsx';
+import { UnfinishedReplacements } from './replacements.tsx';
 
 export const access: Feature = {
   id: 'access',
   page: { title: 'Access', icon: LogIn, View: AccessPage },
+  Attention: UnfinishedReplacements,
   commands: [{ title: 'Install a key on a host…', icon: Upload, run: () => openInstall() }],
   keyActions: (detail) =>
     canLogIn(detail)

@@ -1,7 +1,7 @@
 import { Play, Replace, Server } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { HostState, ReplacementView } from '../../../src-shared/contract/access.ts';
-import { visibleText } from '../../../src-shared/text.ts';
+import { plural, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
@@ -10,6 +10,7 @@ import { Detail, Facts, Item, Items, Section } from '../../ui/layout.tsx';
 import { Badge, Callout, EmptyState, type Tone } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { KeyName } from './login-result.tsx';
+import { showReplacements } from './store.ts';
 
 const STATES: Record<HostState, [title: string, tone: Tone, note: string]> = {
   waiting: ['Waiting', 'neutral', 'It has only the old key.'],
@@ -103,5 +104,29 @@ export function Replacements(): ReactNode {
         <ReplacementSection key={replacement.id} {...replacement} />
       ))}
     </Detail>
+  );
+}
+
+export function UnfinishedReplacements(): ReactNode {
+  const unfinished =
+    useQuery('access.replacements', {}, ['access']).value?.filter(({ finished }) => !finished) ?? [];
+  if (unfinished.length === 0) return null;
+  return (
+    <Section title="Key replacements">
+      <Items>
+        {unfinished.map(({ id, oldKey, hosts }) => (
+          <Item
+            key={id}
+            icon={Replace}
+            title={`${oldKey.name} is not fully replaced`}
+            note={`${hosts.filter(({ state }) => state === 'done').length} of ${plural(hosts.length, 'host')} done`}
+          >
+            <Button compact onPress={showReplacements}>
+              Go on with it
+            </Button>
+          </Item>
+        ))}
+      </Items>
+    </Section>
   );
 }

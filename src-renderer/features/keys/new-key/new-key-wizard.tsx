@@ -53,7 +53,7 @@ export interface NewKeyOptions {
 
 interface NewKeyWizardProps extends Closable, NewKeyOptions {
   choices: NewKeyChoices;
-  start: { type: KeyTypeChoice; folder: string; name: string };
+  start: { type: KeyTypeChoice; folder: string; name: string; comment: string; rounds: number };
 }
 
 function NewKeyWizard({ choices, start, onCreated, onClose }: NewKeyWizardProps): ReactNode {
@@ -62,7 +62,6 @@ function NewKeyWizard({ choices, start, onCreated, onClose }: NewKeyWizardProps)
     ...start,
     name: undefined,
     bits: start.type.defaultBits,
-    comment: choices.comment,
     format: 'openssh',
   });
   const [keyStep, name] = useKeyStep(choices, { draft, update }, start.name);
@@ -92,10 +91,18 @@ function NewKeyWizard({ choices, start, onCreated, onClose }: NewKeyWizardProps)
 
 export async function openNewKey(options: NewKeyOptions = {}): Promise<void> {
   const choices = await call('keys.newChoices', {});
-  const [type, folder] = [choices.types[0], choices.folders[0]?.id];
+  // Damaged settings are no reason not to make a key.
+  const preferred = await call('settings.get', {}).catch(() => undefined);
+  const type = choices.types.find((each) => each.type === preferred?.keyType) ?? choices.types[0];
+  const folder = choices.folders[0]?.id;
   if (!type || folder === undefined) return;
   const name = await call('keys.proposeName', { folder, type: type.type });
-  openDialog((close) => (
-    <NewKeyWizard choices={choices} start={{ type, folder, name }} {...options} onClose={close} />
-  ));
+  const start = {
+    type,
+    folder,
+    name,
+    comment: preferred?.comment || choices.comment,
+    rounds: preferred?.rounds ?? DEFAULT_PROTECTION.rounds,
+  };
+  openDialog((close) => <NewKeyWizard choices={choices} start={start} {...options} onClose={close} />);
 }

@@ -1,0 +1,88 @@
+import { FolderCog } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { Preferences } from '../../../src-shared/contract/settings.ts';
+import { commentProblem, MAX_ROUNDS } from '../../../src-shared/key-rules.ts';
+import { call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button } from '../../ui/button.tsx';
+import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { Choices, integerProblem, NumberField, SelectField, TextField } from '../../ui/field.tsx';
+import { Section } from '../../ui/layout.tsx';
+import { reportingFailure } from '../../ui/toast.tsx';
+import { useDraft } from '../../ui/use-draft.ts';
+import { openFolders } from '../keys/folders-dialog.tsx';
+
+const THEMES = [
+  { value: 'system', title: 'As the system' },
+  { value: 'light', title: 'Light' },
+  { value: 'dark', title: 'Dark' },
+] as const;
+
+function SettingsDialog({ start, onClose }: Closable & { start: Preferences }): ReactNode {
+  const [preferences, update] = useDraft(start);
+  const choices = useQuery('keys.newChoices', {}).value;
+  const problems = {
+    comment: commentProblem(preferences.comment),
+    rounds: integerProblem(preferences.rounds, 1, MAX_ROUNDS),
+  };
+  const valid = !problems.comment && !problems.rounds;
+  const save = (): Promise<void> => call('settings.set', { preferences }).then(onClose);
+  const footer = (
+    <>
+      <Button icon={FolderCog} onPress={openFolders}>
+        Key folders…
+      </Button>
+      <span className="grow" />
+      <Button onPress={onClose}>Cancel</Button>
+      <Button submit variant="primary" disabled={!valid}>
+        Save
+      </Button>
+    </>
+  );
+  return (
+    <Dialog
+      title="Settings"
+      footer={footer}
+      onSubmit={() => valid && void reportingFailure(save)}
+      onClose={onClose}
+    >
+      <Choices
+        across
+        label="Theme"
+        value={preferences.theme}
+        onChange={(theme) => update({ theme })}
+        options={THEMES}
+      />
+      <Section title="A new key starts with">
+        <div className="columns">
+          <SelectField
+            label="Type"
+            value={preferences.keyType}
+            onChange={(keyType) => update({ keyType })}
+            options={choices?.types.map(({ type, title }) => ({ value: type, title })) ?? []}
+          />
+          <TextField
+            label="Comment"
+            placeholder={choices?.comment}
+            value={preferences.comment}
+            onChange={(comment) => update({ comment })}
+            problem={problems.comment}
+          />
+          <NumberField
+            label="Rounds"
+            value={preferences.rounds}
+            onChange={(rounds) => update({ rounds })}
+            problem={problems.rounds}
+          />
+        </div>
+      </Section>
+    </Dialog>
+  );
+}
+
+export function openSettings(): Promise<void> {
+  return reportingFailure(async () => {
+    const start = await call('settings.get', {});
+    openDialog((close) => <SettingsDialog start={start} onClose={close} />);
+  });
+}

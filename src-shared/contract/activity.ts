@@ -1,0 +1,19 @@
+import { z } from 'zod';
+import type { PlannedFile } from './plans.ts';
+import { type Page, paging, request } from './request.ts';
+
+export interface ActivityRow {
+  id: string;
+  at: bigint;
+  title: string;
+  /** The first few of `fileCount`. */
+  files: PlannedFile[];
+  fileCount: number;
+  /** For `history.check` and `history.undo`. */
+  undo?: string;
+  undone?: boolean;
+}
+
+export const activityRequests = {
+  'activity.list': request({ search: z.string().max(400), ...paging }).returns<Page<ActivityRow>>(),
+};
