@@ -11,14 +11,31 @@ files:
   - "!node_modules/{koffi,node-hid}/{doc,vendor,hidapi}"
   - "!node_modules/node-addon-api"
   - "!**/*.{md,cc,hh,h,c,gyp,ts}"
-# A native module can't be loaded from inside the archive.
+# Only the two native modules are here. They can't be loaded from inside the archive, and keywright-keygen needs them too.
 asarUnpack:
-  - "**/*.node"
+  - node_modules/**
 # Both are N-API modules and ship built.
 npmRebuild: false
 electronLanguages:
   - en-US
+extraFiles:
+  - from: out/THIRD-PARTY-LICENSES.txt
+    to: THIRD-PARTY-LICENSES.txt
+# scripts/packaging/linux.ts makes the .deb and the .tar.gz.
 linux:
-  target: dir
+  target: AppImage
   executableName: keywright
   category: Utility
+mac:
+  target:
+    - dmg
+    - zip
+  category: public.app-category.developer-tools
+  hardenedRuntime: true
+  entitlements: assets/entitlements.plist
+  entitlementsInherit: assets/entitlements.plist
+win:
+  target: nsis
+nsis:
+  oneClick: false
+  perMachine: false

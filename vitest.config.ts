@@ -11,6 +11,15 @@ export default defineConfig({
     projects: [
       { extends: true, test: { name: 'unit', include: ['src-*/**/*.test.ts'] } },
       { extends: true, test: { name: 'interop', include: ['e2e/interop/**/*.test.ts'] } },
+      {
+        extends: true,
+        test: {
+          name: 'release',
+          include: ['e2e/release/*.test.ts'],
+          testTimeout: 600_000,
+          fileParallelism: false,
+        },
+      },
     ],
   },
 });

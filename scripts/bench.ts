@@ -31,6 +31,8 @@ function row({ title, value, unit, limit, note = '' }: Figure): string {
 }
 
 const cleanUp = globalSetup();
+// Loading extra certificates would add 50 ms to each start of Node.
+delete process.env.NODE_EXTRA_CA_CERTS;
 let failed = false;
 console.log(
   `\n${cpus().length} × ${cpus()[0]?.model}\n\n| workload | result | limit | details |\n| --- | --- | --- | --- |`,

@@ -1,15 +1,22 @@
 // Builds the app and the command line into out/.
-import { chmodSync, cpSync, globSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, globSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { type BuildOptions, build } from 'esbuild';
+import { type BuildOptions, type BuildResult, build } from 'esbuild';
+import { licenceNotices } from './packaging/licences.ts';
 import { ROOT } from './setup/run.ts';
 
 const OUT = join(ROOT, 'out');
-const common: BuildOptions = { absWorkingDir: ROOT, bundle: true, logLevel: 'warning', legalComments: 'eof' };
+const common: BuildOptions = {
+  absWorkingDir: ROOT,
+  bundle: true,
+  logLevel: 'warning',
+  legalComments: 'none',
+  metafile: true,
+};
 
 const workers = globSync('src-main/workers/*.worker.ts', { cwd: ROOT });
 
-function nodeBundle(folder: string, entries: string[], options: BuildOptions = {}): Promise<unknown> {
+function nodeBundle(folder: string, entries: string[], options: BuildOptions = {}): Promise<BuildResult> {
   return build({
     ...common,
     entryPoints: [...entries, 'src-main/workers/host.ts', ...workers].map((path) => ({
@@ -32,7 +39,7 @@ function nodeBundle(folder: string, entries: string[], options: BuildOptions = {
 }
 
 rmSync(OUT, { recursive: true, force: true });
-await Promise.all([
+const results = await Promise.all([
   nodeBundle('node', ['src-main/app/app.ts', 'src-main/app/launcher.ts', 'src-main/cli/keygen.ts']),
   // A sandboxed preload must be one CommonJS file.
   build({
@@ -53,5 +60,11 @@ await Promise.all([
     loader: { '.woff2': 'file', '.svg': 'file' },
   }),
 ]);
+// The command line is also shipped by itself, away from the project's manifest.
+writeFileSync(join(OUT, 'node', 'package.json'), '{ "type": "module" }\n');
+writeFileSync(
+  join(OUT, 'THIRD-PARTY-LICENSES.txt'),
+  licenceNotices(results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}))),
+);
 cpSync(join(ROOT, 'src-renderer', 'index.html'), join(OUT, 'page', 'index.html'));
 for (const command of ['launcher.js', 'keygen.js']) chmodSync(join(OUT, 'node', command), 0o755);

@@ -34,6 +34,13 @@ const stages: Record<string, () => boolean> = {
   window: () => run(...onOwnDisplay(['playwright', 'test', ...extra])),
 };
 
+/** These install the product, and take minutes, so they run only when named. */
+const namedOnly: typeof stages = {
+  release: () =>
+    run('npm', ['run', 'dist']) && run(...onOwnDisplay([process.execPath, ...vitest('release')])),
+};
+if (only !== undefined) Object.assign(stages, namedOnly);
+
 if (only !== undefined && !Object.hasOwn(stages, only))
   fail(`There is no stage "${only}". Choose ${Object.keys(stages).join(', ')}.`);
 

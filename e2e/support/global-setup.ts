@@ -12,13 +12,7 @@ export default function setup() {
     GIT_CONFIG_GLOBAL: join(root, 'gitconfig'),
     GIT_CONFIG_NOSYSTEM: '1',
   });
-  for (const name of [
-    'SSH_AUTH_SOCK',
-    'SSH_ASKPASS',
-    'SSH_ASKPASS_REQUIRE',
-    'SSH_SK_PROVIDER',
-    'NODE_EXTRA_CA_CERTS',
-  ]) {
+  for (const name of ['SSH_AUTH_SOCK', 'SSH_ASKPASS', 'SSH_ASKPASS_REQUIRE', 'SSH_SK_PROVIDER']) {
     delete process.env[name];
   }
   return () => rmSync(root, { recursive: true, force: true });

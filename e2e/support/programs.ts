@@ -52,7 +52,11 @@ export const USER_NODE = process.env.npm_node_execpath ?? process.execPath;
 export const KEYGEN_SCRIPT = join(ROOT, 'out', 'node', 'keygen.js');
 
 export function keygen(args: string[], options?: RunOptions) {
-  return run(USER_NODE, [KEYGEN_SCRIPT, ...args], options);
+  // Loading extra certificates would add 50 ms to each start.
+  return run(USER_NODE, [KEYGEN_SCRIPT, ...args], {
+    ...options,
+    env: { NODE_EXTRA_CA_CERTS: undefined, ...options?.env },
+  });
 }
 
 /** A program of OpenSSH 10.5, or of the system's OpenSSH where that is all there is. */

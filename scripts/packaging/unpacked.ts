@@ -1,12 +1,15 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { FuseV1Options, FuseVersion, flipFuses } from '@electron/fuses';
-import { type AfterPackContext, build, DIR_TARGET, Platform } from 'electron-builder';
-import { ensureElectron } from './setup/electron.ts';
-import { ROOT } from './setup/run.ts';
+import { type AfterPackContext, build, Platform } from 'electron-builder';
+import { ensureElectron } from '../setup/electron.ts';
+import { ROOT } from '../setup/run.ts';
+import { addCommandLine } from './command-line.ts';
 
 export interface PackageOptions {
   output: string;
+  /** By default, those that electron-builder.yml lists for this system. */
+  targets?: string[];
   /**
    * For Playwright, which attaches through `--inspect` and `--remote-debugging-port`. A drivable package differs
    * from a release in allowing those two, and in nothing else.
@@ -39,13 +42,13 @@ function setFuses(context: AfterPackContext, drivable: boolean): Promise<number>
   });
 }
 
-/** Packs the build in out/ into an unpacked app, and returns its folder. */
-export async function packageApp({ output, drivable = false }: PackageOptions): Promise<string> {
+/** Packs the build in out/ into an app, and returns the folder in which that lies unpacked. */
+export async function packageApp({ output, targets, drivable = false }: PackageOptions): Promise<string> {
   const { folder } = ensureElectron(() => {});
   let appFolder = '';
   await build({
     projectDir: ROOT,
-    targets: Platform.current().createTarget(DIR_TARGET),
+    targets: Platform.current().createTarget(targets),
     publish: 'never',
     config: {
       extends: join(ROOT, 'electron-builder.yml'),
@@ -55,7 +58,9 @@ export async function packageApp({ output, drivable = false }: PackageOptions): 
       extraMetadata: drivable ? { drivable } : undefined,
       async afterPack(context) {
         appFolder = context.appOutDir;
-        rmSync(join(context.packager.getResourcesDir(appFolder), 'default_app.asar'), { force: true });
+        const resources = context.packager.getResourcesDir(appFolder);
+        rmSync(join(resources, 'default_app.asar'), { force: true });
+        addCommandLine(resources, context.electronPlatformName === 'darwin' ? resources : appFolder);
         await setFuses(context, drivable);
       },
     },

@@ -1,0 +1,108 @@
+// Installs the real .deb, and uses it as an ordinary user. It needs root on Debian, and `npm run dist` first.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chownSync, existsSync, globSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { FuseState, FuseV1Options, getCurrentFuseWire } from '@electron/fuses';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { isRoot, ROOT } from '../../scripts/setup/run.ts';
+import { lacks, lacksProgram, ok, run, sshKeygen } from '../support/programs.ts';
+import { scratch } from '../support/scratch.ts';
+import { SOFTHSM } from '../support/softhsm.ts';
+import { makeKeyByKeyboard } from '../support/xdotool.ts';
+
+const APP = '/opt/Keywright/keywright';
+/** "nobody". */
+const USER = 65_534;
+
+const built = (pattern: string) => globSync(join(ROOT, 'dist', pattern))[0];
+
+describe.skipIf(lacks('root', isRoot) || lacksProgram('dpkg') || lacksProgram('xdotool'))(
+  'the installed .deb',
+  () => {
+    const home = scratch(mkdtempSync(join(tmpdir(), 'keywright-user-')));
+    const env = {
+      HOME: home.dir,
+      KEYWRIGHT_SSH_DIR: home.at('.ssh'),
+      KEYWRIGHT_DATA_DIR: home.at('data'),
+      DISPLAY: process.env.DISPLAY,
+    };
+    const asUser = (...command: string[]) => [
+      `--reuid=${USER}`,
+      `--regid=${USER}`,
+      '--clear-groups',
+      'env',
+      '-i',
+      'PATH=/usr/bin:/bin',
+      ...Object.entries({ ...env, XAUTHORITY: home.at('Xauthority') }).map((pair) => pair.join('=')),
+      ...command,
+    ];
+
+    beforeAll(async () => {
+      if (existsSync(APP))
+        throw new Error('Keywright is installed here already, and this test would remove it.');
+      chownSync(home.dir, USER, USER);
+      chownSync(home.write('Xauthority', readFileSync(process.env.XAUTHORITY)), USER, USER);
+      await ok(run('dpkg', ['-i', built('*.deb')]));
+      return () => ok(run('dpkg', ['-P', 'keywright']));
+    });
+    afterAll(() => rmSync(home.dir, { recursive: true, force: true }));
+
+    test('has its fuses set, its sandbox helper, a desktop entry and an icon', async () => {
+      const { ENABLE, DISABLE } = FuseState;
+      expect(await getCurrentFuseWire(APP)).toMatchObject({
+        [FuseV1Options.RunAsNode]: DISABLE,
+        [FuseV1Options.EnableNodeOptionsEnvironmentVariable]: DISABLE,
+        [FuseV1Options.EnableNodeCliInspectArguments]: DISABLE,
+        [FuseV1Options.GrantFileProtocolExtraPrivileges]: DISABLE,
+        [FuseV1Options.OnlyLoadAppFromAsar]: ENABLE,
+        [FuseV1Options.EnableEmbeddedAsarIntegrityValidation]: ENABLE,
+      });
+      expect(statSync('/opt/Keywright/chrome-sandbox')).toMatchObject({ uid: 0, mode: 0o104755 });
+      expect(readFileSync('/usr/share/applications/keywright.desktop', 'utf8')).toContain('Icon=keywright\n');
+      expect(existsSync('/usr/share/icons/hicolor/512x512/apps/keywright.png')).toBe(true);
+    });
+
+    test('refuses remote debugging', async () => {
+      expect(await run('setpriv', asUser('keywright', '--remote-debugging-port=0'))).toMatchObject({
+        status: 1,
+        stderr: expect.stringContaining('does not run with remote debugging'),
+      });
+    });
+
+    test('its keywright-keygen makes a key, and loads a library, with no Node on the path', async () => {
+      await ok(run('setpriv', asUser('keywright-keygen', '-qN', 'secret', '-f', home.at('key'))));
+      expect(await ok(sshKeygen(['-yf', home.at('key'), '-P', 'secret']))).toBe(home.read('key.pub'));
+      // This user may not read SoftHSM's settings, which the library can only say once it has been loaded.
+      expect((await run('setpriv', asUser('keywright-keygen', '-D', SOFTHSM))).stderr).toContain(
+        'C_Initialize',
+      );
+    });
+
+    test('its window makes a key by keyboard, inside Chromium’s sandbox', async () => {
+      const app = spawn('setpriv', asUser('keywright', '--disable-gpu'), { stdio: 'ignore' });
+      try {
+        await makeKeyByKeyboard(home);
+        expect(await ok(sshKeygen(['-yf', home.at('.ssh/id_ed25519')]))).toBe(
+          home.read('.ssh/id_ed25519.pub'),
+        );
+
+        const renderers = await ok(
+          run('pgrep', ['-u', String(USER), '-f', '^/.*(Keywright/keywright|self/exe).*--type=renderer']),
+        );
+        expect(readFileSync(`/proc/${renderers.split('\n')[0]}/status`, 'utf8')).toMatch(/^Seccomp:\s+2$/m);
+      } finally {
+        app.kill();
+        await once(app, 'exit');
+      }
+    });
+  },
+);
+
+test('the tarball holds both commands', async () => {
+  const files = scratch();
+  await ok(run('tar', ['-xf', built('*.tar.gz'), '--strip-components=1'], { cwd: files.dir }));
+  expect(files.mode('keywright') & 0o111).toBe(0o111);
+  expect(await ok(run(files.at('keywright-keygen'), ['--version']))).toMatch(/^keywright-keygen /);
+});

@@ -1,0 +1,27 @@
+import { cpSync, globSync, writeFileSync } from 'node:fs';
+import { basename, join, relative } from 'node:path';
+import { ROOT } from '../setup/run.ts';
+
+/**
+ * Puts `keywright-keygen` into `binFolder`, with a Node of its own: Debian 12's is too old, and the app's Electron
+ * has its RunAsNode fuse off. Its code lies beside the unpacked native modules, where Node finds them.
+ */
+export function addCommandLine(resources: string, binFolder: string): void {
+  const folder = join(resources, 'app.asar.unpacked', 'keygen');
+  const node = basename(process.execPath);
+  cpSync(join(ROOT, 'out', 'node'), folder, { recursive: true });
+  cpSync(process.execPath, join(folder, node));
+  for (const licence of globSync('node_modules/node/node_modules/*/LICENSE', { cwd: ROOT }))
+    cpSync(join(ROOT, licence), join(folder, 'LICENSE.node'));
+
+  const from = relative(binFolder, folder);
+  if (process.platform === 'win32') {
+    writeFileSync(
+      join(binFolder, 'keywright-keygen.cmd'),
+      `@"%~dp0${from}\\${node}" "%~dp0${from}\\keygen.js" %*\r\n`,
+    );
+    return;
+  }
+  const script = `#!/bin/sh\nat=$(dirname "$(readlink -f "$0")")/${from}\nexec "$at/${node}" "$at/keygen.js" "$@"\n`;
+  writeFileSync(join(binFolder, 'keywright-keygen'), script, { mode: 0o755 });
+}

@@ -1,0 +1,17 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from '../setup/run.ts';
+
+/** The licence of each package that has a file among `inputs`: bundling would otherwise leave them behind. */
+export function licenceNotices(inputs: string[]): string {
+  const folders = new Set(
+    inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
+  );
+  const notices = [...folders].sort().map((folder) => {
+    const read = (name: string): string => readFileSync(join(ROOT, folder, name), 'utf8');
+    const { name, version, license }: Record<string, string | undefined> = JSON.parse(read('package.json'));
+    const file = readdirSync(join(ROOT, folder)).find((each) => /^licen[cs]e/i.test(each));
+    return `${name} ${version}\n\n${file ? read(file).trim() : license}\n`;
+  });
+  return notices.join(`\n${'-'.repeat(80)}\n\n`);
+}
