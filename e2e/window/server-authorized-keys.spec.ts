@@ -166,9 +166,12 @@ test('pasted options are kept or refused, never dropped, and a private key is ne
   const line = `restrict,command="backup" ${publicLine(key)}`;
   await openEditor(app);
   await page.getByRole('button', { name: 'Add keys' }).click();
-  await app.setClipboard(line.replace(' ssh-', '\nssh-'));
-  await dialog().getByRole('button', { name: 'Paste' }).click();
-  await expect(dialog().getByRole('alert')).toContainText('Line 1');
+  const damaged = [line.replace(' ssh-', '\nssh-'), `# sent\ncommand=“backup” ${publicLine(key)}`];
+  for (const [index, text] of damaged.entries()) {
+    await app.setClipboard(text);
+    await dialog().getByRole('button', { name: 'Paste' }).click();
+    await expect(dialog().getByRole('alert')).toContainText(`Line ${index + 1}`);
+  }
   await app.setClipboard(line);
   await dialog().getByRole('button', { name: 'Paste' }).click();
   await dialog().getByRole('button', { name: 'Continue' }).click();

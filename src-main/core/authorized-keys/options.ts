@@ -114,7 +114,8 @@ export function writeKeyOptions(options: KeyOptions, before: readonly LineOption
   ];
 }
 
-/** Whether sshd has an option of this name, in lower case. */
-export function isOptionName(name: string): boolean {
-  return applyFlag(noKeyOptions(), name) || [...TEXTS, ...LISTS].some(([known]) => known === name);
+/** Whether sshd has this option, with or without a value as given. What the value is doesn't matter. */
+export function isKnownOption({ name, value }: LineOption): boolean {
+  if (value === undefined) return applyFlag(noKeyOptions(), name);
+  return [...TEXTS, ...LISTS].some(([known]) => known === name);
 }

@@ -12,6 +12,7 @@ test.each([
     `;web.example.\tIN\tSSHFP\nweb.example.\t300\tIN\tSSHFP\t4 2 ${SPLIT}\nweb.example. 300 IN RRSIG SSHFP 13 2 300 x`,
     'web.example.',
   ],
+  ['a web page', `web IN SSHFP 4 2 ${HEX}`.replaceAll(' ', '\xc2\xa0'), 'web'],
   ['dig +short', `4 2 ${SPLIT}`, undefined],
   ['host', `web.example has SSHFP record 4 2 ${SPLIT}`, 'web.example'],
   ['an indented paste', `    web IN SSHFP 4 2 ${HEX} ; old`, 'web'],

@@ -29,16 +29,20 @@ interface Entry {
 function entriesOf(text: string): Entry[] {
   const entries: Entry[] = [];
   let open: Entry | undefined;
-  text.split('\n').forEach((raw, index) => {
-    const content = raw.replace(/"[^"]*"|;.*|^\s*#.*/g, '');
-    const words: string[] = content.toLowerCase().match(/[^ \t()]+/g) ?? [];
-    // A record's own type never comes on a continued line: that is the next record, after an unclosed one.
-    if (words.includes('sshfp') || words.includes('type44')) open = undefined;
-    const entry = open ?? { line: index + 1, indented: /^[ \t]/.test(raw), words: [] };
-    if (!open) entries.push(entry);
-    for (const word of words) entry.words.push(word);
-    open = (open || content.includes('(')) && !content.includes(')') ? entry : undefined;
-  });
+  // A web page's spaces may be non-breaking ones.
+  text
+    .replace(/\xc2?\xa0/g, ' ')
+    .split('\n')
+    .forEach((raw, index) => {
+      const content = raw.replace(/"[^"]*"|;.*|^\s*#.*/g, '');
+      const words: string[] = content.toLowerCase().match(/[^ \t()]+/g) ?? [];
+      // A record's own type never comes on a continued line: that is the next record, after an unclosed one.
+      if (words.includes('sshfp') || words.includes('type44')) open = undefined;
+      const entry = open ?? { line: index + 1, indented: /^[ \t]/.test(raw), words: [] };
+      if (!open) entries.push(entry);
+      for (const word of words) entry.words.push(word);
+      open = (open || content.includes('(')) && !content.includes(')') ? entry : undefined;
+    });
   return entries.filter(({ words }) => words.length > 0);
 }
 

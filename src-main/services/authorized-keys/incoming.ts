@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { IncomingKey } from '../../../src-shared/contract/authorized-keys.ts';
 import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import { type AuthorizedLine, parseAuthorizedLine } from '../../core/authorized-keys/line.ts';
-import { isOptionName } from '../../core/authorized-keys/options.ts';
+import { isKnownOption } from '../../core/authorized-keys/options.ts';
 import { optionNames } from '../../core/authorized-keys/survey.ts';
 import { holdsPrivateKey, MAX_KEY_FILE_BYTES, publicKeysIn } from '../../core/key-files/formats.ts';
 import { isBlankOrComment } from '../../core/key-files/public-line.ts';
@@ -17,11 +17,11 @@ const MAX_INCOMING = 1000;
 /** How much of a file is looked at to tell its kind. */
 const SAMPLE_BYTES = 64 << 10;
 
-/** Whether an option stands before the key, even on a line that mail has quoted or broken. */
+/** Whether an option stands before the key, even on a line that mail has quoted, broken or given curly quotes. */
 function mentionsOption(line: string): boolean {
   const [beforeKey = ''] = line.split('AAAA', 1);
-  const words = beforeKey.toLowerCase().matchAll(/([a-z1-]+)(="|,|[ \t]+(?:ssh|ecdsa|sk)-|[ \t]*$)/g);
-  return !isBlankOrComment(line) && [...words].some(([, name = '']) => isOptionName(name));
+  const words = [...beforeKey.toLowerCase().matchAll(/([a-z1-]+)(=)?/g)];
+  return !isBlankOrComment(line) && words.some(([, name = '', value]) => isKnownOption({ name, value }));
 }
 
 /** Bare keys may come in any format and state. Lines with options must be whole, or a limit could get lost. */
@@ -72,9 +72,7 @@ function asEntry(line: string): AuthorizedLine | undefined {
   try {
     const entry = parseAuthorizedLine(line);
     const fits =
-      entry &&
-      !entry.certificate &&
-      (entry.options.length === 0 || entry.options.some(({ name }) => isOptionName(name)));
+      entry && !entry.certificate && (entry.options.length === 0 || entry.options.some(isKnownOption));
     return fits ? entry : undefined;
   } catch (error) {
     if (hasCode(error, 'file-damaged', 'format-unsupported')) return undefined;
