@@ -184,6 +184,8 @@ function EnrolWizard({
   const [draft, update] = useDraft<FileDraft>({ ...DEFAULT_PROTECTION, ...start, saveAttestation: false });
   const [fileStep, name] = useFileStep(draft, update, kind);
   const [problem, setsPin] = [kindProblem(kind, token), needsNewPin(kind, token)];
+  // The step stays once it is filled in, or the later ones would shift when the token gets its PIN or is unplugged.
+  const hasPinStep = setsPin || (pin.pin !== '' && (kind.resident || kind.verify));
 
   const names = <NameFields kind={kind} update={updateKind} />;
   const keyContent = (
@@ -192,14 +194,6 @@ function EnrolWizard({
       {problem && <Callout tone="warning">{problem}</Callout>}
       <KindFields kind={kind} update={updateKind} token={token} />
       {kind.resident && names}
-      {setsPin && (
-        <>
-          <Callout tone="accent" title="This token needs a PIN first">
-            {PIN_ADVICE}
-          </Callout>
-          <NewPinFields token={token} value={pin} onChange={setPin} />
-        </>
-      )}
       <Advanced
         open={
           draft.saveAttestation ||
@@ -211,13 +205,24 @@ function EnrolWizard({
       </Advanced>
     </>
   );
-  const valid =
-    token !== undefined && !problem && areNamesValid(kind) && (!setsPin || isPinValid(pin, token));
+  const pinContent = (
+    <>
+      <Callout tone="accent" title="This token needs a PIN first">
+        {PIN_ADVICE}
+      </Callout>
+      <NewPinFields token={token} value={pin} onChange={setPin} />
+    </>
+  );
+  const steps: WizardStep[] = [
+    { title: 'Key', content: keyContent, valid: token !== undefined && !problem && areNamesValid(kind) },
+    ...(hasPinStep ? [{ title: 'PIN', content: pinContent, valid: isPinValid(pin, token) }] : []),
+    fileStep,
+  ];
   const { folder, comment, saveAttestation, challenge } = draft;
   return (
     <Wizard
       title="Enrol a security key"
-      steps={[{ title: 'Key', content: keyContent, valid }, fileStep]}
+      steps={steps}
       plan={() =>
         call('tokens.planEnrol', {
           attempt,
