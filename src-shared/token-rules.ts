@@ -48,3 +48,6 @@ export function describeUse({ touch, verify }: { touch: boolean; verify: boolean
   if (touch) return verify ? 'A touch and the PIN' : 'A touch';
   return verify ? 'The PIN, and no touch' : 'Neither touch nor PIN';
 }
+
+export const WINDOWS_HIDES_TOKENS =
+  'Windows shows security keys only to a program that runs as administrator.';

@@ -6,7 +6,7 @@ import { scratch } from '../support/scratch.ts';
 import { softToken } from '../support/soft-token.ts';
 import {
   buildLibrary,
-  keygenOverUsb,
+  fakeUsbDevice,
   lacksPythonFido2,
   lacksStockRig,
   lacksUsbRig,
@@ -35,22 +35,27 @@ describe.skipIf(lacksPythonFido2())('python-fido2 against the software token', (
 
 describe.skipIf(lacksUsbRig())('the real node-hid under umockdev', () => {
   const ENROL = ['-q', '-t', 'ed25519-sk', '-N', '', '-f', 'key'];
+  let usb: Awaited<ReturnType<typeof fakeUsbDevice>>;
+  beforeAll(async () => {
+    usb = await fakeUsbDevice();
+    return usb.stop;
+  });
 
   test('finds the FIDO interface, enrols and downloads', async () => {
     const [token, files] = [await softToken({ pin: '1234', touch: 150 }), scratch()];
-    const options = { cwd: files.dir, input: '1234\n' };
-    await ok(keygenOverUsb(token, [...ENROL, '-O', 'resident', '-C', 'ssh:'], options));
-    await ok(keygenOverUsb(token, ['-K', '-N', '', '-O', 'device=/dev/hidraw7'], options));
+    const options = { cwd: files.dir, input: '1234\n', env: usb.env(token) };
+    await ok(keygen([...ENROL, '-O', 'resident', '-C', 'ssh:'], options));
+    await ok(keygen(['-K', '-N', '', '-O', 'device=/dev/hidraw7'], options));
     expect(files.read('id_ed25519_sk_rk.pub')).toBe(files.read('key.pub'));
   });
 
   test('names a token that is unplugged, or held by another program', async () => {
     const [token, files] = [await softToken({ touch: 'manual' }), scratch()];
     token.on('waiting', () => token.unplug());
-    expect((await keygenOverUsb(token, ENROL, { cwd: files.dir })).stderr).toContain(
+    expect((await keygen(ENROL, { cwd: files.dir, env: usb.env(token) })).stderr).toContain(
       'Acme Key was unplugged',
     );
-    expect((await keygenOverUsb(undefined, ENROL, { cwd: files.dir })).stderr).toContain(
+    expect((await keygen(ENROL, { cwd: files.dir, env: usb.heldEnv })).stderr).toContain(
       'Another program is holding Acme Key',
     );
     expect(readdirSync(files.dir)).toEqual([]);

@@ -1,8 +1,9 @@
 // What lets outside programs reach the software token.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { KEYGEN_SCRIPT, lacks, lacksProgram, type RunOptions, run, USER_NODE } from './programs.ts';
+import { lacks, lacksProgram } from './programs.ts';
 import { scratch } from './scratch.ts';
 import { type SoftToken, tokensEnv } from './soft-token.ts';
 
@@ -33,18 +34,20 @@ export const lacksPythonFido2 = () =>
   lacks('python3-fido2', spawnSync(SYSTEM_PYTHON, ['-c', 'import fido2']).status === 0);
 export const lacksUsbRig = () => lacksProgram('gcc') || lacksProgram('umockdev-run');
 
-let hidrawShim: string | undefined;
-
-/** Runs keywright-keygen with a fake USB device that has a keyboard and, as /dev/hidraw7, this token. */
-export function keygenOverUsb(token: SoftToken | undefined, args: string[], options: RunOptions) {
-  hidrawShim ??= buildLibrary('hidraw-shim');
-  const preload = `LD_PRELOAD=${hidrawShim}:libumockdev-preload.so.0`;
-  return run(
-    'umockdev-run',
-    ['-d', rigFile('usb-token.umockdev'), '--', 'env', preload, USER_NODE, KEYGEN_SCRIPT, ...args],
-    {
-      ...options,
-      env: token && { TEST_HIDRAW_SOCKET: token.path },
-    },
-  );
+/** A fake USB device with a keyboard and, as /dev/hidraw7, a FIDO interface. Call `stop` when done. */
+export async function fakeUsbDevice() {
+  const command = ['sh', '-c', 'echo "$UMOCKDEV_DIR"; exec cat'];
+  const child = spawn('umockdev-run', ['-d', rigFile('usb-token.umockdev'), '--', ...command]);
+  const [folder] = await once(child.stdout, 'data');
+  const env = {
+    UMOCKDEV_DIR: String(folder).trim(),
+    LD_PRELOAD: `${buildLibrary('hidraw-shim')}:libumockdev-preload.so.0`,
+  };
+  return {
+    /** For a program that is to find this token behind the device. */
+    env: (token: SoftToken) => ({ ...env, TEST_HIDRAW_SOCKET: token.path }),
+    heldEnv: env,
+    deniedEnv: { ...env, TEST_HIDRAW_DENIED: '1' },
+    stop: () => void child.stdin.end(),
+  };
 }

@@ -6,18 +6,8 @@ import { scratch } from '../support/scratch.ts';
 import { softToken, tokensEnv } from '../support/soft-token.ts';
 import { testServer } from '../support/sshd.ts';
 import { lacksStockRig, stockEnv } from '../support/token-rigs.ts';
+import { enterPin, PIN, press } from '../support/token-screens.ts';
 import { checkScreen, expect, test } from '../support/window-test.ts';
-
-const PIN = '482913';
-
-async function press({ dialog }: App, ...names: string[]) {
-  for (const name of names) await dialog().getByRole('button', { name, exact: true }).click();
-}
-
-async function enterPin({ page }: App, pin = PIN) {
-  await page.getByRole('dialog', { name: 'Enter the PIN' }).getByLabel('PIN', { exact: true }).fill(pin);
-  await page.keyboard.press('Enter');
-}
 
 async function tokenAction({ page }: App, name: string) {
   await page.getByRole('button', { name: 'Token actions' }).click();
@@ -133,14 +123,16 @@ test('a token that lacks Ed25519, is unplugged, or whose file can’t be written
   await app.willPick(doomed.dir);
   await press(app, 'Choose folder…');
   await expect(dialog().getByLabel('Folder')).toHaveValue(doomed.dir);
-  other.unplug();
   await press(app, 'Continue', 'Create key');
   await expect(dialog()).toContainText('Touch Old key');
   old.unplug();
   await expect(dialog().getByRole('alert')).toContainText('Old key was unplugged.');
-  await expect(page.locator('main')).toContainText('Plug in a security key');
+  // The token that is left was not chosen, so another try doesn't turn to it.
+  await expect(page.locator('main')).toContainText('1 token');
+  await press(app, 'Create key');
+  await expect(dialog().getByRole('alert')).toContainText('The security key was unplugged.');
   await old.plug();
-  await expect(page.locator('main')).toContainText('1.4.2 · U2F');
+  await expect(page.locator('main')).toContainText('2 tokens');
 
   await press(app, 'Create key');
   await expect(dialog()).toContainText('Touch Old key');

@@ -24,6 +24,11 @@ static int open_with(const char *function, const char *path, int flags, int mode
 int open(const char *path, int flags, int mode) { return open_with("open", path, flags, mode); }
 int open64(const char *path, int flags, int mode) { return open_with("open64", path, flags, mode); }
 
+int access(const char *path, int mode) {
+  if (getenv("TEST_HIDRAW_DENIED") && strcmp(path, "/dev/hidraw7") == 0) return errno = EACCES, -1;
+  return REAL("access")(path, mode);
+}
+
 int ioctl(int fd, unsigned long request, void *argument) {
   return fd == device ? 0 : REAL("ioctl")(fd, request, argument);
 }

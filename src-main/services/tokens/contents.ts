@@ -1,4 +1,4 @@
-// A token's resident credentials, as last read with its PIN. They stay in main; the window gets views.
+// Listing and deleting a token's resident keys.
 import type { ResidentKeyView, TokenContents } from '../../../src-shared/contract/tokens.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
@@ -7,17 +7,13 @@ import { visibleText } from '../../../src-shared/text.ts';
 import { digest } from '../../core/digest.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { PROTECTION } from '../../devices/fido/credentials.ts';
-import {
-  deleteCredential,
-  freeSlots,
-  listCredentials,
-  type StoredCredential,
-} from '../../devices/fido/management.ts';
-import { type AppContext, perApp } from '../app-context.ts';
+import { deleteCredential, freeSlots, listCredentials } from '../../devices/fido/management.ts';
+import type { AppContext } from '../app-context.ts';
 import type { KeyEntry } from '../keys/key-entry.ts';
 import { freeKeyName } from '../keys/key-names.ts';
 import { readKeyFlags, tokenFieldsOf } from './key-files.ts';
 import { readNotes, tokenLabel } from './key-notes.ts';
+import { describeCredential, type Listed, listingsOf, requireListed } from './listings.ts';
 import {
   authoriseManagement,
   claimName,
@@ -28,23 +24,8 @@ import {
   userText,
 } from './resident-keys.ts';
 import type { Session } from './session.ts';
-import { flagsOf, type TokenKey } from './token-key.ts';
+import { flagsOf } from './token-key.ts';
 import { operate } from './token-list.ts';
-
-interface Listed {
-  credential: SshCredential;
-  /** Absent while the whole application isn't known. */
-  key?: TokenKey;
-}
-
-export interface Listing {
-  token: string;
-  keys: Map<string, Listed>;
-  others: StoredCredential[];
-  freeSlots: number;
-}
-
-export const listingsOf = perApp(() => new Map<string, Listing>());
 
 async function knownApplications(context: AppContext): Promise<Set<string>> {
   const inFiles = (await context.inventory.entries()).flatMap(
@@ -79,13 +60,6 @@ export function unlockToken(context: AppContext, job: Job, id: string): Promise<
   return operate(context, job, { id, purpose: 'list its keys' }, (session) => readListing(context, session));
 }
 
-export function requireListed(context: AppContext, token: string, key: string): Listed & { token: string } {
-  const listing = listingsOf(context).get(token);
-  const listed = listing?.keys.get(key);
-  if (listing && listed) return { ...listed, token: listing.token };
-  throw new KeywrightError('not-found', 'That key is no longer in the token’s list.', 'List its keys again.');
-}
-
 export function completeApplication(
   context: AppContext,
   token: string,
@@ -102,11 +76,6 @@ export function completeApplication(
     );
   listingsOf(context).get(token)?.keys.set(id, { credential, key });
   context.changed('tokens');
-}
-
-export function describeCredential(credential: StoredCredential): string {
-  const user = isSshCredential(credential) ? userText(credential.userId) : credential.userName;
-  return visibleText(user ? `${credential.site} (${user})` : credential.site);
 }
 
 export async function deleteResidentKey(

@@ -16,8 +16,8 @@ import { isKeyNameTaken } from '../keys/key-names.ts';
 import { describeChoice, type ProtectionChoice, protectionFlags } from '../keys/protection.ts';
 import { keyPairChanges, publicPathOf } from '../keys/save-key.ts';
 import type { Plan } from '../plans/plan.ts';
-import { describeCredential, requireListed } from './contents.ts';
 import { noteKeys } from './key-notes.ts';
+import { describeCredential, requireListed } from './listings.ts';
 import { userText } from './resident-keys.ts';
 import { flagsOf, type TokenKey, withUse } from './token-key.ts';
 

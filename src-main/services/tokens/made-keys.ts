@@ -9,9 +9,9 @@ import { ecdsaSk, ed25519Sk, type SecurityKeyAlgorithm } from '../../core/keys/s
 import { PRIVATE_MODE, type WriteChange } from '../../storage/changes.ts';
 import { type AppContext, perApp } from '../app-context.ts';
 import { requirePort } from './choose-token.ts';
-import { listingsOf } from './contents.ts';
 import { type Enrolled, enrolOnToken, MAX_CHALLENGE_BYTES, requireAbilities } from './enrol.ts';
 import { noteKeys, tokenLabel } from './key-notes.ts';
+import { listingsOf } from './listings.ts';
 import type { Session } from './session.ts';
 import { flagsFor } from './token-key.ts';
 import { operate } from './token-list.ts';

@@ -7,8 +7,8 @@ import { hasStatus, STATUS } from '../../devices/fido/status.ts';
 import { CTAP } from '../../devices/fido/token.ts';
 import type { AppContext } from '../app-context.ts';
 import { requirePort } from './choose-token.ts';
-import { describeCredential, listingsOf } from './contents.ts';
 import { tokenLabel } from './key-notes.ts';
+import { describeCredential, listingsOf } from './listings.ts';
 import { operate, readState } from './token-list.ts';
 
 /** Quick, since some tokens allow a reset for only five seconds after they are plugged in. */

@@ -110,7 +110,7 @@ export class Session {
       // Some tokens say "denied" for "PIN needed". After a wait for a touch, it is the user's own no.
       const wantsPin =
         hasStatus(error, STATUS.pinRequired, STATUS.uvInvalid, STATUS.uvBlocked) ||
-        (!waited && hasStatus(error, STATUS.denied));
+        (!waited && this.canVerify && hasStatus(error, STATUS.denied));
       if (!wantsPin) throw error;
       return attempt(await this.authorise(scope));
     }

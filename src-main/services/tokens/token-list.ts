@@ -1,6 +1,8 @@
 // The tokens that are plugged in. Listing is cheap. Opening one gets in ssh's way, so what it said is kept.
+
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { TokenState, TokenView } from '../../../src-shared/contract/tokens.ts';
-import { toFailure } from '../../../src-shared/errors.ts';
+import { hasCode, toFailure } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { pinRetries } from '../../devices/fido/client-pin.ts';
 import { isHeld } from '../../devices/fido/holds.ts';
@@ -10,15 +12,22 @@ import { Token } from '../../devices/fido/token.ts';
 import { udevRule } from '../../devices/fido/usb-ports.ts';
 import { type AppContext, perApp } from '../app-context.ts';
 import { type TokenChoice, withSession } from './choose-token.ts';
+import { listingsOf } from './listings.ts';
 import type { Session } from './session.ts';
 
 /** How soon a token that couldn't be read is tried again. */
 const RETRY_MS = 4000;
+/** A device is listed a moment before udev has granted access to it. */
+const UDEV_DELAY_MS = 400;
 
 const seenOf = perApp(() => new Map<string, { view: TokenView; until: number }>());
 
 export async function readState(port: Port): Promise<TokenState> {
-  const token = await Token.open(port);
+  const token = await Token.open(port).catch(async (error: unknown) => {
+    if (!hasCode(error, 'permission-denied')) throw error;
+    await sleep(UDEV_DELAY_MS);
+    return Token.open(port);
+  });
   try {
     const { management, pinProtocol, permissions, maxMessage, ...traits } = token.info;
     return {
@@ -48,7 +57,8 @@ async function readView(port: Port): Promise<TokenView> {
 export async function listTokens(context: AppContext, reread: boolean): Promise<TokenView[]> {
   const seen = seenOf(context);
   const ports = await listPorts(context.env);
-  for (const id of seen.keys()) if (!ports.some((port) => port.id === id)) seen.delete(id);
+  for (const kept of [seen, listingsOf(context)])
+    for (const id of kept.keys()) if (!ports.some((port) => port.id === id)) kept.delete(id);
   return Promise.all(
     ports.map(async (port) => {
       const known = seen.get(port.id);

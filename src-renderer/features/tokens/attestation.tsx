@@ -14,6 +14,7 @@ import { Callout, FailureCallout, type Tone } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
+import { scrollIntoView } from './fields.tsx';
 
 const TONES: Record<AttestationVerdict['level'], Tone> = {
   proved: 'good',
@@ -79,7 +80,7 @@ export function AttestationCheck({ file }: { file?: FileRef }): ReactNode {
       </div>
       <FailureCallout failure={failure} />
       {verdict && (
-        <div className="stack" ref={(element) => element?.scrollIntoView({ block: 'nearest' })}>
+        <div className="stack" ref={scrollIntoView}>
           <Callout tone={TONES[verdict.level]} title={visibleText(verdict.title)}>
             {verdict.sentences.join(' ')}
           </Callout>

@@ -38,7 +38,7 @@ function WholeApplication({ token, view }: { token: string; view: ResidentKeyVie
   const [application, setApplication] = useState(view.application.replace(/[…\ufffd].*$/, ''));
   const problem = applicationProblem(application);
   return (
-    <>
+    <div className="key-pick">
       <TextField
         label="Whole application"
         mono
@@ -47,15 +47,13 @@ function WholeApplication({ token, view }: { token: string; view: ResidentKeyVie
         problem={problem}
         note="The token kept only part of it, and the key doesn’t work without the whole."
       />
-      <div>
-        <Button
-          disabled={Boolean(problem)}
-          onPress={() => call('tokens.completeApplication', { token, key: view.id, application })}
-        >
-          Check
-        </Button>
-      </div>
-    </>
+      <Button
+        disabled={Boolean(problem)}
+        onPress={() => call('tokens.completeApplication', { token, key: view.id, application })}
+      >
+        Check
+      </Button>
+    </div>
   );
 }
 

@@ -205,17 +205,20 @@ function EnrolWizard({
       </Advanced>
     </>
   );
-  const pinContent = (
-    <>
-      <Callout tone="accent" title="This token needs a PIN first">
-        {PIN_ADVICE}
-      </Callout>
-      <NewPinFields token={token} value={pin} onChange={setPin} />
-    </>
-  );
+  const pinContent =
+    token?.state?.pin === 'set' ? (
+      <Callout tone="good">The token has its PIN now.</Callout>
+    ) : (
+      <>
+        <Callout tone="accent" title="This token needs a PIN first">
+          {PIN_ADVICE}
+        </Callout>
+        <NewPinFields token={token} value={pin} onChange={setPin} />
+      </>
+    );
   const steps: WizardStep[] = [
     { title: 'Key', content: keyContent, valid: token !== undefined && !problem && areNamesValid(kind) },
-    ...(hasPinStep ? [{ title: 'PIN', content: pinContent, valid: isPinValid(pin, token) }] : []),
+    ...(hasPinStep ? [{ title: 'PIN', content: pinContent, valid: !setsPin || isPinValid(pin, token) }] : []),
     fileStep,
   ];
   const { folder, comment, saveAttestation, challenge } = draft;

@@ -22,8 +22,12 @@ export interface TokenChoice {
 
 export function useTokenChoice(initial?: string): TokenChoice {
   const { tokens = [], failure } = useTokens();
-  const [picked, setPicked] = useState(initial);
-  const chosen = tokens.find(({ id }) => id === picked) ?? (tokens.length === 1 ? tokens[0] : undefined);
+  // A token that the user passed over is never chosen for them, even when it is the last one left.
+  const others = (picked: string): string[] => tokens.flatMap(({ id }) => (id === picked ? [] : id));
+  const [choice, setChoice] = useState({ picked: initial, passedOver: initial ? others(initial) : [] });
+  const setPicked = (picked: string): void => setChoice({ picked, passedOver: others(picked) });
+  const left = tokens.filter(({ id }) => !choice.passedOver.includes(id));
+  const chosen = left.find(({ id }) => id === choice.picked) ?? (left.length === 1 ? left[0] : undefined);
   const [lastId, setLastId] = useState('');
   if (chosen && chosen.id !== lastId) setLastId(chosen.id);
 
@@ -37,7 +41,7 @@ export function useTokenChoice(initial?: string): TokenChoice {
             value={chosen?.id ?? ''}
             onChange={(event) => setPicked(event.target.value)}
           >
-            {!chosen && <option value="">Choose one of {tokens.length}…</option>}
+            {!chosen && <option value="">Choose one…</option>}
             {tokens.map(({ id, name, path }) => (
               <option key={id} value={id}>
                 {visibleText(
@@ -168,4 +172,9 @@ export function FolderField({ label = 'Folder', value, onChange, note }: FolderF
       )}
     </Field>
   );
+}
+
+/** A `ref` for a result that may appear below the fold. */
+export function scrollIntoView(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: 'nearest' });
 }

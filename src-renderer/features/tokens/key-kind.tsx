@@ -40,11 +40,13 @@ function lacks(token: TokenView | undefined): Record<'ed25519' | 'resident' | 'v
 
 /** Why this token can't make this key. The choice is the user's to change, never ours. */
 export function kindProblem(
-  { type, resident, verify }: KeyKind,
+  { type, resident, verify, touch }: KeyKind,
   token: TokenView | undefined,
 ): string | undefined {
   const missing = lacks(token);
   if (type === 'ed25519-sk' && missing.ed25519) return `${missing.ed25519} Choose ECDSA instead.`;
+  if (!touch && token?.state?.protocol === 'U2F')
+    return `${visibleText(token.name)} can’t sign without a touch.`;
   return (resident && missing.resident) || (verify && missing.verify) || undefined;
 }
 

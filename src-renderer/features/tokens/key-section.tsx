@@ -13,7 +13,7 @@ import { Facts, Section } from '../../ui/layout.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 import { Wizard } from '../../ui/wizard.tsx';
-import { UseFields } from './fields.tsx';
+import { scrollIntoView, UseFields } from './fields.tsx';
 import { type Tested, TestResult } from './manage-dialogs.tsx';
 
 function FlagsWizard({ detail, start, onClose }: Closable & { detail: KeyDetail; start: KeyUse }): ReactNode {
@@ -52,7 +52,11 @@ export function TokenSection({ detail }: { detail: KeyDetail }): ReactNode {
   );
   return (
     <Section title="Security key" action={test}>
-      {tested && <TestResult {...tested} />}
+      {tested && (
+        <div ref={scrollIntoView}>
+          <TestResult {...tested} />
+        </div>
+      )}
       <Facts
         facts={[
           ['Lives on', token ?? 'Not known yet. Plug in a token and test it.'],

@@ -76,9 +76,11 @@ export function ResetDialog({ token, onClose }: TokenDialogProps): ReactNode {
           ['PIN', 'It is removed, with any fingerprints'],
         ]}
       />
-      {!contents && listable && (
+      {listable && (
         <div>
-          <Button onPress={() => call('tokens.unlock', { token: token.id })}>List them by name…</Button>
+          <Button onPress={() => call('tokens.unlock', { token: token.id })}>
+            {contents ? 'List them afresh…' : 'List them by name…'}
+          </Button>
         </div>
       )}
       <TextField

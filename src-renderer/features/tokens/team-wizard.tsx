@@ -24,6 +24,7 @@ import {
   needsNewPin,
   USUAL_KIND,
 } from './key-kind.tsx';
+import { useTokens } from './store.ts';
 
 interface Setup {
   folder?: FileRef;
@@ -38,7 +39,7 @@ interface Member {
   principals?: string;
 }
 
-type Done = MemberResult & { attempt: string; token: string };
+type Done = MemberResult & { attempt: string };
 
 const nextMember = (): Member => ({ attempt: crypto.randomUUID(), person: '', principals: undefined });
 
@@ -102,6 +103,10 @@ function TeamWizard({ onClose }: Closable): ReactNode {
   const [pin, setPin] = useState(NO_PIN);
   const [done, setDone] = useState<Done[]>([]);
   const { token, lastId, field } = useTokenChoice();
+  // On some systems the next token gets the id of the last, so an owner counts only until the unplug.
+  const [justDone, setJustDone] = useState<{ token: string; person: string }>();
+  const plugged = useTokens().tokens?.some(({ id }) => id === justDone?.token);
+  if (justDone && !plugged) setJustDone(undefined);
   const { folder, authority, template } = setup;
   const common = { title: 'Enrol for a team', leave: done.length > 0 ? 'Finish' : 'Cancel', onClose };
   if (!started || !folder) {
@@ -123,7 +128,7 @@ function TeamWizard({ onClose }: Closable): ReactNode {
     template && { authority: authority.id, profile: template.profile, principals: splitPrincipals(typed) };
   const unlisted = certify && principalsProblem(certify.principals);
   const [problem, setsPin] = [kindProblem(kind, token), needsNewPin(kind, token)];
-  const owner = token && done.find((each) => each.token === token.id)?.person;
+  const owner = justDone?.token === token?.id ? justDone?.person : undefined;
   const enrol = async (): Promise<void> => {
     const { attempt, person } = member;
     const request = {
@@ -136,7 +141,8 @@ function TeamWizard({ onClose }: Closable): ReactNode {
     const result = await applyPlan(
       await call('tokens.planMember', { ...request, newPin: setsPin ? pin.pin : undefined }),
     );
-    setDone([{ ...result, attempt, token: lastId }, ...done]);
+    setDone([{ ...result, attempt }, ...done]);
+    setJustDone({ token: lastId, person: result.person });
     updateMember(nextMember());
     setPin(NO_PIN);
   };

@@ -180,7 +180,7 @@ export function TokenDetail({ token }: { token: TokenView }): ReactNode {
         icon={Usb}
         tone={token.problem && 'danger'}
         title={visibleText(token.name)}
-        subtitle={token.virtual ? 'Virtual token: software, not hardware' : 'USB security key'}
+        subtitle={token.virtual ? 'Virtual token' : 'USB security key'}
         actions={actions}
       />
       <FailureCallout failure={token.problem} />

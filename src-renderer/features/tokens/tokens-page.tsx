@@ -3,6 +3,7 @@ import { Download, Plus, Pointer, Usb } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { TokenView } from '../../../src-shared/contract/tokens.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
+import { WINDOWS_HIDES_TOKENS } from '../../../src-shared/token-rules.ts';
 import { call } from '../../bridge/call.ts';
 import { rowsOf } from '../../bridge/use-pages.ts';
 import { Button } from '../../ui/button.tsx';
@@ -48,7 +49,8 @@ function PluggedTab(): ReactNode {
     return (
       <EmptyState icon={Usb} title="Plug in a security key">
         A FIDO token, such as a YubiKey, Nitrokey or SoloKey, makes an SSH key that can’t be copied off it,
-        and signs only when you touch it. It shows up here by itself.
+        and signs only when you touch it. It shows up here by itself.{' '}
+        {navigator.userAgent.includes('Windows') && WINDOWS_HIDES_TOKENS}
       </EmptyState>
     );
   const list = (
@@ -79,16 +81,15 @@ function PluggedTab(): ReactNode {
 
 export function TokensPage(): ReactNode {
   const { tab, selected } = useTokensPage();
-  const download = async (): Promise<void> => {
-    const plugged = await call('tokens.list', { reread: false });
-    await openDownload({ token: plugged.find(({ id }) => id === selected)?.id });
-  };
+  const picked = async (): Promise<{ token?: string }> => ({
+    token: (await call('tokens.list', { reread: false })).find(({ id }) => id === selected)?.id,
+  });
   const actions = (
     <>
-      <Button icon={Download} onPress={download}>
+      <Button icon={Download} onPress={async () => openDownload(await picked())}>
         Download keys
       </Button>
-      <Button variant="primary" icon={Plus} onPress={() => openEnrol({ token: selected })}>
+      <Button variant="primary" icon={Plus} onPress={async () => openEnrol(await picked())}>
         Enrol a key
       </Button>
     </>

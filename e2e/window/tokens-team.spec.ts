@@ -1,0 +1,146 @@
+import { parse } from 'csv-parse/sync';
+import { adoptAuthority, ask } from '../support/certificates.ts';
+import { keygen, ok, sshKeygen } from '../support/programs.ts';
+import { scratch } from '../support/scratch.ts';
+import { softToken, tokensEnv } from '../support/soft-token.ts';
+import { testServer, USER } from '../support/sshd.ts';
+import { vendorRoot } from '../support/token/vendor.ts';
+import { fakeUsbDevice, lacksStockRig, lacksUsbRig, stockEnv } from '../support/token-rigs.ts';
+import { PIN, press } from '../support/token-screens.ts';
+import { checkScreen, expect, test } from '../support/window-test.ts';
+
+test('a box of tokens is certified by a CA on a token, which wants proof of hardware', async ({
+  launch,
+  ssh,
+}) => {
+  test.skip(lacksStockRig());
+  const [ca, first, second] = [
+    await softToken({ name: 'CA key' }),
+    await softToken({ name: 'First' }),
+    await softToken({ name: 'Second', attestation: 'self' }),
+  ];
+  second.unplug();
+  const files = scratch();
+  ssh.write('config', '');
+  await ok(keygen(['-t', 'ecdsa-sk', '-N', '', '-f', ssh.at('ca')], { env: ca.env }));
+  const app = await launch({ env: tokensEnv(ca, first, second) });
+  const { page, dialog } = app;
+  const authority = await adoptAuthority(app, 'ca', { requireAttestation: true });
+  await app.goTo('Security keys');
+  await page.getByRole('tab', { name: 'Attestation' }).click();
+  await app.willPick(files.write('root.pem', vendorRoot.pem));
+  await page.getByRole('button', { name: 'Add a root…' }).click();
+  await expect(page.getByRole('region', { name: 'Trusted roots' })).toContainText('Software Token Root');
+  expect((await app.confirmations()).at(-1)).toContain('Trust 1 root');
+
+  await page.getByRole('tab', { name: 'Team' }).click();
+  await page.getByRole('button', { name: 'Enrol for a team…' }).click();
+  await app.willPick(files.dir);
+  await press(app, 'Choose folder…');
+  await dialog().getByLabel('Ask for the PIN on each use').check();
+  await dialog().getByLabel('Certify with').selectOption(authority);
+  await checkScreen(app, 'team-setup');
+  await press(app, 'Continue');
+  const enrol = async (person: string) => {
+    await dialog().getByLabel('Person').fill(person);
+    await dialog().getByLabel('May log in as').fill(USER);
+    for (const label of ['New PIN', 'Type it again']) await dialog().getByLabel(label).fill(PIN);
+    await press(app, 'Enrol');
+  };
+  await dialog().getByLabel('Security key').selectOption({ label: 'First' });
+  await enrol('Ann Lee');
+  await expect(dialog()).toContainText('This token is now Ann Lee’s');
+  await expect(dialog().getByRole('listitem')).toContainText('ProvedCertified');
+  await checkScreen(app, 'team-next');
+  const server = await testServer([`TrustedUserCAKeys ${ssh.at('ca.pub')}`]);
+  expect(
+    await ok(server.login(files.at('Ann_Lee/id_ed25519_sk'), { env: stockEnv(first), passphrase: PIN })),
+  ).toBe('in\n');
+  expect(await ok(sshKeygen(['-L', '-f', files.at('Ann_Lee/id_ed25519_sk-cert.pub')]))).toContain(
+    'verify-required',
+  );
+
+  first.unplug();
+  await second.plug();
+  await enrol('=Bob');
+  await expect(dialog().getByRole('alert')).toContainText('signs only keys that were enrolled');
+  expect([ca.state.credentials.length, ca.seen.touches, files.exists('_Bob/id_ed25519_sk-cert.pub')]).toEqual(
+    [1, 2, false],
+  );
+  await press(app, 'Back');
+  await dialog().getByLabel('Certify with').selectOption('');
+  await press(app, 'Continue', 'Enrol');
+  await expect(dialog()).toContainText('Enrolled: 2');
+  expect(second.state.credentials).toHaveLength(1);
+  await press(app, 'Finish');
+
+  await page.getByRole('row', { name: /Ann Lee/ }).click();
+  await checkScreen(app, 'team-list');
+  await app.willPick(files.at('team.csv'));
+  await page.getByRole('button', { name: 'Export as CSV' }).click();
+  await expect(page.getByText('Exported to team.csv.')).toBeVisible();
+  expect(parse(files.bytes('team.csv'), { bom: true, columns: true })).toMatchObject([
+    { person: "'=Bob", token: 'Second', 'hardware proved': 'no', certificate: '' },
+    {
+      person: 'Ann Lee',
+      'hardware proved': 'yes',
+      'attestation (base64)': files.bytes('Ann_Lee/id_ed25519_sk.attestation').toString('base64'),
+      certificate: files.read('Ann_Lee/id_ed25519_sk-cert.pub').replace(' Ann Lee\n', ''),
+    },
+  ]);
+});
+
+test('an attestation from a USB token is saved, dropped on the window, checked and recorded', async ({
+  launch,
+  ssh,
+}) => {
+  test.skip(lacksUsbRig());
+  const [usb, token, files] = [await fakeUsbDevice(), await softToken(), scratch()];
+  try {
+    const app = await launch({ env: usb.env(token) });
+    const { page, dialog } = app;
+    const choose = async (label: string, path: string) => {
+      await app.willPick(path);
+      await dialog()
+        .getByRole('group', { name: label, exact: true })
+        .getByRole('button', { name: 'Choose…' })
+        .click();
+    };
+    await app.goTo('Security keys');
+    await expect(page.getByRole('region', { name: 'Token detail' })).toContainText(
+      /Acme KeyUSB security key.*SN42/,
+    );
+    await page.getByRole('button', { name: 'Enrol a key' }).click();
+    await dialog().getByText('Advanced').click();
+    await choose('Challenge', files.write('challenge', 'from the admin\n'));
+    await expect(dialog().getByLabel('Save an attestation file')).toBeChecked();
+    await press(app, 'Continue', 'Continue', 'Create key', 'Done');
+
+    await app.drop([ssh.at('id_ed25519_sk.attestation')]);
+    await choose('Public key', ssh.at('id_ed25519_sk.pub'));
+    await choose('Challenge', files.write('wrong', 'from someone else'));
+    await expect(dialog()).toContainText('The signature is not good');
+    await choose('Challenge', files.write('mailed', '\ufefffrom the admin\r\n'));
+    await expect(dialog()).toContainText('no root that you added signed');
+    await ask(app, 'tokens.addRoots', {
+      files: [(await ask(app, 'files.fromText', { text: vendorRoot.pem })).id],
+    });
+    await expect(dialog()).toContainText('Made on a token that Software Token Root vouches for');
+    await dialog().getByLabel('Whose key is it?').fill('Cy');
+    await checkScreen(app, 'attestation');
+    await press(app, 'Record under Team');
+    await expect(page.getByText('Recorded for Cy.')).toBeVisible();
+    expect((await ask(app, 'tokens.enrolments', { search: 'cy', offset: 0, limit: 9 })).rows).toMatchObject([
+      { proved: true, model: 'Software Token' },
+    ]);
+
+    const denied = await launch({ home: scratch(), env: usb.deniedEnv });
+    await denied.goTo('Security keys');
+    await expect(denied.page.getByRole('region', { name: 'Token detail' })).toContainText(
+      /Your account may not open Acme Key.*idVendor\}=="1209"/,
+    );
+    await checkScreen(denied, 'tokens-denied');
+  } finally {
+    usb.stop();
+  }
+});
