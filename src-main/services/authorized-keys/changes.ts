@@ -201,8 +201,10 @@ export async function previewChange(
   source: AuthorizedKeysSource,
   change: AuthorizedChange,
 ): Promise<Review> {
-  const { review, edits, file } = await draftChange(context, source, change);
-  const diff = diffFiles(file.mended(), applyEdits(file.bytes, { ...edits, mend: true }));
+  const { review, edits, file, quirks } = await draftChange(context, source, change);
+  // Only for showing: UTF-16 and CRs would clutter the diff.
+  const mend = quirks.length > 0 || file.bytes.includes('\r');
+  const diff = diffFiles(mend ? file.mended() : file.bytes, applyEdits(file.bytes, { ...edits, mend }));
   const files = diff.length > 0 ? [{ action: 'edit' as const, path: source.name, diff }] : [];
   return { title: review.title, warnings: review.warnings, files };
 }

@@ -16,7 +16,7 @@ function OnTheServer({ copyCommand, installCommand, sshdConfig }: PreparedServer
         <CopyBlock
           label="Command that installs the files"
           text={installCommand}
-          note="It stops at a private key that is already there. Afterwards, delete the folder that it installed from."
+          note="Afterwards, delete the folder that it installed from. It stops if the server has one of these keys already. To keep the server’s, put its .pub in the folder in place of the new pair, and prepare again."
         />
       )}
       <CopyBlock
