@@ -39,9 +39,10 @@ export function describeEntries(entries: Entries, directory: Directory, most: nu
 }
 
 function diffLines(kind: 'added' | 'removed', entries: Entries, directory: Directory): DiffLine[] {
+  const verb = kind === 'added' ? 'Revoke' : 'Take back';
   const lines = describeEntries(entries, directory, MAX_DIFF_LINES).map((text) => ({
     kind,
-    text: visibleText(text),
+    text: visibleText(`${verb} ${text}`),
   }));
   const more = countEntries(entries) - lines.length;
   return more > 0 ? [...lines, { kind: 'gap', text: `${more.toLocaleString('en')} more ${kind}` }] : lines;
@@ -122,7 +123,7 @@ export function reviewChange(
   const facts: [string, string | false][] = [
     ['Loses access', whoOf(losers, add, directory)],
     ['Regains access', whoOf(regainers, remove, directory)],
-    ['Version', after.format === 'krl' && `${after.version}`],
+    ['New version', after.format === 'krl' && `${after.version}`],
     ['Comment', comment !== undefined && (comment.toString() || 'None')],
     ['Mends', before.flaws.length > 0 && 'It is written in a form that OpenSSH reads.'],
   ];

@@ -157,7 +157,7 @@ export function EntryList({ list, summary }: { list: FileRef; summary: ListSumma
       <Toolbar>
         <SearchField
           label="Search entries"
-          placeholder="Name, serial, ID or fingerprint"
+          placeholder="Name, serial or fingerprint"
           value={search}
           onChange={(text) => useRevocation.setState({ search: text })}
         />
