@@ -1,10 +1,11 @@
 // -Q: whether a KRL revokes each key, and with -l what it holds.
 import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
-import { parseKeyOrCertificate, wireName } from '../../core/certificates/certificate.ts';
+import { hasGoodSignature, parseKeyOrCertificate, wireName } from '../../core/certificates/certificate.ts';
 import { type DecodedKrl, decodeKrl, describeFlaws } from '../../core/krl/decode.ts';
 import { ANY_AUTHORITY, type Binary, fromBinary, type Krl, MAX_KRL_BYTES } from '../../core/krl/krl.ts';
 import { findRevocation, formatRange, keyFingerprint } from '../../core/krl/query.ts';
 import { requireUnderstood } from '../../core/krl/read.ts';
+import { badSignature } from '../../core/krl/spec.ts';
 import { formatLocalTime } from '../../core/time.ts';
 import { loadPublicHalf } from '../../services/revocation/public-half.ts';
 import { readSnapshot } from '../../storage/read-file.ts';
@@ -12,8 +13,6 @@ import type { Command } from '../command.ts';
 import { print, printable, warn } from '../output.ts';
 
 const OUTPUT_BATCH = 1 << 16;
-/** Signatures are checked on Node's thread pool, so this many files are under way at once. */
-const KEYS_AT_ONCE = 64;
 
 function oneLine(bytes: Buffer): string {
   return printable(bytes).replaceAll('\t', '\\011').replaceAll('\n', '\\012');
@@ -69,11 +68,22 @@ async function loadKrl(path: string): Promise<DecodedKrl> {
   }
 }
 
-async function judge(krl: Krl, path: string): Promise<{ line: string; revoked: boolean }> {
-  const subject = await loadPublicHalf(path);
-  if (subject.firstOfSeveral) warn(`${path} has several lines, and only its first key is tested.`);
-  const revoked = findRevocation(krl, subject) !== undefined;
-  return { line: `${printable(`${path} (${subject.label})`)}: ${revoked ? 'REVOKED' : 'ok'}`, revoked };
+/** Signatures are checked on Node's thread pool, while this thread reads the files that follow. */
+async function judge(krl: Krl, paths: readonly string[]): Promise<{ lines: string[]; anyRevoked: boolean }> {
+  const lines: string[] = [];
+  const signatures: (Promise<boolean> | boolean)[] = [];
+  let anyRevoked = false;
+  for (const path of paths) {
+    const subject = await loadPublicHalf(path);
+    if (subject.firstOfSeveral) warn(`${path} has several lines, and only its first key is tested.`);
+    signatures.push(!subject.certificate || hasGoodSignature(subject.certificate));
+    const revoked = findRevocation(krl, subject) !== undefined;
+    lines.push(`${printable(`${path} (${subject.label})`)}: ${revoked ? 'REVOKED' : 'ok'}`);
+    anyRevoked ||= revoked;
+  }
+  const forged = (await Promise.all(signatures)).indexOf(false);
+  if (forged >= 0) throw locatedAt(`${paths[forged]}`, badSignature());
+  return { lines, anyRevoked };
 }
 
 export async function run({ flags }: Command): Promise<number> {
@@ -84,12 +94,8 @@ export async function run({ flags }: Command): Promise<number> {
   const flaws = describeFlaws(krl);
   if (flaws) warn(`${path}: ${flaws}\nMend it with -k -u.`);
   // As from `ssh-keygen`, a script gets no verdicts if any file can't be read.
-  const verdicts = [];
-  for (let start = 0; start < flags.operands.length; start += KEYS_AT_ONCE) {
-    const batch = flags.operands.slice(start, start + KEYS_AT_ONCE);
-    verdicts.push(...(await Promise.all(batch.map((operand) => judge(krl, operand)))));
-  }
+  const { lines, anyRevoked } = await judge(krl, flags.operands);
   if (flags.has('l')) printLines(listing(krl));
-  printLines(verdicts.map(({ line }) => line));
-  return verdicts.some(({ revoked }) => revoked) ? 1 : 0;
+  printLines(lines);
+  return anyRevoked ? 1 : 0;
 }

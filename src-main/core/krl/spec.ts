@@ -73,10 +73,13 @@ export function certificateEntry({ authority: key, serial, keyId }: Certificate)
     : { kind: 'serials', authority, first: serial, last: serial };
 }
 
+export function badSignature(): KeywrightError {
+  return new KeywrightError('signature-bad', 'The certificate’s signature is not good.', 'Copy it again.');
+}
+
 /** A damaged certificate would have the wrong serial revoked, and the right one left good. */
 export async function requireGoodSignature(certificate: Certificate | undefined): Promise<void> {
-  if (certificate && !(await hasGoodSignature(certificate)))
-    throw new KeywrightError('signature-bad', 'The certificate’s signature is not good.', 'Copy it again.');
+  if (certificate && !(await hasGoodSignature(certificate))) throw badSignature();
 }
 
 function requireKey(text: string): PublicLine {
