@@ -108,6 +108,11 @@ describe.skipIf(lacksJudge())('-k and -Q', () => {
     ]);
   });
 
+  test('a KRL can be piped on', async () => {
+    files.write('piped', (await ours(['-k', '-q', '-f', '/dev/stdout', 'a.pub'])).bytes);
+    expect((await theirs(['-Q', '-f', 'piped', 'a.pub'])).stdout).toContain('REVOKED');
+  });
+
   test('a private key is not replaced by a KRL', async () => {
     const before = files.read('ca');
     expect((await ours(['-k', '-f', 'ca', 'a.pub'])).stderr).toContain('holds a private key');

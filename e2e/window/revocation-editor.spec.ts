@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Writer } from '../../src-main/core/wire/writer.ts';
+import { ask } from '../support/certificates.ts';
 import { lacksJudge, makeKey, ok, openssh, run, sharedData, sshKeygen } from '../support/programs.ts';
 import {
   applyAndClose,
@@ -67,6 +68,10 @@ test('edits are staged, reviewed by name, saved beside another admin’s change,
     'Key ID contractor',
   ]);
 
+  await listAction(app, 'Record it in the ledger');
+  await expect(page.getByText('Recorded 6 entries.')).toBeVisible();
+  await page.getByRole('button', { name: 'Dismiss' }).click();
+
   await entryRow(app, 'mallory').click();
   await page.getByRole('button', { name: 'Remove' }).click();
   await expect(entryRow(app, 'mallory')).toHaveCount(0);
@@ -116,6 +121,10 @@ test('edits are staged, reviewed by name, saved beside another admin’s change,
   await applyAndClose(app);
   expect(await listing(krl)).toBe(withTheirs.replace('version 3', 'version 10'));
 
+  expect(await ask(app, 'revocation.pending')).toEqual({ staged: 0, unlisted: 0 });
+  await entryRow(app, '5-9').click();
+  await expect(page.getByRole('region', { name: 'Why' }).getByRole('listitem')).toHaveCount(3);
+
   await page.getByLabel('Search entries').fill('8');
   await expect(page.getByRole('grid', { name: 'Entries' }).getByRole('row')).toHaveText([/staff-ca/, /5-9/]);
   await page.getByLabel('Search entries').fill('BOB');
@@ -141,7 +150,7 @@ test('a new list takes serials, a key ID, a specification and a fingerprint, and
   home,
   ssh,
 }) => {
-  ssh.write('authorized_keys', '');
+  mkdirSync(ssh.dir);
   await makeKey(home.at('ca'));
   await makeKey(ssh.at('id_ed25519'));
   const krl = home.at('new.krl');
@@ -203,6 +212,12 @@ test('a new list takes serials, a key ID, a specification and a fingerprint, and
   await applyAndClose(app, 'Revoke');
   expect((await sshKeygen(['-Q', '-f', krl, ssh.at('id_ed25519.pub')])).stdout).toContain('REVOKED');
 
+  await app.goTo('Keys');
+  await page.getByRole('button', { name: 'Key actions' }).click();
+  await page.getByRole('menuitem', { name: 'Revoke…' }).click();
+  await review();
+  await expect(dialog()).toContainText(/Revoke key SHA256:.*\(id_ed25519\)/);
+
   // A list that has gone is an error, after a restart too, and never an empty list.
   await app.electron.close();
   rmSync(krl);
@@ -223,6 +238,7 @@ test('odd files: truncated, plain, with extensions, and too wide for OpenSSH', a
       .uint8(255)
       .string(new Writer().string('x@example.org').uint8(critical).string('data').finish())
       .finish();
+  home.write('data/ledger.sqlite', 'A ledger that is damaged must not stop a revocation.'.repeat(20));
   const app = await launch();
   const { page, dialog } = app;
   const open = async (name: string, content: string | Buffer) => {
@@ -247,6 +263,7 @@ test('odd files: truncated, plain, with extensions, and too wide for OpenSSH', a
   await expect(dialog()).toContainText('Serials 5-9');
   await checkScreen(app, 'revocation-inspect');
   await press(app, 'Open in Revocation');
+  await expect(page.getByText('Names from the ledger are missing.')).toBeVisible();
   await removeAndSave('mallory');
   expect(home.bytes('extended.krl').includes(extension(0))).toBe(true);
   expect(await listing(home.at('extended.krl'))).not.toContain('mallory');

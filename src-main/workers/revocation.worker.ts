@@ -8,17 +8,9 @@ import type {
   ListSummary,
   Verdict,
 } from '../../src-shared/contract/revocation.ts';
-import { KeywrightError, locatedAt } from '../../src-shared/errors.ts';
+import { KeywrightError, settle } from '../../src-shared/errors.ts';
 import { applyEdit, stamped } from '../core/krl/edit.ts';
-import {
-  ANY_AUTHORITY,
-  type Binary,
-  countEntries,
-  type Entries,
-  type Entry,
-  EntryCollector,
-  entriesOf,
-} from '../core/krl/krl.ts';
+import { ANY_AUTHORITY, type Binary, countEntries, type Entries, type Entry } from '../core/krl/krl.ts';
 import {
   describeRevocation,
   findRevocation,
@@ -26,16 +18,16 @@ import {
   revocationsOf,
   type Subject,
 } from '../core/krl/query.ts';
-import { requireUnderstood } from '../core/krl/read.ts';
-import { parseFingerprint, readSpecification, type Specification } from '../core/krl/spec.ts';
+import { parseFingerprint } from '../core/krl/spec.ts';
 import { type Specifications, updateCommand, writeSpecifications } from '../core/krl/write-spec.ts';
 import { toSeconds } from '../core/time.ts';
 import { detailOf } from './revocation/detail.ts';
 import type { Directory, ListedKey } from './revocation/directory.ts';
 import { decodeNamed, Editor, type OpenList, type Step } from './revocation/editor.ts';
-import { type LedgerChanges, type Motive, syncLedger } from './revocation/ledger-sync.ts';
+import { type LedgerChanges, type Motive, syncLedger, unlistedIn } from './revocation/ledger-sync.ts';
 import { describeEntries, type ListReview, reviewChange } from './revocation/review.ts';
 import { type RowQuery, rowsOf } from './revocation/rows.ts';
+import { type Addition, entriesToAdd, type Staging, stepOf } from './revocation/steps.ts';
 import { stillListedIn } from './revocation/still-listed.ts';
 import { summarise } from './revocation/summary.ts';
 import { Surroundings } from './revocation/surroundings.ts';
@@ -76,6 +68,15 @@ export async function summary({ path, isNew }: OpenList): Promise<ListSummary> {
     staged: editor.staged.map(({ title }) => title),
     canUndoSave: editor.undoSave !== undefined,
   };
+}
+
+/** The lists are read only if the ledger has any revocations. One that can't be read counts as holding none. */
+export async function pending(paths: string[]): Promise<{ staged: number; unlisted: number }> {
+  const staged = [...editors.values()].reduce((count, editor) => count + editor.staged.length, 0);
+  if (directoryFor().revocations.length === 0) return { staged, unlisted: 0 };
+  const states = await Promise.all(paths.map((path) => settle(() => editorOf(path).state(false))));
+  const lists = states.flatMap((state) => (state.ok ? state.value.saved.entries : []));
+  return { staged, unlisted: countEntries(unlistedIn(lists, directoryFor(...lists))) };
 }
 
 export async function rows({ path, isNew, ...query }: OpenList & RowQuery): Promise<Page<ListRow>> {
@@ -135,49 +136,15 @@ export async function test({
   });
 }
 
-export type Staging =
-  | { kind: 'remove'; entry: Entry }
-  | { kind: 'merge'; bytes: Buffer; name: string }
-  | { kind: 'comment'; comment: string }
-  | { kind: 'toKrl' };
-
-function stepOf(change: Staging): Step {
-  if (change.kind === 'toKrl') return { title: 'Turn the list into a KRL', edit: { toKrl: true } };
-  if (change.kind === 'comment')
-    return { title: 'Change the comment', edit: { comment: Buffer.from(change.comment) } };
-  if (change.kind === 'remove') {
-    const remove = entriesOf([change.entry]);
-    return { title: `Remove ${describeEntries(remove, directoryFor(remove), 1)}`, edit: { remove } };
-  }
-  const merge = decodeNamed(change.bytes, change.name);
-  try {
-    if (change.bytes.length === 0)
-      throw new KeywrightError('bad-input', 'It is empty.', 'Check that it was copied whole.');
-    return { title: `Merge ${basename(change.name)}`, edit: { merge: requireUnderstood(merge) } };
-  } catch (error) {
-    throw locatedAt(change.name, error);
-  }
-}
-
 export async function stage({ path, isNew, change }: OpenList & { change: Staging }): Promise<void> {
   const editor = editorOf(path);
-  await editor.editableState(isNew);
-  editor.staged = [...editor.staged, stepOf(change)];
+  const { current } = await editor.editableState(isNew);
+  editor.staged = [...editor.staged, stepOf(change, current.entries, directoryFor(current.entries))];
 }
 
 export function unstage({ path, all }: { path: string; all: boolean }): void {
   const editor = editorOf(path);
   editor.staged = all ? [] : editor.staged.slice(0, -1);
-}
-
-/** What to revoke. A specification may be long, and so is read here. */
-export type Addition = { entries: Entry[] } | { specification: Specification };
-
-async function entriesToAdd(addition: Addition): Promise<Entries> {
-  if ('entries' in addition) return entriesOf(addition.entries);
-  const collector = new EntryCollector();
-  await readSpecification(addition.specification, collector);
-  return collector.finish();
 }
 
 export async function describe(addition: Addition): Promise<{ found: string[]; total: number }> {

@@ -119,6 +119,8 @@ const change = z.discriminatedUnion('kind', [
   z.strictObject({ kind: z.literal('merge'), file: id }),
   z.strictObject({ kind: z.literal('comment'), comment: checkedText(oneLineProblem) }),
   z.strictObject({ kind: z.literal('toKrl') }),
+  /** Adds whatever the ledger holds as revoked. */
+  z.strictObject({ kind: z.literal('fromLedger') }),
 ]);
 export type ListChange = z.infer<typeof change>;
 
@@ -155,6 +157,9 @@ export const revocationRequests = {
   /** Where a first list goes, unless the user says otherwise. */
   'revocation.usualList': request({}).returns<FileRef>(),
   'revocation.close': request({ list }).returns(),
+
+  /** What no server can have yet: staged changes, and the ledger's revocations that are in none of the lists. */
+  'revocation.pending': request({}).returns<{ staged: number; unlisted: number }>(),
 
   'revocation.summary': request({ list }).returns<ListSummary>(),
   'revocation.rows': request({ list, search, ...paging }).returns<Page<ListRow>>(),

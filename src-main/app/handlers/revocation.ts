@@ -23,7 +23,8 @@ export function revocationHandlers({ context, desktop }: App): Handlers<typeof r
   const { files, plans } = context;
   const lists = listsOf(context);
   return {
-    'revocation.lists': () => lists.all(),
+    'revocation.lists': async () => (await lists.paths()).map((path) => lists.refOf(path)),
+    'revocation.pending': async () => (await lists.worker()).call('pending', await lists.paths()),
     'revocation.open': ({ file }, job) =>
       unlessCancelled(job, lists.open(files.pathOf(file, 'chosen'), false)),
     'revocation.create': async () => {

@@ -93,9 +93,11 @@ export async function run(command: Command): Promise<void> {
       entries: withEntries(krl.entries, added),
     });
   };
-  await context.writer.commit('Revoke', [
-    { action: 'edit', path, edit, mode: PUBLIC_MODE, limit: MAX_KRL_BYTES },
-  ]);
+  const change = { action: 'edit', path, edit, mode: PUBLIC_MODE, limit: MAX_KRL_BYTES } as const;
+  // Scripts pipe a KRL on, or only check a specification. Neither device can be replaced by a rename.
+  if (path === '/dev/stdout') print(edit(undefined));
+  else if (path === '/dev/null') edit(undefined);
+  else await context.writer.commit('Revoke', [change]);
   if (!flags.has('q'))
     print(sources.map((source) => `Revoking from ${printable(nameOf(source))}\n`).join(''));
 }

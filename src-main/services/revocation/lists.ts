@@ -53,11 +53,11 @@ class Lists {
     return worker.handle;
   }
 
-  async all(): Promise<FileRef[]> {
+  async paths(): Promise<string[]> {
     await this.#lastUpdate;
     const paths = [...new Set([...this.#unsaved, ...(await this.#stored()).lists])];
     this.#watcher.watch(paths.map((path) => dirname(path)));
-    return paths.map((path) => this.refOf(path));
+    return paths;
   }
 
   refOf(path: string): FileRef {

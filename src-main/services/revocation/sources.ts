@@ -1,118 +1,19 @@
 // From whatever the admin has to the entries that would revoke it.
-import type { AuthorityChoice, Finding, Scope, Source } from '../../../src-shared/contract/revocation.ts';
+import type { Finding, Scope } from '../../../src-shared/contract/revocation.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { parseCertificate } from '../../core/certificates/certificate.ts';
-import { ANY_AUTHORITY, type Binary, type Entry, MAX_KRL_BYTES, toBinary } from '../../core/krl/krl.ts';
-import { type LoggedLogin, parseLogLine } from '../../core/krl/log-line.ts';
-import { keyFingerprint } from '../../core/krl/query.ts';
-import { certificateEntry, parseFingerprint, parseSerials } from '../../core/krl/spec.ts';
-import { asByteText } from '../../core/text/clean-text.ts';
-import type { OpenList } from '../../workers/revocation/editor.ts';
-import type { Addition } from '../../workers/revocation.worker.ts';
+import { ANY_AUTHORITY, MAX_KRL_BYTES } from '../../core/krl/krl.ts';
+import type { Addition } from '../../workers/revocation/steps.ts';
 import type { AppContext } from '../app-context.ts';
 import { findCertificates } from '../certificates/ledger.ts';
-import { chosenAuthority, knownAuthorities } from './authorities.ts';
+import { chosenAuthority } from './authorities.ts';
 import { listsOf } from './lists.ts';
 import { findPerson } from './people.ts';
-import { type NamedSubject, nameSubject, readSubjects, subjectsIn } from './subjects.ts';
+import { nameSubject, readSubjects } from './subjects.ts';
+import { bad, type SourceRequest, subjectTarget, type Target, withLedgerKeys } from './targets.ts';
+import { textTargets, typedEntries } from './typed-sources.ts';
 
 const MAX_FOUND = 6;
-
-/** One thing to revoke, by either scope. A scope is missing where too little is known for it. */
-interface Target extends Partial<Record<Scope, Entry[]>> {
-  name?: string;
-  note?: string;
-  wantsAuthority?: boolean;
-}
-
-export interface SourceRequest {
-  list: OpenList;
-  source: Source;
-  authority?: AuthorityChoice;
-}
-
-function bad(message: string, hint?: string): KeywrightError {
-  return new KeywrightError('bad-input', message, hint);
-}
-
-function subjectTarget({ key, certificate, name }: NamedSubject): Target {
-  const target: Target = { name, key: [{ kind: 'key', value: toBinary(key.blob) }] };
-  if (!certificate || certificate.authority.algorithm.obsolete) return target;
-  const note = certificate.serial === 0n ? NO_SERIAL : undefined;
-  return { ...target, certificate: [certificateEntry(certificate)], note };
-}
-
-const NO_SERIAL =
-  'The certificate has no serial. Revoking it alone goes by its key ID, and catches all that share that ID.';
-
-/** A serial or a key ID leads to keys only through certificates that are known. A range may hold others too. */
-async function withLedgerKeys(context: AppContext, entry: Entry): Promise<Target> {
-  const known = entry.kind === 'id' || (entry.kind === 'serials' && entry.first === entry.last);
-  const keys = known ? await (await listsOf(context).worker()).call('keysUnder', entry) : [];
-  // Certificates that the ledger never saw may bear the same ID.
-  const alsoById = entry.kind === 'id' ? [entry] : [];
-  return { certificate: [entry], key: keys.length > 0 ? [...keys, ...alsoById] : undefined };
-}
-
-function hashEntry(fingerprint: string): Entry {
-  const entry = parseFingerprint(fingerprint);
-  if (entry) return entry;
-  if (fingerprint.startsWith('MD5:'))
-    throw bad('A KRL can’t hold an MD5 fingerprint.', 'Use the public key, or its SHA256 fingerprint.');
-  throw bad('That fingerprint is cut short or mistyped.', 'It is SHA256: and 43 more characters.');
-}
-
-async function loginTarget(
-  context: AppContext,
-  { list, authority }: SourceRequest,
-  login: LoggedLogin,
-): Promise<Target> {
-  const key = login.key === undefined ? undefined : [hashEntry(login.key)];
-  if (!login.certificate) return { key };
-  const { keyId, serial, authority: fingerprint } = login.certificate;
-  const signer = authority
-    ? await chosenAuthority(context, list, authority)
-    : (await knownAuthorities(context, list)).find(({ value }) => value === fingerprint)?.key;
-  if (signer !== undefined && keyFingerprint(signer) !== fingerprint)
-    throw bad(
-      'That is not the CA that the line names.',
-      `Choose the key whose fingerprint is ${fingerprint}.`,
-    );
-  const name = `Certificate “${Buffer.from(keyId, 'latin1')}”, serial ${serial}, signed by ${fingerprint}`;
-  const note = key
-    ? serial === 0n && NO_SERIAL
-    : 'The fingerprint in this line is the CA’s, and not the user’s. The certificate is found by its ID and serial.';
-  if (signer === undefined) return { name, note: note || undefined, key, wantsAuthority: true };
-  const entry: Entry =
-    serial === 0n
-      ? { kind: 'id', authority: signer, value: keyId }
-      : { kind: 'serials', authority: signer, first: serial, last: serial };
-  return { ...(await withLedgerKeys(context, entry)), ...(key && { key }), name, note: note || undefined };
-}
-
-/** Every line must be understood: one that was passed over would look revoked, and not be. */
-async function textTargets(context: AppContext, request: SourceRequest, text: string): Promise<Target[]> {
-  const keys = /AAAA|BEGIN/.test(text) && !/SHA256:/.test(text) ? await subjectsIn(Buffer.from(text)) : [];
-  if (keys.length > 0) return keys.map(subjectTarget);
-  const targets: Target[] = [];
-  for (const line of text
-    .split(/[\r\n]+/)
-    .map((each) => each.trim())
-    .filter(Boolean)) {
-    const login = parseLogLine(line);
-    // Alone, or as -l prints it.
-    const bare = /^(?:\d+ )?((?:SHA256|SHA1|MD5):\S*)(?: .*\([\w-]+\))?$/.exec(line)?.[1];
-    if (login) targets.push(await loginTarget(context, request, login));
-    else if (bare) targets.push({ key: [hashEntry(bare)] });
-    else {
-      throw bad(
-        `“${line.slice(0, 60)}${line.length > 60 ? '…' : ''}” is neither a fingerprint nor a whole line about a login.`,
-        'Paste SHA256:… alone, or a line such as “Accepted publickey for …”.',
-      );
-    }
-  }
-  return targets;
-}
 
 async function personTargets(context: AppContext, name: string): Promise<Target[]> {
   const { keys, certificates, others } = await findPerson(context, name);
@@ -126,28 +27,6 @@ async function personTargets(context: AppContext, name: string): Promise<Target[
       : undefined;
   if (subjects.length === 0) throw new KeywrightError('not-found', `The ledger has no key of ${name}.`, note);
   return subjects.map((subject) => ({ ...subjectTarget(subject), note }));
-}
-
-function typedEntries(source: Source & { kind: 'serials' | 'keyId' }, authority: Binary): Entry[] {
-  if (source.kind === 'keyId') {
-    if (/[\0\r\n]/.test(source.keyId)) throw bad('A key ID is one line of text.');
-    return [{ kind: 'id', authority, value: asByteText(source.keyId) }];
-  }
-  // A table shows 1,024 for 1024, and that must not revoke 1 and 20.
-  if (/(?<![\w-])\d{1,3}(,\d{3})+(?![\w-])/.test(source.text))
-    throw bad(
-      'A comma before three digits could be a thousands separator.',
-      'Leave those out, and put a space after each comma between serials.',
-    );
-  const words = source.text
-    .replace(/\s*[-–]\s*/g, '-')
-    .split(/[\s,;]+/)
-    .filter(Boolean);
-  return words.map((word) => ({
-    kind: 'serials',
-    authority,
-    ...parseSerials(word.replace(/(?<![\w])0+(?=\d)/g, '')),
-  }));
 }
 
 async function targetsOf(context: AppContext, request: SourceRequest): Promise<Target[]> {

@@ -59,6 +59,12 @@ function inLedgerTerms(entries: Entries, directory: Directory): Entries {
   return { ...entriesOf(hashes), authorities: entries.authorities };
 }
 
+/** The ledger's revocations that none of `lists` has. */
+export function unlistedIn(lists: Entries[], directory: Directory): Entries {
+  const recorded = entriesOf(directory.revocations.flatMap(({ target }) => entryOf(target)));
+  return lists.reduce((rest, list) => withoutEntries(rest, inLedgerTerms(list, directory)), recorded);
+}
+
 function worthRecording(entries: Entries, directory: Directory): Entry[] {
   if (countEntries(entries) <= MAX_MIRRORED) return [...eachEntry(entries)];
   const concerned = entriesOf([...keyEntries(entries), ...directory.all.flatMap(directory.coverIn(entries))]);
@@ -96,10 +102,7 @@ export function syncLedger(
     forgotten.push({ entries: withoutEntries(recorded, kept), reason, revokedAt });
   }
 
-  let unrecorded = withoutEntries(
-    listed,
-    entriesOf(directory.revocations.flatMap(({ target }) => entryOf(target))),
-  );
+  let unrecorded = withoutEntries(listed, unlistedIn([], directory));
   for (const motive of motives) {
     const rest = withoutEntries(unrecorded, inLedgerTerms(motive.entries, directory));
     record({ ...motive, entries: withoutEntries(unrecorded, rest) });

@@ -1,4 +1,5 @@
 import { Ban, FilePlus, FolderOpen } from 'lucide-react';
+import { call } from '../../bridge/call.ts';
 import type { Feature } from '../feature.ts';
 import { inspectKrl } from './inspect.tsx';
 import { RevocationPage } from './revocation-page.tsx';
@@ -12,6 +13,13 @@ export const revocation: Feature = {
     { title: 'Revoke…', icon: Ban, run: () => openRevoke() },
     { title: 'Open a revocation list…', icon: FolderOpen, run: pickList },
     { title: 'New revocation list…', icon: FilePlus, run: createList },
+  ],
+  keyActions: ({ publicKey }) => [
+    publicKey && {
+      title: 'Revoke…',
+      icon: Ban,
+      run: async () => openRevoke({ files: [await call('files.fromText', { text: publicKey.line })] }),
+    },
   ],
   inspect: inspectKrl,
 };

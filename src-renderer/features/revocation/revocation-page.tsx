@@ -2,6 +2,7 @@ import './revocation.css';
 import {
   Ban,
   BookCheck,
+  BookPlus,
   FileDown,
   FileOutput,
   FilePlus,
@@ -69,6 +70,11 @@ function listActions({ list, summary }: ListProps): (Action | false)[] {
     },
     summary.exists &&
       editable && { title: 'Record it in the ledger', icon: BookCheck, run: () => recordInLedger(list) },
+    editable && {
+      title: 'Add what the ledger has revoked',
+      icon: BookPlus,
+      run: () => stage(list, { kind: 'fromLedger' }),
+    },
     summary.canUndoSave && { title: 'Undo the last save…', icon: Undo2, run: () => openUndoSave(list) },
     editable && { title: 'Export as a specification…', icon: FileDown, run: () => openExport(list) },
     summary.exists && {

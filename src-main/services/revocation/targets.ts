@@ -1,0 +1,44 @@
+import type { AuthorityChoice, Scope, Source } from '../../../src-shared/contract/revocation.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { type Entry, toBinary } from '../../core/krl/krl.ts';
+import { certificateEntry } from '../../core/krl/spec.ts';
+import type { OpenList } from '../../workers/revocation/editor.ts';
+import type { AppContext } from '../app-context.ts';
+import { listsOf } from './lists.ts';
+import type { NamedSubject } from './subjects.ts';
+
+/** One thing to revoke, by either scope. A scope is missing where too little is known for it. */
+export interface Target extends Partial<Record<Scope, Entry[]>> {
+  name?: string;
+  note?: string;
+  wantsAuthority?: boolean;
+}
+
+export interface SourceRequest {
+  list: OpenList;
+  source: Source;
+  authority?: AuthorityChoice;
+}
+
+export function bad(message: string, hint?: string): KeywrightError {
+  return new KeywrightError('bad-input', message, hint);
+}
+
+export function subjectTarget({ key, certificate, name }: NamedSubject): Target {
+  const target: Target = { name, key: [{ kind: 'key', value: toBinary(key.blob) }] };
+  if (!certificate || certificate.authority.algorithm.obsolete) return target;
+  const note = certificate.serial === 0n ? NO_SERIAL : undefined;
+  return { ...target, certificate: [certificateEntry(certificate)], note };
+}
+
+export const NO_SERIAL =
+  'The certificate has no serial. Revoking it alone goes by its key ID, and catches all that share that ID.';
+
+/** A serial or a key ID leads to keys only through certificates that are known. A range may hold others too. */
+export async function withLedgerKeys(context: AppContext, entry: Entry): Promise<Target> {
+  const known = entry.kind === 'id' || (entry.kind === 'serials' && entry.first === entry.last);
+  const keys = known ? await (await listsOf(context).worker()).call('keysUnder', entry) : [];
+  // Certificates that the ledger never saw may bear the same ID.
+  const alsoById = entry.kind === 'id' ? [entry] : [];
+  return { certificate: [entry], key: keys.length > 0 ? [...keys, ...alsoById] : undefined };
+}
