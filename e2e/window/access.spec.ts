@@ -84,7 +84,7 @@ for (const [version, program] of [
     await host.restart([], [await makeKey(home.at('new_host_key'))]);
     await expectAnswer('not the one that you trusted before');
     await press(app, 'Check the new key…');
-    await expect(dialog()).toContainText(host.server.name);
+    await expect(dialog().getByLabel('Host', { exact: true })).toHaveValue(host.server.name);
     await page.keyboard.press('Escape');
     await host.stop();
     await expectAnswer('The host can’t be reached.');
@@ -191,4 +191,22 @@ test('a missing ssh is an ordinary state', async ({ launch }) => {
   await app.page.getByRole('searchbox').fill('127.0.0.1');
   await testLogin(app);
   await expect(app.page.getByRole('alert')).toContainText('ssh is not installed.');
+});
+
+test('a host’s authorized_keys opens in the editor, and a line added there meanwhile survives', async ({ launch, ssh, home }) => {
+  const host = await remoteHost(ssh, 'web');
+  await makeKey(ssh.at('id_ed25519'));
+  await makeKey(home.at('leaver'), '-C', 'leaver@example.test');
+  host.authorize(home.read('leaver.pub') + ssh.read('id_ed25519.pub'));
+  const app = await launch({ env: withSsh(openssh('ssh')), start: 'Access' });
+  await press(app, 'Edit who can log in');
+  await app.page.getByRole('row', { name: /leaver/ }).click();
+  await checkScreen(app, 'access-editor');
+  await app.dialog().getByRole('button', { name: /^Remove/ }).click();
+  await expect(app.dialog()).toContainText('web:~/.ssh/authorized_keys');
+  host.authorize(`${host.keys()}# added meanwhile\n`);
+  await app.page.keyboard.press('Enter');
+  await expect.poll(host.keys).toBe(`${ssh.read('id_ed25519.pub')}# added meanwhile\n`);
+  await expect(app.page.getByRole('row', { name: /leaver/ })).toHaveCount(0);
+  await host.stop();
 });

@@ -2,7 +2,6 @@ import { z } from 'zod';
 import { destinationProblem } from '../destination.ts';
 import type { Failure } from '../errors.ts';
 import { keyNameProblem } from '../key-rules.ts';
-import type { FileRef } from './files.ts';
 import type { PlanView, Undoable } from './plans.ts';
 import { checkedText, id, type Page, paging, passphrase, request } from './request.ts';
 
@@ -26,7 +25,7 @@ export type AccessFix =
   | { kind: 'install' | 'mend-file' | 'replace' | 'rename-certificate'; key: string }
   /** Without a key, the user picks one. */
   | { kind: 'use-for-host'; key?: string }
-  | { kind: 'host-key'; output: FileRef }
+  | { kind: 'host-key'; output: string }
   | { kind: 'certificates' };
 
 export interface Diagnosis {
@@ -82,6 +81,8 @@ export const accessRequests = {
   /** Undefined when the text is neither the output of `ssh` nor a log of `sshd`. */
   'access.explain': request({ file: id }).returns<LoginResult | undefined>(),
   'access.planInstall': request({ destination, key: id }).returns<PlanView<InstallResult>>(),
+  /** Returns the id by which the authorized_keys editor names the host's file. */
+  'access.openRemoteFile': request({ destination }).returns<string>(),
   'access.planCertificateName': request({ key: id }).returns<PlanView<Undoable>>(),
 
   'access.replacementChoices': request({ key: id }).returns<ReplacementChoices>(),

@@ -8,6 +8,7 @@ import {
   replacementChoices,
   resumeReplacement,
 } from '../../services/access/replace-key.ts';
+import { openRemoteFile } from '../../services/access/remote-editor.ts';
 import type { KeyEntry } from '../../services/keys/key-entry.ts';
 import { entryOf } from '../../services/keys/list-keys.ts';
 import type { App, Handlers } from './handlers.ts';
@@ -22,6 +23,7 @@ export function accessHandlers({ context }: App): Handlers<typeof accessRequests
     'access.explain': ({ file }) => explainOutput(context, file),
     'access.planInstall': async ({ destination, key }) =>
       plans.offer(planInstall(context, destination, await keyOf(key))),
+    'access.openRemoteFile': ({ destination }, job) => openRemoteFile(context, job, destination),
     'access.planCertificateName': async ({ key }) =>
       plans.offer(planCertificateName(context, await keyOf(key))),
 

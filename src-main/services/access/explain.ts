@@ -80,13 +80,12 @@ function sharpen(
 }
 
 function fixFor(
-  context: AppContext,
   cause: CauseId,
   key: string | undefined,
   lines: string[],
 ): AccessFix | undefined {
   if (cause === 'host-key-changed')
-    return { kind: 'host-key', output: context.files.keepPasted(Buffer.from(lines.join('\n'))) };
+    return { kind: 'host-key', output: lines.filter((line) => !line.startsWith('debug')).join('\n') };
   if (cause === 'certificate-expired' || cause === 'certificate-principal') return { kind: 'certificates' };
   if (cause === 'too-many-keys' || cause === 'never-offered') return { kind: 'use-for-host', key };
   const kind = KEY_FIXES[cause];
@@ -107,7 +106,7 @@ export async function explainVerdict(
   const key = await mentionKey(context, finding, cause.startsWith('certificate-'));
   const { title, advice } = CAUSES[cause];
   const evidence = finding.evidence && visibleText(finding.evidence);
-  const fix = fixFor(context, cause, key?.id, lines);
+  const fix = fixFor(cause, key?.id, lines);
   return { gotIn: false, diagnosis: { title, advice, evidence, key, serverLines: SERVER_LINES[cause], fix } };
 }
 

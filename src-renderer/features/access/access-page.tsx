@@ -1,4 +1,4 @@
-import { LogIn, Server, Upload } from 'lucide-react';
+import { LogIn, Server, Upload, Users } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import type { HostRow } from '../../../src-shared/contract/access.ts';
 import { call } from '../../bridge/call.ts';
@@ -11,6 +11,7 @@ import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { KeyField, useLoginKeys } from './fields.tsx';
 import { openInstall } from './install-wizard.tsx';
 import { useLoginTest } from './login-test.tsx';
+import { openRemoteEditor } from './remote-editor.tsx';
 import { Replacements } from './replacements.tsx';
 import { useAccess } from './store.ts';
 
@@ -26,7 +27,7 @@ function HostDetail({ destination, address }: HostRow): ReactNode {
   const [run, result] = useLoginTest(destination, key || undefined);
   return (
     <Detail label="Host detail">
-      <DetailHeader icon={Server} title={destination} subtitle={address} />
+      <DetailHeader icon={Server} title={destination} subtitle={address} actions={<Button icon={Users} onPress={() => openRemoteEditor(destination)}>Edit who can log in</Button>} />
       <Section title="Can I get in?">
         <div className="stack">
           <KeyField

@@ -9,7 +9,7 @@ import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { goTo } from '../feature.ts';
 import { FixButton } from '../health/fix-button.tsx';
-import { openInspector } from '../inspector/inspector.tsx';
+import { openHostKeyChanged } from '../known-hosts/changed/changed-wizard.tsx';
 import { openUseForHost } from '../ssh-config/use-for-host.tsx';
 import { KeyField, useLoginKeys } from './fields.tsx';
 import { openInstall } from './install-wizard.tsx';
@@ -89,7 +89,7 @@ export function Fix({ fix, destination, onLeave }: FixProps): ReactNode {
         ),
       );
     case 'host-key':
-      return button('Check the new key…', () => openInspector(fix.output));
+      return button('Check the new key…', () => openHostKeyChanged({ output: fix.output }));
     case 'certificates':
       return button('Go to Certificates', () => {
         onLeave?.();

@@ -149,3 +149,14 @@ export function HealthButton(): ReactNode {
     </Button>
   );
 }
+
+/** The same findings, for the Overview. */
+export function HealthFindings(): ReactNode {
+  const { value: report, failure } = useQuery('health.report', {}, TOPICS);
+  return (
+    <>
+      <FailureCallout failure={failure} />
+      {report?.groups.map((group) => <Group key={group.kind} group={group} onClose={() => {}} />)}
+    </>
+  );
+}

@@ -1,11 +1,12 @@
 import { HeartPulse } from 'lucide-react';
 import type { Feature } from '../feature.ts';
-import { HealthButton, openHealth } from './health-dialog.tsx';
+import { HealthButton, HealthFindings, openHealth } from './health-dialog.tsx';
 import { KeyFindings } from './key-findings.tsx';
 
 export const health: Feature = {
   id: 'health',
   commands: [{ title: 'Health…', icon: HeartPulse, run: openHealth }],
+  Attention: HealthFindings,
   KeysPageActions: HealthButton,
   KeyNotices: KeyFindings,
 };

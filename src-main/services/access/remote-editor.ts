@@ -1,0 +1,44 @@
+import { locatedAt } from '../../../src-shared/errors.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import type { AppContext } from '../app-context.ts';
+import { applyEdits, openSource } from '../authorized-keys/source.ts';
+import { diffFiles } from '../plans/diff.ts';
+import { editRemoteFile, noShell } from './remote-file.ts';
+import { SshClient } from './ssh-client.ts';
+
+/** Gives a host's authorized_keys to the editor, and returns its id there. The editor works on the copy last seen. */
+export async function openRemoteFile(context: AppContext, firstJob: Job, destination: string): Promise<string> {
+  const name = `${destination}:~/.ssh/authorized_keys`;
+  let seen: Buffer = Buffer.alloc(0);
+
+  const connect = async (job: Job, edit?: (fresh: Buffer) => Buffer): Promise<void> => {
+    job.progress({ label: `${edit ? 'Changing' : 'Reading'} ${name}` });
+    let edited: Buffer | undefined;
+    const outcome = await SshClient.use(context, job, (client) =>
+      editRemoteFile(client, destination, (fresh) => {
+        seen = fresh;
+        edited = edit?.(fresh);
+        return edited;
+      }),
+    ).catch((error: unknown) => {
+      throw locatedAt(destination, error);
+    });
+    if (outcome === 'no-shell') throw noShell(destination);
+    seen = edited ?? seen;
+  };
+
+  await connect(firstJob);
+  return openSource(context, {
+    name,
+    read: async () => seen,
+    plan: async (review, edits) => ({
+      ...review,
+      files: [{ action: 'edit', path: name, diff: diffFiles(seen, applyEdits(seen, edits)) }],
+      warnings: [...(review.warnings ?? []), 'There is no undo on a host. Take care not to remove or restrict the key by which you get in.'],
+      async apply(job) {
+        await connect(job, (fresh) => applyEdits(fresh, edits)).finally(() => context.changed('server'));
+        return {};
+      },
+    }),
+  });
+}
