@@ -193,7 +193,11 @@ test('a missing ssh is an ordinary state', async ({ launch }) => {
   await expect(app.page.getByRole('alert')).toContainText('ssh is not installed.');
 });
 
-test('a host’s authorized_keys opens in the editor, and a line added there meanwhile survives', async ({ launch, ssh, home }) => {
+test('a host’s authorized_keys opens in the editor, and a line added there meanwhile survives', async ({
+  launch,
+  ssh,
+  home,
+}) => {
   const host = await remoteHost(ssh, 'web');
   await makeKey(ssh.at('id_ed25519'));
   await makeKey(home.at('leaver'), '-C', 'leaver@example.test');
@@ -202,7 +206,10 @@ test('a host’s authorized_keys opens in the editor, and a line added there mea
   await press(app, 'Edit who can log in');
   await app.page.getByRole('row', { name: /leaver/ }).click();
   await checkScreen(app, 'access-editor');
-  await app.dialog().getByRole('button', { name: /^Remove/ }).click();
+  await app
+    .dialog()
+    .getByRole('button', { name: /^Remove/ })
+    .click();
   await expect(app.dialog()).toContainText('web:~/.ssh/authorized_keys');
   host.authorize(`${host.keys()}# added meanwhile\n`);
   await app.page.keyboard.press('Enter');

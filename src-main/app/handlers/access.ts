@@ -1,6 +1,7 @@
 import type { accessRequests } from '../../../src-shared/contract/access.ts';
 import { explainOutput } from '../../services/access/explain.ts';
 import { listHosts, planCertificateName, planInstall, testLogin } from '../../services/access/hosts.ts';
+import { openRemoteFile } from '../../services/access/remote-editor.ts';
 import {
   dismissReplacement,
   listReplacements,
@@ -8,7 +9,6 @@ import {
   replacementChoices,
   resumeReplacement,
 } from '../../services/access/replace-key.ts';
-import { openRemoteFile } from '../../services/access/remote-editor.ts';
 import type { KeyEntry } from '../../services/keys/key-entry.ts';
 import { entryOf } from '../../services/keys/list-keys.ts';
 import type { App, Handlers } from './handlers.ts';

@@ -8,7 +8,7 @@ const SHOWN_PATH = 100;
 
 type Answer = Uint8Array | undefined;
 
-/** What one run of `ssh` has been told, by prompt. */
+/** What the processes of one connection have been told, by process and prompt. */
 export type Told = Map<string, Promise<Answer>>;
 
 /**
@@ -31,7 +31,7 @@ export class Answers {
     this.#remembered.set(`key ${path.slice(0, SHOWN_PATH)}`, Promise.resolve(passphrase));
   }
 
-  answer({ kind, prompt }: SshQuestion, host: string, told: Told): Promise<Answer> {
+  answer({ kind, prompt, process }: SshQuestion, host: string, told: Told): Promise<Answer> {
     if (kind === 'confirm' || /\(yes\/no.*\)\??$/.test(prompt))
       return this.#inTurn(() => this.#vouch(prompt, host));
 
@@ -39,8 +39,9 @@ export class Answers {
     const topic = file === undefined ? `${host} ${prompt}` : `key ${file}`;
     const known = this.#remembered.get(topic);
     // Where the same ssh asks again, the answer was wrong; another may have got a better one since.
-    const retry = told.has(topic);
-    let answer = known && told.get(topic) !== known ? known : undefined;
+    const asking = `${process} ${topic}`;
+    const retry = told.has(asking);
+    let answer = known && told.get(asking) !== known ? known : undefined;
     if (!answer) {
       const ask = (): Promise<Answer> =>
         this.#inTurn(() => this.#job.ask(secretQuestion(prompt, host, file, retry)));
@@ -48,7 +49,7 @@ export class Answers {
       answer = known ? known.then((earlier) => earlier && ask()) : ask();
       if (file !== undefined || /password:$/i.test(prompt)) this.#remembered.set(topic, answer);
     }
-    told.set(topic, answer);
+    told.set(asking, answer);
     return answer;
   }
 

@@ -11,7 +11,7 @@ umask 077
 at=$(dirname "$0")/$$
 rm -f "$at.answer"
 mkfifo "$at.answer" && exec 3<>"$at.answer" || exit 1
-printf '%s\\n%s' "$SSH_ASKPASS_PROMPT" "$1" >"$at.question"
+printf '%s\\n%s\\n%s' "$PPID" "$SSH_ASKPASS_PROMPT" "$1" >"$at.question"
 printf '\\n%s %s\\n' "$KEYWRIGHT_ASKPASS_MARK" $$ >&2
 IFS= read -r answer <&3
 case $answer in +*) printf '%s\\n' "\${answer#+}" ;; *) exit 1 ;; esac
@@ -21,6 +21,8 @@ export interface SshQuestion {
   /** `notice` wants no answer: it stands until ssh goes on. */
   kind: 'answer' | 'confirm' | 'notice';
   prompt: string;
+  /** The id of the `ssh` that asks: each jump host has one of its own. */
+  process: string;
 }
 
 export class Askpass {
@@ -47,10 +49,11 @@ export class Askpass {
   }
 
   async question(asker: string): Promise<SshQuestion> {
-    const [hint, ...prompt] = (await readFile(`${asker}.question`, 'utf8')).split('\n');
+    const [process = '', hint, ...prompt] = (await readFile(`${asker}.question`, 'utf8')).split('\n');
     return {
       kind: hint === 'none' ? 'notice' : hint === 'confirm' ? 'confirm' : 'answer',
       prompt: prompt.join('\n').trim(),
+      process,
     };
   }
 

@@ -79,11 +79,7 @@ function sharpen(
   return (fault && CERTIFICATE_CAUSES[fault]) ?? cause;
 }
 
-function fixFor(
-  cause: CauseId,
-  key: string | undefined,
-  lines: string[],
-): AccessFix | undefined {
+function fixFor(cause: CauseId, key: string | undefined, lines: string[]): AccessFix | undefined {
   if (cause === 'host-key-changed')
     return { kind: 'host-key', output: lines.filter((line) => !line.startsWith('debug')).join('\n') };
   if (cause === 'certificate-expired' || cause === 'certificate-principal') return { kind: 'certificates' };

@@ -7,7 +7,11 @@ import { editRemoteFile, noShell } from './remote-file.ts';
 import { SshClient } from './ssh-client.ts';
 
 /** Gives a host's authorized_keys to the editor, and returns its id there. The editor works on the copy last seen. */
-export async function openRemoteFile(context: AppContext, firstJob: Job, destination: string): Promise<string> {
+export async function openRemoteFile(
+  context: AppContext,
+  firstJob: Job,
+  destination: string,
+): Promise<string> {
   const name = `${destination}:~/.ssh/authorized_keys`;
   let seen: Buffer = Buffer.alloc(0);
 
@@ -34,7 +38,10 @@ export async function openRemoteFile(context: AppContext, firstJob: Job, destina
     plan: async (review, edits) => ({
       ...review,
       files: [{ action: 'edit', path: name, diff: diffFiles(seen, applyEdits(seen, edits)) }],
-      warnings: [...(review.warnings ?? []), 'There is no undo on a host. Take care not to remove or restrict the key by which you get in.'],
+      warnings: [
+        ...(review.warnings ?? []),
+        'There is no undo on a host. Take care not to remove or restrict the key by which you get in.',
+      ],
       async apply(job) {
         await connect(job, (fresh) => applyEdits(fresh, edits)).finally(() => context.changed('server'));
         return {};

@@ -27,7 +27,16 @@ function HostDetail({ destination, address }: HostRow): ReactNode {
   const [run, result] = useLoginTest(destination, key || undefined);
   return (
     <Detail label="Host detail">
-      <DetailHeader icon={Server} title={destination} subtitle={address} actions={<Button icon={Users} onPress={() => openRemoteEditor(destination)}>Edit who can log in</Button>} />
+      <DetailHeader
+        icon={Server}
+        title={destination}
+        subtitle={address}
+        actions={
+          <Button icon={Users} onPress={() => openRemoteEditor(destination)}>
+            Edit who can log in
+          </Button>
+        }
+      />
       <Section title="Can I get in?">
         <div className="stack">
           <KeyField

@@ -7,7 +7,12 @@ import { AuthorizedKeysEditor } from '../server/authorized-keys/editor.tsx';
 export async function openRemoteEditor(destination: string): Promise<void> {
   const source = await call('access.openRemoteFile', { destination });
   openDialog((close) => (
-    <Dialog title={`Who can log in to ${destination}`} size="large" footer={<Button onPress={close}>Close</Button>} onClose={close}>
+    <Dialog
+      title={`Who can log in to ${destination}`}
+      size="large"
+      footer={<Button onPress={close}>Close</Button>}
+      onClose={close}
+    >
       <div className="remote-editor">
         <AuthorizedKeysEditor source={source} />
       </div>

@@ -156,7 +156,9 @@ export function HealthFindings(): ReactNode {
   return (
     <>
       <FailureCallout failure={failure} />
-      {report?.groups.map((group) => <Group key={group.kind} group={group} onClose={() => {}} />)}
+      {report?.groups.map((group) => (
+        <Group key={group.kind} group={group} onClose={() => {}} />
+      ))}
     </>
   );
 }
