@@ -1,4 +1,6 @@
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { ROOT } from '../../scripts/setup/run.ts';
 import { commandContext } from '../../src-main/cli/command.ts';
 import { verifySignature } from '../../src-main/core/keys/public-key.ts';
 import { loadKeyFile } from '../../src-main/services/keys/load-key.ts';
@@ -69,6 +71,22 @@ describe.skipIf(lacksSoftHsm() || lacksJudge())('PKCS#11', () => {
       "on token 'second'",
     );
     expect(await ok(sshKeygen(['-D', SOFTHSM], { env }))).toBe(files.read('key.pub'));
+  });
+
+  test('the library stays loaded through a garbage collection', async () => {
+    const script = `const { Cryptoki } = await import(process.argv[1]);
+      const library = new Cryptoki(process.argv[2]);
+      for (const _ of [1, 2]) await new Promise((resolve) => setTimeout(resolve, 10, gc()));
+      console.log(library.slots().length > 0);`;
+    const args = [
+      '--expose-gc',
+      '--input-type=module',
+      '-e',
+      script,
+      join(ROOT, 'src-main/devices/pkcs11/cryptoki.ts'),
+      SOFTHSM,
+    ];
+    expect(await ok(run(process.execPath, args, { env: (await testHsm()).env }))).toBe('true\n');
   });
 
   test('each type signs, after one PIN for a batch and another try for a wrong one', async () => {

@@ -56,10 +56,15 @@ function paddedText(bytes: Uint8Array = new Uint8Array()): string {
   return Buffer.from(bytes).toString().replaceAll('\0', '').trim();
 }
 
+/** koffi unloads a library once nothing refers to it, and the function list's bare addresses don't count. */
+const keptLoaded = new Set<unknown>();
+
 function findFunctions(path: string): unknown[] {
   const list: unknown[] = [null];
   try {
-    koffi.load(path).func('C_GetFunctionList', 'ulong', [koffi.out('void **')])(list);
+    const library = koffi.load(path);
+    keptLoaded.add(library);
+    library.func('C_GetFunctionList', 'ulong', [koffi.out('void **')])(list);
   } catch {
     // Reported below.
   }
