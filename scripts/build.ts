@@ -1,7 +1,7 @@
 // Builds the app and the command line into out/.
 import { chmodSync, cpSync, globSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { type BuildOptions, type BuildResult, build } from 'esbuild';
+import { type BuildOptions, build } from 'esbuild';
 import { licenceNotices } from './packaging/licences.ts';
 import { ROOT } from './setup/run.ts';
 
@@ -14,52 +14,89 @@ const common: BuildOptions = {
   metafile: true,
 };
 
-const workers = globSync('src-main/workers/*.worker.ts', { cwd: ROOT });
+/** One flat folder: workers are found beside whichever file starts them. */
+const forNode: BuildOptions = {
+  ...common,
+  outdir: join(OUT, 'node'),
+  platform: 'node',
+  target: 'node20',
+  external: ['electron', 'node-hid', 'koffi', 'cpu-features', '*.node'],
+};
 
-function nodeBundle(folder: string, entries: string[], options: BuildOptions = {}): Promise<BuildResult> {
-  return build({
-    ...common,
-    entryPoints: [...entries, 'src-main/workers/host.ts', ...workers].map((path) => ({
-      in: path,
-      out: basename(path, '.ts'),
-    })),
-    // One flat folder: workers are found beside whichever chunk starts them.
-    outdir: join(OUT, folder),
-    platform: 'node',
-    target: 'node20',
-    format: 'esm',
-    splitting: true,
-    external: ['electron', 'node-hid', 'koffi', 'cpu-features', '*.node'],
-    // The CommonJS libraries in the bundle need these.
-    banner: {
-      js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url); const __dirname = import.meta.dirname;",
+const appAndWorkers: BuildOptions = {
+  ...forNode,
+  entryPoints: ['src-main/app/app.ts', 'src-main/app/launcher.ts', 'src-main/workers/host.ts']
+    .concat(globSync('src-main/workers/*.worker.ts', { cwd: ROOT }))
+    .map((path) => ({ in: path, out: basename(path, '.ts') })),
+  format: 'esm',
+  splitting: true,
+  // The CommonJS libraries in the bundle need these.
+  banner: {
+    js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url); const __dirname = import.meta.dirname;",
+  },
+};
+
+/** Large libraries that few commands need. Each gets a file of its own, so that the others don't have to parse it. */
+const LIBRARIES: Readonly<Record<string, string>> = {
+  asn1js: 'lib-asn1',
+  cborg: 'lib-cbor',
+  '@noble/post-quantum/ml-dsa.js': 'lib-ml-dsa',
+  './argon2.ts': 'lib-argon2',
+};
+
+const commonJs: BuildOptions = { ...forNode, format: 'cjs', minify: true, outExtension: { '.js': '.cjs' } };
+
+const libraries: BuildOptions = {
+  ...commonJs,
+  entryPoints: Object.entries(LIBRARIES).map(([name, out]) => ({
+    in: name.replace(/^\./, 'src-main/core/kdf'),
+    out,
+  })),
+};
+
+/** A short command is mostly start-up, and one CommonJS file starts 30 ms sooner than a graph of ES modules. */
+const commandLine: BuildOptions = {
+  ...commonJs,
+  entryPoints: ['src-main/cli/keygen.ts'],
+  // A mode's code is then still initialised only when it is imported, and Node's ES loader never starts.
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.url': '__fileUrl' },
+  banner: { js: "'use strict'; const __fileUrl = require('node:url').pathToFileURL(__filename).href;" },
+  plugins: [
+    {
+      name: 'libraries',
+      setup: ({ onResolve }) =>
+        onResolve({ filter: /./ }, ({ path }) =>
+          Object.hasOwn(LIBRARIES, path) ? { path: `./${LIBRARIES[path]}.cjs`, external: true } : undefined,
+        ),
     },
-    ...options,
-  });
-}
+  ],
+};
+
+/** A sandboxed preload must be one CommonJS file. */
+const preload: BuildOptions = {
+  ...common,
+  entryPoints: ['src-main/app/preload.ts'],
+  outfile: join(OUT, 'preload.cjs'),
+  format: 'cjs',
+  external: ['electron'],
+};
+
+const page: BuildOptions = {
+  ...common,
+  entryPoints: ['src-renderer/main.tsx'],
+  outdir: join(OUT, 'page'),
+  format: 'esm',
+  target: 'chrome146',
+  minify: true,
+  define: { 'process.env.NODE_ENV': '"production"' },
+  loader: { '.woff2': 'file', '.svg': 'file' },
+};
 
 rmSync(OUT, { recursive: true, force: true });
-const results = await Promise.all([
-  nodeBundle('node', ['src-main/app/app.ts', 'src-main/app/launcher.ts', 'src-main/cli/keygen.ts']),
-  // A sandboxed preload must be one CommonJS file.
-  build({
-    ...common,
-    entryPoints: ['src-main/app/preload.ts'],
-    outfile: join(OUT, 'preload.cjs'),
-    format: 'cjs',
-    external: ['electron'],
-  }),
-  build({
-    ...common,
-    entryPoints: ['src-renderer/main.tsx'],
-    outdir: join(OUT, 'page'),
-    format: 'esm',
-    target: 'chrome146',
-    minify: true,
-    define: { 'process.env.NODE_ENV': '"production"' },
-    loader: { '.woff2': 'file', '.svg': 'file' },
-  }),
-]);
+const results = await Promise.all(
+  [appAndWorkers, libraries, commandLine, preload, page].map((options) => build(options)),
+);
 // The command line is also shipped by itself, away from the project's manifest.
 writeFileSync(join(OUT, 'node', 'package.json'), '{ "type": "module" }\n');
 writeFileSync(
@@ -67,4 +104,4 @@ writeFileSync(
   licenceNotices(results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}))),
 );
 cpSync(join(ROOT, 'src-renderer', 'index.html'), join(OUT, 'page', 'index.html'));
-for (const command of ['launcher.js', 'keygen.js']) chmodSync(join(OUT, 'node', command), 0o755);
+for (const command of ['launcher.js', 'keygen.cjs']) chmodSync(join(OUT, 'node', command), 0o755);

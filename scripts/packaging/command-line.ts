@@ -18,10 +18,10 @@ export function addCommandLine(resources: string, binFolder: string): void {
   if (process.platform === 'win32') {
     writeFileSync(
       join(binFolder, 'keywright-keygen.cmd'),
-      `@"%~dp0${from}\\${node}" "%~dp0${from}\\keygen.js" %*\r\n`,
+      `@"%~dp0${from}\\${node}" "%~dp0${from}\\keygen.cjs" %*\r\n`,
     );
     return;
   }
-  const script = `#!/bin/sh\nat=$(dirname "$(readlink -f "$0")")/${from}\nexec "$at/${node}" "$at/keygen.js" "$@"\n`;
+  const script = `#!/bin/sh\nat=$(dirname "$(readlink -f "$0")")/${from}\nexec "$at/${node}" "$at/keygen.cjs" "$@"\n`;
   writeFileSync(join(binFolder, 'keywright-keygen'), script, { mode: 0o755 });
 }

@@ -40,4 +40,4 @@ function report(error: unknown): number {
   return error.status;
 }
 
-process.exit(await main(process.argv.slice(2)).catch(report));
+void main(process.argv.slice(2)).catch(report).then(process.exit);

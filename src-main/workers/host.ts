@@ -4,10 +4,11 @@ import { settle } from '../../src-shared/errors.ts';
 import {
   type CallMessage,
   invoke,
-  loadWorkerModule,
   type ReplyMessage,
   type Report,
   reviveBuffers,
+  siblingUrl,
+  type WorkerModule,
 } from './protocol.ts';
 
 /** More often than this, progress only floods the other side. */
@@ -19,7 +20,7 @@ interface UtilityPort {
 }
 
 const utilityPort = (process as { parentPort?: UtilityPort }).parentPort;
-const module = loadWorkerModule(process.argv.at(-1) ?? '');
+const module: Promise<WorkerModule> = import(siblingUrl(`${process.argv.at(-1)}.worker`).href);
 
 function send(message: ReplyMessage): void {
   const port = parentPort ?? utilityPort;

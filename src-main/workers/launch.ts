@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { settle } from '../../src-shared/errors.ts';
-import { invoke, loadWorkerModule, siblingUrl } from './protocol.ts';
+import { invoke, type Report, siblingUrl, type WorkerModule } from './protocol.ts';
 import type { Launch } from './workers.ts';
 
 /** Most commands start neither a thread nor a child, and shouldn't pay for loading either module. */
@@ -30,17 +30,22 @@ const launchChild: Launch = ({ name }, listener) => {
   return { send: (message) => child.send(message), kill: () => child.kill('SIGKILL') };
 };
 
-const launchInline: Launch = ({ name }, listener) => ({
-  async send(message) {
-    const { id } = message;
-    const outcome = await settle(async () =>
-      invoke(await loadWorkerModule(name), message, (progress) => listener.message({ id, progress })),
-    );
-    listener.message({ id, outcome });
-  },
-  kill() {},
-});
+function launchInline(load: () => Promise<object>): Launch {
+  return (_spec, listener) => ({
+    async send(message) {
+      const { id } = message;
+      const report: Report = (progress) => listener.message({ id, progress });
+      listener.message({
+        id,
+        outcome: await settle(async () => invoke((await load()) as WorkerModule, message, report)),
+      });
+    },
+    kill() {},
+  });
+}
 
-/** A command has no window to keep alive and Ctrl-C stops it anywhere, so only foreign code leaves its thread. */
-export const launchForCommand: Launch = (spec, listener) =>
-  (spec.isolation === 'foreign' ? launchChild : launchInline)(spec, listener);
+/** A command has no window to keep alive and Ctrl-C stops it anywhere, so its everyday work stays on its thread. */
+export const launchForCommand: Launch = (spec, listener) => {
+  if (spec.name === 'key-work') return launchInline(() => import('./key-work.worker.ts'))(spec, listener);
+  return (spec.isolation === 'foreign' ? launchChild : launchThread)(spec, listener);
+};

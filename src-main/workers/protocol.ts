@@ -19,10 +19,6 @@ export function siblingUrl(name: string): URL {
   return new URL(`${name}${import.meta.url.endsWith('.ts') ? '.ts' : '.js'}`, import.meta.url);
 }
 
-export function loadWorkerModule(name: string): Promise<WorkerModule> {
-  return import(siblingUrl(`${name}.worker`).href);
-}
-
 export async function invoke(
   module: WorkerModule,
   { method, input }: CallMessage,
