@@ -1,10 +1,16 @@
 // -F, -H and -R.
+import { fstatSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
-import { type FoundEntry, findEntries } from '../../core/known-hosts/find.ts';
-import { canHash, hashedLines, isCurrentType, MAX_KNOWN_HOSTS_BYTES } from '../../core/known-hosts/line.ts';
-import { hashAll, type Rewritten, removeAll } from '../../core/known-hosts/rewrite.ts';
+import { canHash, hashedLines, MAX_KNOWN_HOSTS_BYTES } from '../../core/known-hosts/line.ts';
+import {
+  type FoundLine,
+  findAll,
+  hashAll,
+  type Rewritten,
+  removeAll,
+} from '../../core/known-hosts/whole-file.ts';
 import { LineFile, toLineText } from '../../core/text/line-file.ts';
 import { type FileChange, PUBLIC_MODE } from '../../storage/changes.ts';
 import { atPath, fileChanged } from '../../storage/io-errors.ts';
@@ -15,26 +21,23 @@ import { print, printable, printData, warn } from '../output.ts';
 
 const MARKER_WORDS = { 'cert-authority': 'CA', revoked: 'REVOKED' };
 
-function openLines(path: string, bytes: Buffer): LineFile {
+/** Runs `work` on a file's bytes, and names the file in its errors. */
+function within<Result>(path: string, bytes: Buffer, work: (bytes: Buffer) => Result): Result {
   try {
-    return new LineFile(bytes);
+    // ssh would not see what we see in such a file. It reads CRLF well enough.
+    const quirks = bytes.includes(0) || bytes[0] === 0xef ? new LineFile(bytes).quirks() : [];
+    if (quirks.length > 0)
+      warn(
+        `${path} has ${quirks.join(' and ')}, which ssh misreads. Keywright’s Known hosts page can mend it.`,
+      );
+    return work(bytes);
   } catch (error) {
     throw locatedAt(path, error);
   }
 }
 
-/** ssh would not see what we see in such a file. It reads CRLF well enough. */
-function warnOfEncoding(path: string, file: LineFile): void {
-  if (!file.bytes.includes(0) && file.bytes[0] !== 0xef) return;
-  const quirks = file.quirks();
-  if (quirks.length > 0)
-    warn(
-      `${path} has ${quirks.join(' and ')}, which ssh misreads. Keywright’s Known hosts page can mend it.`,
-    );
-}
-
 /** What -F prints for a line, or undefined if it doesn't count as found. */
-type Show = (found: FoundEntry) => Promise<string | undefined> | string;
+type Show = (found: FoundLine) => Promise<string | undefined> | string;
 
 async function fingerprintShower(flags: Flags, host: string): Promise<Show> {
   const [{ hasGoodSignature, keyLabel }, { readKey }, { fingerprint, randomart }, { hashFlag }] =
@@ -57,23 +60,22 @@ async function fingerprintShower(flags: Flags, host: string): Promise<Show> {
   };
 }
 
-function lineShower(flags: Flags, file: LineFile): Show {
-  return ({ number, entry }) => {
-    const lines = flags.has('H') && canHash(entry) ? hashedLines(entry) : [file.text(number)];
-    const end = file.end(number) === '\r\n' && !process.stdout.isTTY ? '\r\n' : '\n';
-    return lines.join(end) + end;
+function lineShower(flags: Flags): Show {
+  return ({ entry, text, end }) => {
+    const lines = flags.has('H') && canHash(entry) ? hashedLines(entry) : [text];
+    const ending = end === '\r\n' && !fstatSync(1).isCharacterDevice() ? end : '\n';
+    return lines.join(ending) + ending;
   };
 }
 
 async function find(flags: Flags, path: string, host: string): Promise<number> {
-  const file = openLines(path, (await readSnapshot(path, MAX_KNOWN_HOSTS_BYTES)).bytes);
-  warnOfEncoding(path, file);
-  const show = flags.has('l') ? await fingerprintShower(flags, host) : lineShower(flags, file);
+  const show = flags.has('l') ? await fingerprintShower(flags, host) : lineShower(flags);
+  const { bytes } = await readSnapshot(path, MAX_KNOWN_HOSTS_BYTES);
   const name = toLineText(host);
   const output: Buffer[] = [];
-  for (const found of findEntries(file, [name])) {
-    const { type, marker } = found.entry;
-    const shown = isCurrentType(type) ? await show(found) : undefined;
+  for (const found of within(path, bytes, () => findAll(bytes, name))) {
+    const { marker } = found.entry;
+    const shown = await show(found);
     if (shown === undefined) continue;
     const heading = `# Host ${name} found: line ${found.number} ${marker ? MARKER_WORDS[marker] : ''}\n`;
     output.push(Buffer.from(flags.has('q') ? shown : heading + shown, 'latin1'));
@@ -89,7 +91,7 @@ async function find(flags: Flags, path: string, host: string): Promise<number> {
 async function rewriteFile<Result extends Rewritten>(
   { context }: Command,
   path: string,
-  rewrite: (file: LineFile) => Result,
+  rewrite: (bytes: Buffer) => Result,
   isWorthWriting: (result: Result) => boolean,
 ): Promise<Result> {
   const { mode } = await atPath(path, () => stat(path));
@@ -97,9 +99,7 @@ async function rewriteFile<Result extends Rewritten>(
   let result: Result | undefined;
   const edit = (bytes: Buffer | undefined): Buffer => {
     if (!bytes) throw fileChanged(path);
-    const file = openLines(path, bytes);
-    if (!result) warnOfEncoding(path, file);
-    result = rewrite(file);
+    result = within(path, bytes, rewrite);
     if (result.invalid.length > 0 || !isWorthWriting(result)) throw leaveAlone;
     return result.bytes;
   };
@@ -135,7 +135,7 @@ async function hash(command: Command, path: string): Promise<number> {
     warn(`${path}:${number}: ignoring host name with wildcard: ${hosts.slice(0, 64)}`);
   if (result.invalid.length > 0) return refuse(path, result);
   printUpdated(path);
-  if (result.changed.length > 0)
+  if (result.sawPlain)
     warn(`WARNING: ${path}.old contains unhashed entries\nDelete this file to ensure privacy of hostnames`);
   return 0;
 }
@@ -144,13 +144,13 @@ async function remove(command: Command, path: string, host: string): Promise<num
   const result = await rewriteFile(
     command,
     path,
-    (file) => removeAll(file, toLineText(host)),
-    ({ changed }) => changed.length > 0,
+    (bytes) => removeAll(bytes, toLineText(host)),
+    ({ removed }) => removed.length > 0,
   );
   if (!command.flags.has('q'))
-    print(result.changed.map((number) => `# Host ${printable(host)} found: line ${number}\n`).join(''));
+    print(result.removed.map((number) => `# Host ${printable(host)} found: line ${number}\n`).join(''));
   if (result.invalid.length > 0) return refuse(path, result);
-  if (result.changed.length > 0) printUpdated(path);
+  if (result.removed.length > 0) printUpdated(path);
   else warn(`Host ${host} not found in ${path}`);
   return 0;
 }

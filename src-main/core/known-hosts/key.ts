@@ -3,7 +3,7 @@ import type { LineProblem } from '../../../src-shared/contract/known-hosts.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { type PublicLine, parsePublicLine } from '../key-files/public-line.ts';
 import { keyBits } from '../keys/public-key.ts';
-import { hasGoodSalt, isHashed } from './hashed-name.ts';
+import { HASHED_NAME_LENGTH, hasGoodSalt, isHashed } from './hashed-name.ts';
 import { type HostEntry, type HostLine, isCurrentType, isSsh1Key } from './line.ts';
 
 export interface LineKey {
@@ -44,7 +44,7 @@ export function readKey(line: HostLine): LineKey {
   if (line.kind === 'comment') return {};
   if (line.kind === 'broken') return { problem: { kind: 'broken', reason: line.problem } };
   const { key, problem } = parseKey(line.rest);
-  if (isHashed(line.hosts) && !(hasGoodSalt(line.hosts) && line.hosts.length === 60))
+  if (isHashed(line.hosts) && !(hasGoodSalt(line.hosts) && line.hosts.length === HASHED_NAME_LENGTH))
     return { key, problem: { kind: 'broken', reason: 'Its hashed name is damaged.' } };
   return { key, problem: typeProblem(line) ?? problem };
 }

@@ -19,7 +19,7 @@ export interface HostEntry {
 export type HostLine = HostEntry | { kind: 'comment' } | { kind: 'broken'; problem: string };
 
 /** Besides a key's own name, OpenSSH takes that of any of its signatures, plain or as a certificate's. */
-const CURRENT_TYPES = new Set(
+export const CURRENT_TYPES: ReadonlySet<string> = new Set(
   ALGORITHMS.filter((row) => !row.obsolete)
     .flatMap((row) => [row.name, ...row.signatureNames])
     .flatMap((name) => [name, `${name.replace('@openssh.com', '')}-cert-v01@openssh.com`]),

@@ -24,12 +24,32 @@ export class ByteSink {
     this.#length += bytes.copy(this.#buffer, this.#length);
   }
 
+  /** For a short part of `source`, where a native copy and the view that it needs would cost more than a loop. */
+  range(source: Buffer, start: number, end: number): void {
+    const shift = this.claim(end - start) - start;
+    const buffer = this.#buffer;
+    for (let at = start; at < end; at++) buffer[at + shift] = source[at] as number;
+  }
+
+  /** Makes room for the caller to fill, and says where in `buffer` it is. */
+  claim(length: number): number {
+    this.#flush();
+    this.#reserve(length);
+    this.#length += length;
+    return this.#length - length;
+  }
+
+  get buffer(): Buffer {
+    return this.#buffer;
+  }
+
   finish(): Buffer {
     this.#flush();
     return this.#buffer.subarray(0, this.#length);
   }
 
   #flush(): void {
+    if (this.#pending === '') return;
     this.#reserve(this.#pending.length);
     this.#length += this.#buffer.write(this.#pending, this.#length, this.#pending.length, 'latin1');
     this.#pending = '';

@@ -72,7 +72,7 @@ export class LineFile {
       }
       const end = endOfLine(bytes, start, encoding, this.#terminator);
       this.#starts.push(start);
-      if (end - start > MAX_LINE_BYTES + 1) throw lineTooLong(this.#starts.length);
+      requireLineLength(end - start, this.#starts.length);
       start = end;
     }
     this.#starts.push(bytes.length);
@@ -191,8 +191,10 @@ export class LineFile {
   }
 }
 
-function lineTooLong(number: number): KeywrightError {
-  return new KeywrightError(
+/** `length` counts the line's end. */
+export function requireLineLength(length: number, number: number): void {
+  if (length <= MAX_LINE_BYTES + 1) return;
+  throw new KeywrightError(
     'limit-exceeded',
     `Line ${number} is over 1 MiB, the limit for one line.`,
     'Check that this is the right file.',
