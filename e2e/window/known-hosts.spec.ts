@@ -194,3 +194,42 @@ test('ssh connects after the hashing wizard, and no plain copy is left', async (
     await server.stop();
   }
 });
+
+test('the Inspector knows a known_hosts file, ssh-keyscan’s output and ssh’s warning', async ({ launch, home, ssh }) => {
+  const app = await launch();
+  const { page, dialog } = app;
+  await expect(page.getByText('No SSH keys yet')).toBeVisible();
+  await app.drop([home.write('from-a-colleague', joinLines(...LINES))]);
+  await expect(dialog()).toContainText('A known_hosts file');
+  await checkScreen(app, 'inspect-known-hosts');
+  await press(app, 'Open in Known hosts');
+  await expect(rowsOf(app)).toHaveCount(8);
+
+  await app.drop([home.write('scan.txt', joinLines('# web:22 SSH-2.0-OpenSSH_10.5', `web ${B}`))]);
+  await press(app, 'Add to known hosts…');
+  await press(app, 'Continue');
+  await dialog().getByText('Advanced').click();
+  await dialog().getByLabel('Add to').selectOption({ index: 0 });
+  await press(app, 'Continue');
+  await expect.poll(() => ssh.exists('known_hosts') && ssh.read('known_hosts')).toBe(`web ${B}\n`);
+
+  // Without StrictHostKeyChecking, ssh names the line and not the host.
+  const warning = `REMOTE HOST IDENTIFICATION HAS CHANGED! The fingerprint for the ED25519 key sent by the remote host is
+    ${fingerprintOf(C)}. Offending ED25519 key in ${ssh.at('known_hosts')}:1`;
+  await app.drop([home.write('ssh.log', warning)]);
+  await expect(dialog()).toContainText(fingerprintOf(C));
+  await app.screenshot('inspect-warning');
+  await press(app, 'Look into it…');
+  await expect(dialog().getByLabel('Host', { exact: true })).toHaveValue('web');
+  await press(app, 'Continue');
+  await dialog().getByLabel('I have compared').check();
+  await press(app, 'Continue');
+  await dialog().getByRole('radio', { name: /^Paste/ }).check();
+  await app.setClipboard(A);
+  await press(app, 'Paste');
+  await expect(dialog()).toContainText('None of these keys has the fingerprint');
+  await app.setClipboard(`${C} root@web`);
+  await press(app, 'Paste');
+  await press(app, 'Continue');
+  await expect.poll(() => ssh.read('known_hosts')).toBe(`web ${C}\n`);
+});

@@ -17,9 +17,8 @@ const ALPHABET = Buffer.from('ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwx
 for (const [value, code] of ALPHABET.entries()) VALUES[code] = value;
 
 /** `crypto.hash` came only with Node 20.12. */
-const sha1: (data: Buffer, encoding: 'binary' | 'base64') => string = crypto.hash
-  ? (data, encoding) => crypto.hash('sha1', data, encoding)
-  : (data, encoding) => crypto.createHash('sha1').update(data).digest(encoding);
+const oneShot = (crypto.hash ??
+  ((algorithm: string, data: Buffer, encoding: 'base64') => crypto.createHash(algorithm).update(data).digest(encoding))) as (algorithm: 'sha1', data: Buffer, encoding: 'latin1' | 'base64') => string;
 
 const outer = Buffer.alloc(BLOCK_BYTES + SALT_BYTES, 0x5c);
 
@@ -42,9 +41,9 @@ function hmac(salts: Buffer, at: number, inner: NameBlock): string {
     inner[index] = byte ^ 0x36;
     outer[index] = byte ^ 0x5c;
   }
-  const first = sha1(inner, 'binary');
+  const first = oneShot('sha1', inner, 'latin1');
   for (let index = 0; index < SALT_BYTES; index++) outer[BLOCK_BYTES + index] = first.charCodeAt(index);
-  return sha1(outer, 'base64');
+  return oneShot('sha1', outer, 'base64');
 }
 
 /** OpenSSH takes any hosts field that starts with a bar for a hashed one. */
@@ -61,17 +60,15 @@ const salt = Buffer.alloc(SALT_BYTES + 1);
 
 /** Decodes the salt of the hashed name at `at` into `salt`. False if it is not a good one. */
 function readSalt(bytes: Buffer, at: number): boolean {
+  const valueAt = (offset: number): number => VALUES[bytes[at + SALT_AT + offset] as number] as number;
   let faults = 0;
-  for (let group = 0; group < 7; group++) {
-    const from = at + SALT_AT + 4 * group;
-    let bits = 0;
-    for (let digit = 0; digit < 4; digit++)
-      bits =
-        (bits << 6) | (4 * group + digit < DIGITS ? (VALUES[bytes[from + digit] as number] as number) : 0);
+  for (let from = 0, to = 0; to < salt.length; from += 4, to += 3) {
+    const last = from + 3 < DIGITS ? valueAt(from + 3) : 0;
+    const bits = (valueAt(from) << 18) | (valueAt(from + 1) << 12) | (valueAt(from + 2) << 6) | last;
     faults |= bits;
-    salt[3 * group] = bits >> 16;
-    salt[3 * group + 1] = bits >> 8;
-    salt[3 * group + 2] = bits;
+    salt[to] = bits >> 16;
+    salt[to + 1] = bits >> 8;
+    salt[to + 2] = bits;
   }
   const isFramed =
     bytes[at + 1] === 0x31 &&

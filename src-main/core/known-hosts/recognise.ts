@@ -5,7 +5,8 @@ import { type HostEntry, isCurrentType, parseHostLine } from './line.ts';
 
 /** The comment that `ssh-keyscan` prints before each key. */
 const SCAN_BANNER = /^# \S+:\d+ SSH-\d/;
-const HOST_LIST = /^[\w.:%*?![\],-]+$/;
+/** A word that ends in a colon is YAML, or a KRL's specification. */
+const HOST_LIST = /^[\w.:%*?![\],-]+(?<!:)$/;
 /** The options of authorized_keys that have no value, and so could pass for a host. */
 const FLAG_OPTION =
   /(^|,)(restrict|cert-authority|verify-required|(no-)?(pty|user-rc|touch-required|(agent|port|x11)-forwarding))(,|$)/i;

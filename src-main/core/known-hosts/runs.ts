@@ -98,7 +98,7 @@ export function hashUsual(bytes: Buffer, sink: ByteSink): boolean {
   for (let start = 0, end = 0; start < bytes.length; start = end) {
     end = bytes.indexOf(LF, start) + 1;
     if (bytes[start] === BAR) {
-      sink.range(bytes, start, end);
+      sink.bytes(bytes, start, end);
       continue;
     }
     sawPlain = true;
@@ -108,7 +108,7 @@ export function hashUsual(bytes: Buffer, sink: ByteSink): boolean {
       const nameEnd = endOfName(bytes, name);
       const at = sink.claim(HASHED_NAME_LENGTH);
       writeHashedName(sink.buffer, at, bytes, name, nameEnd);
-      sink.range(bytes, hostsEnd, end);
+      sink.bytes(bytes, hostsEnd, end);
       name = nameEnd + 1;
     }
   }

@@ -1,4 +1,5 @@
 // What `ssh` prints when it doesn't accept a host's key.
+import { stripVTControlCharacters } from 'node:util';
 import type { HostWarning } from '../../../src-shared/contract/known-hosts.ts';
 import { fingerprintsIn, knownName, parseEndpoint } from '../../../src-shared/host-names.ts';
 
@@ -25,13 +26,23 @@ function nameIn(text: string, pattern: RegExp): string | undefined {
 /** The fingerprint follows its sentence, and a terminal or a mail program may have broken it anywhere. */
 function fingerprintIn(text: string): string | undefined {
   const [, after = ''] = /remote host is (.{1,120})/.exec(text) ?? [];
-  const joined = after.replaceAll(' ', '');
-  return fingerprintsIn(/^(SHA256:.{43}|(MD5:)?.{47})/.exec(joined)?.[0] ?? '')[0];
+  // It ends at a stop. Without one, the next sentence could pass for the rest of one that was cut short.
+  const [whole = ''] = /^(SHA256:.{43}|(MD5:)?.{47})(?=\.|$)/.exec(after.replaceAll(' ', '')) ?? [];
+  return fingerprintsIn(whole)[0];
+}
+
+/** Undoes what logs, JSON and mail do to a program's output, and puts it on one line. */
+function flatten(pasted: string): string {
+  const isJson = /\\r\\n|\.\\n/.test(pasted) && pasted.includes('"');
+  const text = isJson ? pasted.replace(/\\(.)/g, (_all, char: string) => (/[rnt]/.test(char) ? '\n' : char)) : pasted;
+  return stripVTControlCharacters(text)
+    .replace(/^[ \t>]*(\[?\d{4}-\d\d-\d\d\S+ )?/gm, '')
+    .replace(/\s+/g, ' ');
 }
 
 /** Undefined if the text is not of this kind. It may be quoted, wrapped, or have other output around it. */
 export function parseWarning(pasted: string): HostWarning | undefined {
-  const text = pasted.replace(/^[ \t>]+/gm, '').replace(/\s+/g, ' ');
+  const text = flatten(pasted);
   if (!SIGNS.test(text)) return undefined;
   return {
     name: NAMES.map((pattern) => nameIn(text, pattern)).find(Boolean),

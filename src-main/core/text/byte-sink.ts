@@ -18,17 +18,10 @@ export class ByteSink {
     if (this.#pending.length >= BATCH) this.#flush();
   }
 
-  bytes(bytes: Buffer): void {
-    this.#flush();
-    this.#reserve(bytes.length);
-    this.#length += bytes.copy(this.#buffer, this.#length);
-  }
-
-  /** For a short part of `source`, where a native copy and the view that it needs would cost more than a loop. */
-  range(source: Buffer, start: number, end: number): void {
-    const shift = this.claim(end - start) - start;
-    const buffer = this.#buffer;
-    for (let at = start; at < end; at++) buffer[at + shift] = source[at] as number;
+  bytes(source: Buffer, start = 0, end = source.length): void {
+    const at = this.claim(end - start);
+    // Cheaper than `copy` or `subarray`, which counts when this is called for each line.
+    this.#buffer.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), at);
   }
 
   /** Makes room for the caller to fill, and says where in `buffer` it is. */

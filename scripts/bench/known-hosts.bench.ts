@@ -1,0 +1,111 @@
+// known_hosts with 100,000 and a million lines, on the command line and in the window.
+import { launchApp } from '../../e2e/support/app.ts';
+import { manyHosts } from '../../e2e/support/host-lines.ts';
+import { scratch } from '../../e2e/support/scratch.ts';
+import { longestStall, treePss } from './app.bench.ts';
+import { type Benchmark, compare, type Figure, median, ours, theirs, timeCommand } from './harness.ts';
+
+const LINES = 100_000;
+const HOST = `host${LINES - 1}.example.org`;
+
+async function besideKeygen(): Promise<Figure[]> {
+  const files = scratch();
+  const plain = manyHosts(LINES);
+  const find = ['-F', HOST, '-f', files.write('hashed', manyHosts(LINES, { hashed: true }))];
+  const hashing = await compare({
+    title: '-H, 100,000 lines',
+    limit: 1.1,
+    runs: 5,
+    ours: ours('-H', '-f', files.at('ours')),
+    theirs: theirs('-H', '-f', files.at('theirs')),
+    before: (side) => files.write(side, plain),
+    agree() {
+      const [a, b] = ['ours', 'theirs'].map((side) => files.read(side).replace(/^\|\S{59}/gm, ''));
+      if (a !== b || timeCommand(theirs('-F', HOST, '-f', files.at('ours'))).status !== 0) throw new Error('The hashed files differ.');
+    },
+  });
+  return [hashing, await compare({ title: '-F, 100,000 hashed lines', limit: 0.9, runs: 5, ours: ours(...find), theirs: theirs(...find) })];
+}
+
+async function commandsAtScale(): Promise<Figure[]> {
+  const files = scratch();
+  const [small, large] = [LINES, 10 * LINES].map((count) => {
+    const path = files.write('hosts', manyHosts(count));
+    const runs = { '-H': timeCommand(ours('-H', '-f', path)), '-F': timeCommand(ours('-F', HOST, '-f', path)) };
+    if (runs['-H'].status !== 0 || runs['-F'].status !== 0) throw new Error('A command failed.');
+    return runs;
+  });
+  return (['-H', '-F'] as const).flatMap((flag): Figure[] => [
+    { title: `${flag}, a million lines against 100,000`, value: large[flag].ms / small[flag].ms, unit: '×', limit: 10 },
+    { title: `${flag}, a million lines, peak memory`, value: large[flag].peakMb, unit: 'MB', limit: 500 },
+  ]);
+}
+
+// These three run in the page, so that Playwright's own round trips aren't timed.
+
+async function timeOpening(): Promise<number> {
+  const start = performance.now();
+  [...document.querySelectorAll<HTMLElement>('nav button')].find(({ textContent }) => textContent === 'Known hosts').click();
+  while (!document.querySelector('[aria-label="Known hosts"] code')?.textContent) await new Promise(requestAnimationFrame);
+  return performance.now() - start;
+}
+
+async function timeSearch(name: string): Promise<number> {
+  const field = document.querySelector<HTMLInputElement>('[type="search"]');
+  field.select();
+  const start = performance.now();
+  document.execCommand('insertText', false, name);
+  while (!document.querySelector('[role="grid"][aria-rowcount="2"]')?.textContent.includes(name)) await new Promise(requestAnimationFrame);
+  return performance.now() - start;
+}
+
+/** Three seconds at two rows a frame. A frame counts as dropped when it comes half a frame late, or has a blank row. */
+async function countDroppedFrames(): Promise<number> {
+  const table = document.querySelector('[role="grid"]');
+  let last: number = await new Promise(requestAnimationFrame);
+  let dropped = 0;
+  for (let frame = 0; frame < 180; frame++) {
+    table.scrollTop += 68;
+    const now: number = await new Promise(requestAnimationFrame);
+    if (now - last > 25 || table.querySelector('[role="gridcell"]:first-child:empty')) dropped++;
+    last = now;
+  }
+  return dropped;
+}
+
+async function inWindow(lines: number): Promise<Figure[]> {
+  const home = scratch();
+  home.write('.ssh/known_hosts', manyHosts(lines));
+  const app = await launchApp({ home });
+  const { page } = app;
+  const [scale, size] = [lines / LINES, `${lines.toLocaleString('en')} lines`];
+  try {
+    await page.getByText('No SSH keys yet').waitFor();
+    await page.waitForTimeout(1000);
+    let opening = 0;
+    const stall = await longestStall(app, async () => {
+      opening = await page.evaluate(timeOpening);
+    });
+    const dropped = await page.evaluate(countDroppedFrames);
+    const searches: number[] = [];
+    await page.getByRole('searchbox').focus();
+    for (let run = 1; run <= 5; run++) searches.push(await page.evaluate(timeSearch, `host${lines - run}.example.org`));
+    const memory = treePss(await app.electron.evaluate(() => process.pid));
+    return [
+      { title: `the table opens, ${size}`, value: opening, unit: 'ms', limit: 1000 * scale },
+      { title: `longest stall of main while it opens, ${size}`, value: stall, unit: 'ms', limit: 50 },
+      { title: `dropped frames while scrolling, ${size}`, value: dropped, unit: 'frames', limit: 0 },
+      { title: `a plain search, ${size}`, value: median(searches), unit: 'ms', limit: 100 * scale },
+      { title: `memory (PSS of all processes), ${size}`, value: memory, unit: 'MB', limit: 500 },
+    ];
+  } finally {
+    await app.electron.close();
+  }
+}
+
+export const benchmarks: Benchmark[] = [
+  { name: 'beside ssh-keygen', run: besideKeygen },
+  { name: 'commands on a million lines', run: commandsAtScale },
+  { name: 'table', run: () => inWindow(LINES) },
+  { name: 'table of a million lines', run: () => inWindow(10 * LINES) },
+];
