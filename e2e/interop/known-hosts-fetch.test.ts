@@ -18,11 +18,16 @@ test('each type of key is fetched from a real sshd, with no attempt to log in', 
   const server = await listeningServer();
   onTestFinished(server.stop);
   const { files, port } = server;
-  await Promise.all([makeKey(files.at('ecdsa'), '-t', 'ecdsa'), makeKey(files.at('rsa'), '-t', 'rsa', '-b', '1024')]);
+  await Promise.all([
+    makeKey(files.at('ecdsa'), '-t', 'ecdsa'),
+    makeKey(files.at('rsa'), '-t', 'rsa', '-b', '1024'),
+  ]);
   const names = ['host_key', 'ecdsa', 'rsa'];
   await server.restart({ hostKeys: names.map(files.at) });
   const fetched = await fetchKeys({ host, port, timeoutMs: 60_000 });
-  expect(fetched.map(({ blob }) => blob.toString('base64'))).toEqual(names.map((name) => files.read(`${name}.pub`).split(' ')[1]));
+  expect(fetched.map(({ blob }) => blob.toString('base64'))).toEqual(
+    names.map((name) => files.read(`${name}.pub`).split(' ')[1]),
+  );
   await server.stop();
   expect(server.log()).not.toMatch(/user/i);
   await expect(fetchKeys({ host, port, timeoutMs: 60_000 })).rejects.toThrow('Nothing is listening');
@@ -30,7 +35,11 @@ test('each type of key is fetched from a real sshd, with no attempt to log in', 
 
 test('a server that says nothing, or is not SSH, gives a clear error', async () => {
   const silent = await portOf(() => {});
-  await expect(fetchKeys({ host, port: silent, timeoutMs: 100 })).rejects.toMatchObject({ code: 'timed-out' });
+  await expect(fetchKeys({ host, port: silent, timeoutMs: 100 })).rejects.toMatchObject({
+    code: 'timed-out',
+  });
   const web = await portOf((socket) => socket.end('HTTP/1.1 400 Bad Request\r\n\r\n'));
-  await expect(fetchKeys({ host, port: web, timeoutMs: 60_000 })).rejects.toMatchObject({ code: 'io-failed' });
+  await expect(fetchKeys({ host, port: web, timeoutMs: 60_000 })).rejects.toMatchObject({
+    code: 'io-failed',
+  });
 });

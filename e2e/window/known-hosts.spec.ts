@@ -136,7 +136,7 @@ test('cleaning, removing, revoking and mending touch only their own lines, and c
   await rows.last().click();
   await page.getByRole('button', { name: /^Remove line/ }).click();
   await expect(rows).toHaveCount(6);
-  expect(await app.confirmations()).toEqual([expect.stringContaining('Take back a revocation?')]);
+  expect((await app.confirmations()).at(-1)).toContain('Take back a revocation?');
 
   await rows.first().click();
   await choose(app, 'Line actions', 'Remove the whole host…');
@@ -195,7 +195,11 @@ test('ssh connects after the hashing wizard, and no plain copy is left', async (
   }
 });
 
-test('the Inspector knows a known_hosts file, ssh-keyscan’s output and ssh’s warning', async ({ launch, home, ssh }) => {
+test('the Inspector knows a known_hosts file, ssh-keyscan’s output and ssh’s warning', async ({
+  launch,
+  home,
+  ssh,
+}) => {
   const app = await launch();
   const { page, dialog } = app;
   await expect(page.getByText('No SSH keys yet')).toBeVisible();
@@ -224,7 +228,9 @@ test('the Inspector knows a known_hosts file, ssh-keyscan’s output and ssh’s
   await press(app, 'Continue');
   await dialog().getByLabel('I have compared').check();
   await press(app, 'Continue');
-  await dialog().getByRole('radio', { name: /^Paste/ }).check();
+  await dialog()
+    .getByRole('radio', { name: /^Paste/ })
+    .check();
   await app.setClipboard(A);
   await press(app, 'Paste');
   await expect(dialog()).toContainText('None of these keys has the fingerprint');

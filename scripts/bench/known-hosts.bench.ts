@@ -21,22 +21,40 @@ async function besideKeygen(): Promise<Figure[]> {
     before: (side) => files.write(side, plain),
     agree() {
       const [a, b] = ['ours', 'theirs'].map((side) => files.read(side).replace(/^\|\S{59}/gm, ''));
-      if (a !== b || timeCommand(theirs('-F', HOST, '-f', files.at('ours'))).status !== 0) throw new Error('The hashed files differ.');
+      if (a !== b || timeCommand(theirs('-F', HOST, '-f', files.at('ours'))).status !== 0)
+        throw new Error('The hashed files differ.');
     },
   });
-  return [hashing, await compare({ title: '-F, 100,000 hashed lines', limit: 0.9, runs: 5, ours: ours(...find), theirs: theirs(...find) })];
+  return [
+    hashing,
+    await compare({
+      title: '-F, 100,000 hashed lines',
+      limit: 0.9,
+      runs: 5,
+      ours: ours(...find),
+      theirs: theirs(...find),
+    }),
+  ];
 }
 
 async function commandsAtScale(): Promise<Figure[]> {
   const files = scratch();
   const [small, large] = [LINES, 10 * LINES].map((count) => {
     const path = files.write('hosts', manyHosts(count));
-    const runs = { '-H': timeCommand(ours('-H', '-f', path)), '-F': timeCommand(ours('-F', HOST, '-f', path)) };
+    const runs = {
+      '-H': timeCommand(ours('-H', '-f', path)),
+      '-F': timeCommand(ours('-F', HOST, '-f', path)),
+    };
     if (runs['-H'].status !== 0 || runs['-F'].status !== 0) throw new Error('A command failed.');
     return runs;
   });
   return (['-H', '-F'] as const).flatMap((flag): Figure[] => [
-    { title: `${flag}, a million lines against 100,000`, value: large[flag].ms / small[flag].ms, unit: '×', limit: 10 },
+    {
+      title: `${flag}, a million lines against 100,000`,
+      value: large[flag].ms / small[flag].ms,
+      unit: '×',
+      limit: 10,
+    },
     { title: `${flag}, a million lines, peak memory`, value: large[flag].peakMb, unit: 'MB', limit: 500 },
   ]);
 }
@@ -45,8 +63,11 @@ async function commandsAtScale(): Promise<Figure[]> {
 
 async function timeOpening(): Promise<number> {
   const start = performance.now();
-  [...document.querySelectorAll<HTMLElement>('nav button')].find(({ textContent }) => textContent === 'Known hosts').click();
-  while (!document.querySelector('[aria-label="Known hosts"] code')?.textContent) await new Promise(requestAnimationFrame);
+  [...document.querySelectorAll<HTMLElement>('nav button')]
+    .find(({ textContent }) => textContent === 'Known hosts')
+    .click();
+  while (!document.querySelector('[aria-label="Known hosts"] code')?.textContent)
+    await new Promise(requestAnimationFrame);
   return performance.now() - start;
 }
 
@@ -55,7 +76,8 @@ async function timeSearch(name: string): Promise<number> {
   field.select();
   const start = performance.now();
   document.execCommand('insertText', false, name);
-  while (!document.querySelector('[role="grid"][aria-rowcount="2"]')?.textContent.includes(name)) await new Promise(requestAnimationFrame);
+  while (!document.querySelector('[role="grid"][aria-rowcount="2"]')?.textContent.includes(name))
+    await new Promise(requestAnimationFrame);
   return performance.now() - start;
 }
 
@@ -89,7 +111,8 @@ async function inWindow(lines: number): Promise<Figure[]> {
     const dropped = await page.evaluate(countDroppedFrames);
     const searches: number[] = [];
     await page.getByRole('searchbox').focus();
-    for (let run = 1; run <= 5; run++) searches.push(await page.evaluate(timeSearch, `host${lines - run}.example.org`));
+    for (let run = 1; run <= 5; run++)
+      searches.push(await page.evaluate(timeSearch, `host${lines - run}.example.org`));
     const memory = treePss(await app.electron.evaluate(() => process.pid));
     return [
       { title: `the table opens, ${size}`, value: opening, unit: 'ms', limit: 1000 * scale },

@@ -10,7 +10,10 @@ test('hashes are those of createHmac for names of every length, and no salt come
     const salt = field.split('|')[2];
     expect(field).toBe(hashedName(name, Buffer.from(salt, 'base64')));
     expect(unhash(field, [`${name}x`, name])).toBe(name);
-    expect([name, 'other'].map((each) => isOtherName(Buffer.from(field), 0, nameBlock(each)))).toEqual([false, true]);
+    expect([name, 'other'].map((each) => isOtherName(Buffer.from(field), 0, nameBlock(each)))).toEqual([
+      false,
+      true,
+    ]);
     salts.add(salt);
   }
   expect(salts.size).toBe(2500);

@@ -18,7 +18,12 @@ for (const [value, code] of ALPHABET.entries()) VALUES[code] = value;
 
 /** `crypto.hash` came only with Node 20.12. */
 const oneShot = (crypto.hash ??
-  ((algorithm: string, data: Buffer, encoding: 'base64') => crypto.createHash(algorithm).update(data).digest(encoding))) as (algorithm: 'sha1', data: Buffer, encoding: 'latin1' | 'base64') => string;
+  ((algorithm: string, data: Buffer, encoding: 'base64') =>
+    crypto.createHash(algorithm).update(data).digest(encoding))) as (
+  algorithm: 'sha1',
+  data: Buffer,
+  encoding: 'latin1' | 'base64',
+) => string;
 
 const outer = Buffer.alloc(BLOCK_BYTES + SALT_BYTES, 0x5c);
 

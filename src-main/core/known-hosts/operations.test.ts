@@ -8,12 +8,21 @@ import { relatedNames } from './related.ts';
 
 const [A, B] = ['a', 'b'].map(madeUpKey);
 const fileOf = (...lines: string[]): Buffer => Buffer.from(joinLines(...lines));
-const after = (operation: Operation, ...lines: string[]): string => perform(fileOf(...lines), operation).after.toString();
+const after = (operation: Operation, ...lines: string[]): string =>
+  perform(fileOf(...lines), operation).after.toString();
 
 test('forgetting a name leaves the other names of its lines, and excepts it from wildcards', () => {
   const kept = [`@cert-authority web ${A}`, `*,!web ${A}`];
-  const lines = [`  db,WEB\t${A} $& note`, `web,!db ${A}`, `${hashedName('web')} ${B}`, `w*,web ${B}`, ...kept];
-  expect(after({ kind: 'change', forget: ['web'] }, ...lines)).toBe(joinLines(`  db\t${A} $& note`, `w*,!web ${B}`, ...kept));
+  const lines = [
+    `  db,WEB\t${A} $& note`,
+    `web,!db ${A}`,
+    `${hashedName('web')} ${B}`,
+    `w*,web ${B}`,
+    ...kept,
+  ];
+  expect(after({ kind: 'change', forget: ['web'] }, ...lines)).toBe(
+    joinLines(`  db\t${A} $& note`, `w*,!web ${B}`, ...kept),
+  );
 });
 
 test('adding passes over what is there, names a rival key, and refuses a revoked one', () => {
@@ -29,7 +38,9 @@ test('a row that has changed since it was shown, or since the plan, is not remov
   const operation: Operation = { kind: 'change', rows: [new HostIndex(before).describe([1], [])[0].id] };
   expect(() => perform(fileOf(`db ${B}`, `web ${A}`), operation)).toThrow(/changed or moved/);
   expect(() => replay(before, fileOf(`web ${B}`, `db ${B}`), operation)).toThrow(/Line 1 has been changed/);
-  expect(replay(before, fileOf('# new', `web ${A}`, `db ${A}`), operation)).toEqual(fileOf('# new', `db ${A}`));
+  expect(replay(before, fileOf('# new', `web ${A}`, `db ${A}`), operation)).toEqual(
+    fileOf('# new', `db ${A}`),
+  );
 });
 
 test('a duplicate adds neither a name nor a comment to the lines before it', () => {
@@ -58,7 +69,9 @@ test('a duplicate adds neither a name nor a comment to the lines before it', () 
 });
 
 test('a host’s address and longer name are likely the same host, and a clone with its key is not', () => {
-  const file = new LineFile(fileOf(`web,web.example.org ${A}`, `10.0.0.5 ${A}`, `clone ${A}`, `${hashedName('x')} ${A}`, `db ${B}`));
+  const file = new LineFile(
+    fileOf(`web,web.example.org ${A}`, `10.0.0.5 ${A}`, `clone ${A}`, `${hashedName('x')} ${A}`, `db ${B}`),
+  );
   const { names, unnamed } = relatedNames([file], ['web'], []);
   expect(names.map(({ name, likely }) => [name, likely])).toEqual([
     ['web.example.org', true],

@@ -1,6 +1,11 @@
 import { expect, test } from 'vitest';
 import { fingerprintOf, hashedName, joinLines, madeUpKey } from '../../../e2e/support/host-lines.ts';
-import { fingerprintsIn, hostPatternsProblem, knownName, parseEndpoint } from '../../../src-shared/host-names.ts';
+import {
+  fingerprintsIn,
+  hostPatternsProblem,
+  knownName,
+  parseEndpoint,
+} from '../../../src-shared/host-names.ts';
 import { formatKey } from '../key-files/public-line.ts';
 import { readOffers } from './offers.ts';
 import { looksLikeKnownHosts } from './recognise.ts';
@@ -27,8 +32,14 @@ test.each([
   ['quoted in a mail', WARNING.replace(/^/gm, '> ')],
   ['on one line', WARNING.replaceAll('\n', ' ')],
   ['broken inside the fingerprint', WARNING.replace(/SHA256:.{20}/, '$&\n')],
-  ['with times and colours', WARNING.replace(/^(?=.)/gm, '2026-01-02T03:04:05.678Z \x1b[31m').replaceAll('\n', '\x1b[0m\n')],
-  ['in Ansible’s JSON', `fatal: [web]: UNREACHABLE! => ${JSON.stringify({ msg: WARNING.replaceAll('\n', '\r\n') })}`],
+  [
+    'with times and colours',
+    WARNING.replace(/^(?=.)/gm, '2026-01-02T03:04:05.678Z \x1b[31m').replaceAll('\n', '\x1b[0m\n'),
+  ],
+  [
+    'in Ansible’s JSON',
+    `fatal: [web]: UNREACHABLE! => ${JSON.stringify({ msg: WARNING.replaceAll('\n', '\r\n') })}`,
+  ],
 ])('a warning is read %s', (_shape, text) => {
   expect(parseWarning(text)).toEqual({
     name: 'web.example.org',
@@ -56,7 +67,10 @@ test.each([
   ['ssh://git@web:2222/repo.git', '[web]:2222'],
   ['[::1]:2222', '[::1]:2222'],
   ['fe80::1%eth0', 'fe80::1%eth0'],
-  ...['', 'web:', 'web:0', 'web:65536', 'a,b', '*', 'a b', '-oX', '#web', '|1|x', 'web\nx'].map((typed) => [typed, undefined]),
+  ...['', 'web:', 'web:0', 'web:65536', 'a,b', '*', 'a b', '-oX', '#web', '|1|x', 'web\nx'].map((typed) => [
+    typed,
+    undefined,
+  ]),
 ])('the host %j is filed as %j', (typed, name) => {
   const endpoint = parseEndpoint(typed);
   expect(endpoint && knownName(endpoint)).toBe(name);
@@ -64,13 +78,23 @@ test.each([
 
 test('an authority’s hosts need a pattern that can match', () => {
   const typed = ['*.a.org, !b.a.org [10.*]:2222', '', '!a', '*.a.org:2222', 'a#b'];
-  expect(typed.map((text) => hostPatternsProblem(text) === undefined)).toEqual([true, false, false, false, false]);
+  expect(typed.map((text) => hostPatternsProblem(text) === undefined)).toEqual([
+    true,
+    false,
+    false,
+    false,
+    false,
+  ]);
 });
 
 test('offered keys keep their hosts, and a wrapped one is mended only when it is alone', async () => {
-  const read = async (text: string | Buffer) => (await readOffers(Buffer.from(text))).map((offer) => [offer.hosts, formatKey(offer)]);
+  const read = async (text: string | Buffer) =>
+    (await readOffers(Buffer.from(text))).map((offer) => [offer.hosts, formatKey(offer)]);
   const scan = joinLines('$ ssh-keyscan web db', '# web:22 SSH-2.0-OpenSSH', `web ${A}`, `db ${B}`);
-  const both = [['web', A], ['db', B]];
+  const both = [
+    ['web', A],
+    ['db', B],
+  ];
   expect(await read(scan)).toEqual(both);
   expect(await read(Buffer.from(`\ufeff${scan.replaceAll('\n', '\r\n')}`, 'utf16le'))).toEqual(both);
   const wrapped = A.replace(/.{50}/, '$&\n');

@@ -34,7 +34,9 @@ function fingerprintIn(text: string): string | undefined {
 /** Undoes what logs, JSON and mail do to a program's output, and puts it on one line. */
 function flatten(pasted: string): string {
   const isJson = /\\r\\n|\.\\n/.test(pasted) && pasted.includes('"');
-  const text = isJson ? pasted.replace(/\\(.)/g, (_all, char: string) => (/[rnt]/.test(char) ? '\n' : char)) : pasted;
+  const text = isJson
+    ? pasted.replace(/\\(.)/g, (_all, char: string) => (/[rnt]/.test(char) ? '\n' : char))
+    : pasted;
   return stripVTControlCharacters(text)
     .replace(/^[ \t>]*(\[?\d{4}-\d\d-\d\d\S+ )?/gm, '')
     .replace(/\s+/g, ' ');

@@ -11,20 +11,45 @@ const LONG = Array.from({ length: 50_000 }, (_, index) => `line ${index}`);
 test('changes far apart are all shown, with the distance between them', () => {
   expect(diff(LONG, [...LONG.toSpliced(40_000, 1, 'new').toSpliced(10, 1), 'last'])).toEqual([
     ...['~8 unchanged lines', ' line 8', ' line 9', '-line 10', ' line 11', ' line 12'],
-    ...['~39,985 unchanged lines', ' line 39998', ' line 39999', '-line 40000', '+new', ' line 40001', ' line 40002'],
+    ...[
+      '~39,985 unchanged lines',
+      ' line 39998',
+      ' line 39999',
+      '-line 40000',
+      '+new',
+      ' line 40001',
+      ' line 40002',
+    ],
     ...['~9,995 unchanged lines', ' line 49998', ' line 49999', '+last'],
   ]);
 });
 
 test('a long removal or addition is not shown as a rewrite', () => {
   const short = LONG.toSpliced(0, 5000);
-  expect(diff(LONG, short).slice(39)).toEqual(['-line 39', '~4,960 more lines removed', ' line 5000', ' line 5001']);
-  expect(diff(short, LONG).slice(39)).toEqual(['+line 39', '~4,960 more lines added', ' line 5000', ' line 5001']);
+  expect(diff(LONG, short).slice(39)).toEqual([
+    '-line 39',
+    '~4,960 more lines removed',
+    ' line 5000',
+    ' line 5001',
+  ]);
+  expect(diff(short, LONG).slice(39)).toEqual([
+    '+line 39',
+    '~4,960 more lines added',
+    ' line 5000',
+    ' line 5001',
+  ]);
 });
 
 test('a rewrite shows a little of both sides, and says that there is more', () => {
-  const lines = diff(LONG, LONG.map((line) => line.toUpperCase()));
-  expect([lines[0], lines[5], lines.at(-1)]).toEqual(['-line 0', '+LINE 0', expect.stringContaining('more changes')]);
+  const lines = diff(
+    LONG,
+    LONG.map((line) => line.toUpperCase()),
+  );
+  expect([lines[0], lines[5], lines.at(-1)]).toEqual([
+    '-line 0',
+    '+LINE 0',
+    expect.stringContaining('more changes'),
+  ]);
 });
 
 test('what a short diff removes and adds turns the one file into the other', async () => {
