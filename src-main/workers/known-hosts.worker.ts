@@ -134,12 +134,13 @@ export async function survey(input: {
   return found;
 }
 
-/** For what was dropped or pasted, which may be of any kind. */
-export function preview(input: { bytes: Buffer; known: string[]; limit: number }): {
-  summary: HostsSummary;
-  rows: HostRow[];
-} {
-  const index = new HostIndex(input.bytes);
+/** For what was dropped or pasted: a path, or the bytes themselves. */
+export async function preview(input: {
+  source: string | Buffer;
+  known: string[];
+  limit: number;
+}): Promise<{ summary: HostsSummary; rows: HostRow[] }> {
+  const index = typeof input.source === 'string' ? await indexOf(input.source) : new HostIndex(input.source);
   return { summary: index.summary, rows: index.describe(index.rows.slice(0, input.limit), input.known) };
 }
 

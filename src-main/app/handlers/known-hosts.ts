@@ -1,7 +1,8 @@
 import type { knownHostsRequests } from '../../../src-shared/contract/known-hosts.ts';
 import { keyView } from '../../core/known-hosts/row.ts';
-import { inspect, listRows, lookUp, readWarning } from '../../services/known-hosts/browse.ts';
+import { listRows, lookUp, readWarning } from '../../services/known-hosts/browse.ts';
 import { HOSTS_WORKER, hostsFilesOf } from '../../services/known-hosts/hosts-files.ts';
+import { inspect } from '../../services/known-hosts/inspect.ts';
 import { fetchHostKeys, offeredKeys } from '../../services/known-hosts/offered-keys.ts';
 import {
   plainCopies,

@@ -1,25 +1,11 @@
 // Reading: pages of a file, one host's lines, and what was pasted.
-import type {
-  HostLookup,
-  HostRows,
-  HostsInspection,
-  HostWarning,
-} from '../../../src-shared/contract/known-hosts.ts';
-import { hasCode } from '../../../src-shared/errors.ts';
+import type { HostLookup, HostRows, HostWarning } from '../../../src-shared/contract/known-hosts.ts';
 import { hostProblem, knownName } from '../../../src-shared/host-names.ts';
-import { mentionsPrivateKey } from '../../core/key-files/secrets.ts';
-import { MAX_KNOWN_HOSTS_BYTES } from '../../core/known-hosts/line.ts';
-import { looksLikeKnownHosts } from '../../core/known-hosts/recognise.ts';
 import { parseWarning } from '../../core/known-hosts/warning.ts';
-import { cleanText } from '../../core/text/clean-text.ts';
-import { fromLineText } from '../../core/text/line-file.ts';
 import type { HostLines } from '../../workers/known-hosts.worker.ts';
 import type { AppContext } from '../app-context.ts';
 import { literalName, resolveHost } from './configured.ts';
-import { HOSTS_WORKER, hostsFilesOf, type KnownFile } from './hosts-files.ts';
-
-const MAX_WARNING_BYTES = 1 << 16;
-const PREVIEW_ROWS = 8;
+import { hostsFilesOf, type KnownFile } from './hosts-files.ts';
 
 export async function listRows(
   context: AppContext,
@@ -95,24 +81,4 @@ export async function readWarning(
     (path) => !paths.includes(path),
   );
   return { ...warning, name: warning.name ?? row?.name, unknownFiles };
-}
-
-/** Undefined for anything that is not a known_hosts file, `ssh-keyscan` output or a warning of `ssh`'s. */
-export async function inspect(context: AppContext, source: string): Promise<HostsInspection | undefined> {
-  const read = await context.files.read(source, MAX_KNOWN_HOSTS_BYTES).catch((error: unknown) => {
-    if (!hasCode(error, 'limit-exceeded', 'bad-input')) throw error;
-  });
-  if (!read) return undefined;
-  const { bytes, path } = read;
-  const head = bytes.subarray(0, MAX_WARNING_BYTES);
-  const text = fromLineText(cleanText(head).text);
-  const warning = bytes.length === head.length && !mentionsPrivateKey(bytes) ? parseWarning(text) : undefined;
-  if (warning) return { kind: 'warning', text, warning };
-  const kind = looksLikeKnownHosts(head, path);
-  if (!kind) return undefined;
-  const known = (await hostsFilesOf(context).configured()).names;
-  return {
-    kind,
-    ...(await context.workers.run(HOSTS_WORKER, 'preview', { bytes, known, limit: PREVIEW_ROWS })),
-  };
 }

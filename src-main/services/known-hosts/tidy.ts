@@ -19,6 +19,7 @@ import { HOSTS_WORKER, hostsFilesOf } from './hosts-files.ts';
 type Planned = Promise<Plan<Undoable>>;
 
 interface Wording {
+  /** It is stored, for undo and Activity, so it never names a host. */
   title: string;
   /** Says why there is nothing to do, if that is so. */
   idle: string;
@@ -53,7 +54,10 @@ async function planOperation(
 }
 
 export function planRemoveLines(context: AppContext, job: Job, path: string, rows: string[]): Planned {
-  const wording = { title: `Remove ${plural(rows.length, 'line')}`, idle: 'No line is selected.' };
+  const wording = {
+    title: `Remove ${plural(rows.length, 'line')} from known hosts`,
+    idle: 'No line is selected.',
+  };
   return planOperation(context, job, path, { kind: 'change', rows }, wording);
 }
 
@@ -68,7 +72,7 @@ export function planRemoveHost(context: AppContext, job: Job, path: string, type
     path,
     { kind: 'change', forget },
     {
-      title: `Remove ${forget[0]}`,
+      title: 'Remove a known host',
       idle: `This file has no key for ${forget.join(' or ')}.`,
       facts: (lines) => [
         ['Names', forget.join(', ')],

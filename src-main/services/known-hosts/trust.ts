@@ -204,5 +204,5 @@ export async function planReplace(context: AppContext, job: Job, request: Replac
   const replaced = edits.reduce((sum, edit) => sum + edit.replaced, 0);
   const detail = [...listed(offers), `The old keys are taken out of ${plural(replaced, 'line')}.`];
   const question = { title: `Trust a new key for ${names[0]}?`, detail, action: 'Replace' };
-  return planTrust(context, `Replace the keys of ${names[0]}`, question, edits, notes);
+  return planTrust(context, 'Replace a host’s keys', question, edits, notes);
 }
