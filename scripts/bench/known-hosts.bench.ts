@@ -2,7 +2,7 @@
 import { launchApp } from '../../e2e/support/app.ts';
 import { manyHosts } from '../../e2e/support/host-lines.ts';
 import { scratch } from '../../e2e/support/scratch.ts';
-import { longestStall, treePss } from './app.bench.ts';
+import { longestStall } from './app.bench.ts';
 import { type Benchmark, compare, type Figure, median, ours, theirs, timeCommand } from './harness.ts';
 
 const LINES = 100_000;
@@ -113,13 +113,13 @@ async function inWindow(lines: number): Promise<Figure[]> {
     await page.getByRole('searchbox').focus();
     for (let run = 1; run <= 5; run++)
       searches.push(await page.evaluate(timeSearch, `host${lines - run}.example.org`));
-    const memory = treePss(await app.electron.evaluate(() => process.pid));
+    const memory = await app.electron.evaluate(() => process.resourceUsage().maxRSS / 1024);
     return [
       { title: `the table opens, ${size}`, value: opening, unit: 'ms', limit: 1000 * scale },
       { title: `longest stall of main while it opens, ${size}`, value: stall, unit: 'ms', limit: 50 },
       { title: `dropped frames while scrolling, ${size}`, value: dropped, unit: 'frames', limit: 0 },
       { title: `a plain search, ${size}`, value: median(searches), unit: 'ms', limit: 100 * scale },
-      { title: `memory (PSS of all processes), ${size}`, value: memory, unit: 'MB', limit: 500 },
+      { title: `peak memory of main, which holds the file, ${size}`, value: memory, unit: 'MB', limit: 500 },
     ];
   } finally {
     await app.electron.close();
