@@ -1,7 +1,7 @@
 // The commands that carry a revocation list to the machines that must obey it.
 import { shellCommand } from './shell-quote.ts';
 
-export interface Delivery {
+interface Delivery {
   /** The list on this computer. */
   local: string;
   /** As ssh takes it: a host, perhaps with a user. */

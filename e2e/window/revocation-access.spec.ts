@@ -1,4 +1,5 @@
 // Revoking from the ledger, judged by a real sshd.
+import { rmSync } from 'node:fs';
 import type { App } from '../support/app.ts';
 import { adoptAuthority, ask, issueFor } from '../support/certificates.ts';
 import { lacksJudge, makeKey, ok } from '../support/programs.ts';
@@ -95,16 +96,17 @@ test('a person is revoked and refused while a colleague gets in, then taken back
   await entryRow(app, 'ann@laptop').click();
   await expect(page.getByRole('region', { name: 'Why' })).toContainText('Bag left on a train');
 
-  // Another list can be filled from the ledger.
+  // With the list gone, the Overview offers to make it again from the ledger.
   await listAction(app, 'Close this list');
   await expect(page.getByText('No revocation list yet')).toBeVisible();
-  expect(await ask(app, 'revocation.pending')).toEqual({ staged: 0, unlisted: 2 });
-  await app.willPick(home.at('second.krl'));
-  await page.getByRole('button', { name: 'New list…' }).click();
-  await expect(page.getByText('Nothing is revoked')).toBeVisible();
-  await listAction(app, 'Add what the ledger has revoked');
-  await expect(entryRow(app, 'ann@')).toHaveCount(2);
-  expect(await ask(app, 'revocation.pending')).toEqual({ staged: 1, unlisted: 2 });
+  rmSync(ssh.at('revoked_keys.krl'));
+  await app.goTo('Overview');
+  await expect(page.getByText('2 revocations in the ledger only')).toBeVisible();
+  await checkScreen(app, 'revocation-pending');
+  await page.getByRole('button', { name: 'Add to the list…' }).click();
+  await applyAndClose(app);
+  await expect(page.getByRole('region', { name: 'Revocations to save' })).toHaveCount(0);
+  expect(await whoGetsIn()).toEqual(['ben']);
 });
 
 test('a line of sshd’s log revokes the certificate and not its CA, and the server’s copy is merged', async ({
@@ -139,11 +141,26 @@ test('a line of sshd’s log revokes the certificate and not its CA, and the ser
   await issue('ben');
   expect(await whoGetsIn()).toEqual(['ann@laptop', 'ben']);
 
+  await startRevoking(app, 'serials');
+  await dialog()
+    .getByLabel('Serials')
+    .fill(`1-${2n ** 63n - 1n}`);
+  await press(app, 'Continue');
+  await press(app, 'Continue');
+  await expect(dialog()).toContainText('This leaves Team CA without a single good certificate');
+  await press(app, 'Cancel');
+
+  await issue('ann@laptop');
   await startRevoking(app, 'certificate');
   await dialog().getByLabel('Search the ledger').fill('laptop');
-  await expect(dialog().getByLabel('Certificate', { exact: true }).locator('option')).toHaveCount(2);
+  await expect(dialog().getByLabel('Certificate', { exact: true }).locator('option')).toHaveCount(3);
   await dialog().getByLabel('Certificate', { exact: true }).selectOption({ index: 1 });
   await press(app, 'Continue');
+  await dialog().getByRole('radio', { name: 'Only the certificate' }).check();
+  await press(app, 'Continue');
+  await expect(dialog()).toContainText('Another certificate still lets ann@laptop in.');
+  await press(app, 'Back');
+  await dialog().getByRole('radio', { name: 'The key, with all' }).check();
   await press(app, 'Continue');
   await applyAndClose(app, 'Revoke');
   expect(await whoGetsIn()).toEqual(['ben']);

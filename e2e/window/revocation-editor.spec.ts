@@ -121,7 +121,7 @@ test('edits are staged, reviewed by name, saved beside another admin’s change,
   await applyAndClose(app);
   expect(await listing(krl)).toBe(withTheirs.replace('version 3', 'version 10'));
 
-  expect(await ask(app, 'revocation.pending')).toEqual({ staged: 0, unlisted: 0 });
+  expect(await ask(app, 'revocation.pending')).toEqual({ unsaved: [], unlisted: 0 });
   await entryRow(app, '5-9').click();
   await expect(page.getByRole('region', { name: 'Why' }).getByRole('listitem')).toHaveCount(3);
 

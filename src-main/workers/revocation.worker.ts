@@ -71,8 +71,10 @@ export async function summary({ path, isNew }: OpenList): Promise<ListSummary> {
 }
 
 /** The lists are read only if the ledger has any revocations. One that can't be read counts as holding none. */
-export async function pending(paths: string[]): Promise<{ staged: number; unlisted: number }> {
-  const staged = [...editors.values()].reduce((count, editor) => count + editor.staged.length, 0);
+export async function pending(
+  paths: string[],
+): Promise<{ staged: [path: string, changes: number][]; unlisted: number }> {
+  const staged = Array.from(editors, ([path, editor]): [string, number] => [path, editor.staged.length]);
   if (directoryFor().revocations.length === 0) return { staged, unlisted: 0 };
   const states = await Promise.all(paths.map((path) => settle(() => editorOf(path).state(false))));
   const lists = states.flatMap((state) => (state.ok ? state.value.saved.entries : []));

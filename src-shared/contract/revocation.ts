@@ -159,7 +159,10 @@ export const revocationRequests = {
   'revocation.close': request({ list }).returns(),
 
   /** What no server can have yet: staged changes, and the ledger's revocations that are in none of the lists. */
-  'revocation.pending': request({}).returns<{ staged: number; unlisted: number }>(),
+  'revocation.pending': request({}).returns<{
+    unsaved: { list: FileRef; changes: number }[];
+    unlisted: number;
+  }>(),
 
   'revocation.summary': request({ list }).returns<ListSummary>(),
   'revocation.rows': request({ list, search, ...paging }).returns<Page<ListRow>>(),

@@ -24,7 +24,7 @@ export function revocationHandlers({ context, desktop }: App): Handlers<typeof r
   const lists = listsOf(context);
   return {
     'revocation.lists': async () => (await lists.paths()).map((path) => lists.refOf(path)),
-    'revocation.pending': async () => (await lists.worker()).call('pending', await lists.paths()),
+    'revocation.pending': () => lists.pending(),
     'revocation.open': ({ file }, job) =>
       unlessCancelled(job, lists.open(files.pathOf(file, 'chosen'), false)),
     'revocation.create': async () => {

@@ -15,7 +15,7 @@ const LISTED = -1;
 const RANGED = -2;
 
 /** Runs are named by their index in the set, in rising order. */
-export interface SerialLayout {
+interface SerialLayout {
   listed: number[];
   ranges: number[];
   bitmaps: [firstRun: number, lastRun: number][];

@@ -2,7 +2,9 @@
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { Output } from '../../../src-shared/contract/index.ts';
 import { readOwnFile, writeOwnFile } from '../../storage/own-files.ts';
+import { pathExists } from '../../storage/read-file.ts';
 import { FolderWatcher } from '../../storage/watch.ts';
 import type { OpenList } from '../../workers/revocation/editor.ts';
 import type * as RevocationWorker from '../../workers/revocation.worker.ts';
@@ -58,6 +60,17 @@ class Lists {
     const paths = [...new Set([...this.#unsaved, ...(await this.#stored()).lists])];
     this.#watcher.watch(paths.map((path) => dirname(path)));
     return paths;
+  }
+
+  /** It is asked at every launch, so it starts no worker unless there can be something to tell. */
+  async pending(): Promise<Output<'revocation.pending'>> {
+    if (!this.#worker && !(await pathExists(ledgerPath(this.#context)))) return { unsaved: [], unlisted: 0 };
+    const { staged, unlisted } = await (await this.worker()).call('pending', [
+      ...(await this.paths()),
+      this.usualPath,
+    ]);
+    const unsaved = staged.map(([path, changes]) => ({ list: this.refOf(path), changes }));
+    return { unsaved: unsaved.filter(({ changes }) => changes > 0), unlisted };
   }
 
   refOf(path: string): FileRef {

@@ -92,6 +92,21 @@ function wholeAuthorities(before: Entries, after: Entries, losers: Known[], dire
   ];
 }
 
+/** Where a change takes the last good certificates of a CA, and those are several people's. */
+function emptiedAuthorities(losers: Known[], good: Known[], directory: Directory): string[] {
+  const signerOf = ({ certificate }: Known): string[] => (certificate ? [certificate.authority] : []);
+  const stillServing = new Set(good.flatMap(signerOf));
+  const emptied = new Set(losers.flatMap(signerOf).filter((signer) => !stillServing.has(signer)));
+  return directory.all
+    .filter((known) => known.isAuthority && emptied.has(known.fingerprint) && !losers.includes(known))
+    .filter(
+      ({ fingerprint }) =>
+        new Set(losers.filter((each) => each.certificate?.authority === fingerprint).map(({ name }) => name))
+          .size > 1,
+    )
+    .map(({ name }) => `This leaves ${name} without a single good certificate in the ledger.`);
+}
+
 export function reviewChange(
   before: RevocationList,
   after: RevocationList,
@@ -108,9 +123,14 @@ export function reviewChange(
   const losers = live.filter((known) => was(known).length === 0 && is(known).length > 0);
   const regainers = live.filter((known) => was(known).length > 0 && is(known).length === 0);
   const stillOut = live.filter((known) => freed(known).length > 0 && is(known).length > 0);
+  const good = live.filter((known) => known.certificate && is(known).length === 0);
+  const losingNames = new Set(losers.map(({ name }) => name));
+  const stillIn = good.filter(({ name }) => losingNames.has(name));
   const own = losers.filter((known) => known.own);
   const warnings = [
     ...wholeAuthorities(before.entries, after.entries, losers, directory),
+    ...emptiedAuthorities(losers, good, directory),
+    stillIn.length > 0 && `Another certificate still lets ${namesOf(stillIn)} in.`,
     own.length > 0 &&
       `This revokes your own key, or a certificate for it: ${namesOf(own)}. Make sure that you have another way in.`,
     stillOut.length > 0 && `Another entry still revokes ${namesOf(stillOut)}.`,

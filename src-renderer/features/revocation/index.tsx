@@ -2,6 +2,7 @@ import { Ban, FilePlus, FolderOpen } from 'lucide-react';
 import { call } from '../../bridge/call.ts';
 import type { Feature } from '../feature.ts';
 import { inspectKrl } from './inspect.tsx';
+import { PendingRevocations } from './pending.tsx';
 import { RevocationPage } from './revocation-page.tsx';
 import { openRevoke } from './revoke-wizard.tsx';
 import { createList, pickList } from './store.ts';
@@ -21,5 +22,6 @@ export const revocation: Feature = {
       run: async () => openRevoke({ files: [await call('files.fromText', { text: publicKey.line })] }),
     },
   ],
+  Attention: PendingRevocations,
   inspect: inspectKrl,
 };

@@ -100,7 +100,7 @@ function RevokeWizard({ start, lists, onClose }: Closable & { start: Draft; list
 }
 
 /** A certificate by its id in the ledger, a person by name, or files and pasted text that hold keys. */
-export type RevokeSubject = { certificate: string } | { person: string } | { files: FileRef[] };
+type RevokeSubject = { certificate: string } | { person: string } | { files: FileRef[] };
 
 function startFrom(subject: RevokeSubject): Pick<Draft, 'kind' | 'reason'> & Partial<Draft> {
   if ('person' in subject) return { kind: 'person', text: subject.person, reason: 'left' };

@@ -9,13 +9,9 @@ export const LIST_TOPICS: Topic[] = ['revocation', 'certificates', 'keys'];
 
 export const useRevocation = create<{ list?: string; search: string }>(() => ({ search: '' }));
 
-export function showRevocation(): void {
-  goTo('revocation');
-}
-
 export function showList({ id }: Pick<FileRef, 'id'>): void {
   useRevocation.setState({ list: id, search: '' });
-  showRevocation();
+  goTo('revocation');
 }
 
 export async function openList(file: FileRef): Promise<void> {

@@ -1,0 +1,51 @@
+import { Ban } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { plural, visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button } from '../../ui/button.tsx';
+import { Item, Items, Section } from '../../ui/layout.tsx';
+import { stage } from './edit-dialogs.tsx';
+import { openSave } from './put-to-use.tsx';
+
+async function saveFromLedger(): Promise<void> {
+  const list = (await call('revocation.lists', {}))[0] ?? (await call('revocation.usualList', {}));
+  await stage(list, { kind: 'fromLedger' });
+  openSave(list);
+}
+
+/** Revocations that no server can have yet. */
+export function PendingRevocations(): ReactNode {
+  const { unsaved = [], unlisted = 0 } =
+    useQuery('revocation.pending', {}, ['revocation', 'certificates']).value ?? {};
+  if (unsaved.length === 0 && unlisted === 0) return null;
+  return (
+    <Section title="Revocations to save">
+      <Items>
+        {unsaved.map(({ list, changes }) => (
+          <Item
+            key={list.id}
+            icon={Ban}
+            title={visibleText(list.name)}
+            note={plural(changes, 'unsaved change')}
+          >
+            <Button compact onPress={() => openSave(list)}>
+              Review and save…
+            </Button>
+          </Item>
+        ))}
+        {unsaved.length === 0 && (
+          <Item
+            icon={Ban}
+            title={`${plural(unlisted, 'revocation')} in the ledger only`}
+            note="No list has them, so servers may still let them in."
+          >
+            <Button compact onPress={saveFromLedger}>
+              Add to the list…
+            </Button>
+          </Item>
+        )}
+      </Items>
+    </Section>
+  );
+}
