@@ -6,8 +6,7 @@ import { findKeys } from '../../core/key-files/find-keys.ts';
 import { holdsPrivateKey, type KeyFile, notAKeyFile, soleKey } from '../../core/key-files/formats.ts';
 import {
   isBlankOrComment,
-  type PublicLine,
-  parsePrefixedLine,
+  parsePublicFields,
   parseSsh1Line,
   splitFirstField,
 } from '../../core/key-files/public-line.ts';
@@ -30,27 +29,37 @@ const MAX_LIST_BYTES = 500 << 20;
 /** A private key starts well within this. */
 const HEAD_BYTES = 1 << 14;
 const OUTPUT_BATCH = 1 << 16;
-const NO_COMMENT = Buffer.from('no comment');
+const NO_COMMENT = 'no comment';
 
-type Describe = (entry: KeyOrCertificate, comment: Buffer) => string;
+/** `comment` has one character for each byte. */
+type Describe = (entry: KeyOrCertificate, comment: string) => string;
 
 function describer(flags: Flags): Describe {
   const [hash, babble, withArt] = [hashFlag(flags), flags.has('B'), flags.has('v')];
   return (entry, comment) => {
     const { key } = entry;
     const label = keyLabel(entry);
-    const line = `${keyBits(key)} ${babble ? bubbleBabble(key) : fingerprint(key, hash)} ${printable(comment)} (${label})\n`;
+    const shown = /[^ -~]/.test(comment) ? printable(Buffer.from(comment, 'latin1')) : comment;
+    const line = `${keyBits(key)} ${babble ? bubbleBabble(key) : fingerprint(key, hash)} ${shown} (${label})\n`;
     return withArt ? `${line}${randomart(key, hash, label)}\n` : line;
   };
 }
 
-function parseListLine(line: string): (PublicLine & { prefix?: string }) | 'damaged' | undefined {
+type Listed = KeyOrCertificate & { comment: string; prefix?: string };
+
+function parseAnyKey(text: string): Listed | undefined {
+  const fields = parsePublicFields(text);
+  const old = fields ? undefined : parseSsh1Line(text);
+  return old ? { key: old.key, comment: old.comment.toString('latin1') } : fields;
+}
+
+function parseListLine(line: string): Listed | 'damaged' | undefined {
   try {
-    const entry = parsePrefixedLine(line) ?? parseSsh1Line(line);
-    if (entry) return entry;
+    const plain = parseAnyKey(line);
+    if (plain) return plain;
     const [prefix, rest] = splitFirstField(line);
-    const old = parseSsh1Line(rest);
-    return old && { ...old, prefix };
+    const prefixed = parseAnyKey(rest);
+    return prefixed && { ...prefixed, prefix };
   } catch (error) {
     if (error instanceof KeywrightError) return 'damaged';
     throw error;
@@ -62,14 +71,15 @@ async function printList(name: string, bytes: Buffer, describe: Describe): Promi
   const { text, mended } = cleanText(bytes);
   let [output, printed, damaged] = ['', 0, 0];
   let refusal: Refusal | undefined;
-  for (const line of text.split('\n')) {
+  for (let start = 0, end = 0; end >= 0; start = end + 1) {
+    end = text.indexOf('\n', start);
+    const line = text.slice(start, end < 0 ? undefined : end);
     const entry = isBlankOrComment(line) ? undefined : parseListLine(line);
     if (entry === 'damaged' || (entry?.certificate && !(await hasGoodSignature(entry.certificate))))
       damaged++;
     else if (entry) {
-      const hasComment = entry.comment.length > 0 && entry.comment[0] !== 0x23;
-      const fallback = entry.prefix === undefined ? NO_COMMENT : Buffer.from(entry.prefix, 'latin1');
-      output += describe(entry, hasComment ? entry.comment : fallback);
+      const hasComment = entry.comment !== '' && !entry.comment.startsWith('#');
+      output += describe(entry, hasComment ? entry.comment : (entry.prefix ?? NO_COMMENT));
       refusal ??= algorithmRefusal(entry.key);
       printed++;
     }
@@ -116,7 +126,10 @@ async function describeFile(
   // Where the .pub has no comment, ssh-keygen prints its name.
   const besideComment = beside?.comment?.length ? beside.comment : Buffer.from(publicPathOf(name));
   const ownComment = file.unlock || file.comment?.length ? file.comment : undefined;
-  return describe({ key, certificate }, agrees ? besideComment : (ownComment ?? NO_COMMENT));
+  return describe(
+    { key, certificate },
+    (agrees ? besideComment : ownComment)?.toString('latin1') ?? NO_COMMENT,
+  );
 }
 
 async function keysOf(name: string, bytes: Buffer): Promise<[KeyFile, ...KeyFile[]]> {

@@ -24,9 +24,18 @@ const INITIAL_STATE = toWords(PI_FRACTION);
 const PLAINTEXT = toWords(Buffer.from('OxychromaticBlowfishSwatDynamite'));
 const NO_SALT = new Int32Array(32);
 
-function feistel(lane: number, x: number): number {
-  const sum = (state[lane + 18 + (x >>> 24)]! + state[lane + 274 + ((x >>> 16) & 255)]!) | 0;
-  return ((sum ^ state[lane + 530 + ((x >>> 8) & 255)]!) + state[lane + 786 + (x & 255)]!) | 0;
+// A view of each S-box spares an addition at every look-up.
+const sBox = (lane: number, box: number): Int32Array =>
+  state.subarray(lane + 18 + 256 * box).subarray(0, 256);
+const [A0, A1, A2, A3] = [sBox(0, 0), sBox(0, 1), sBox(0, 2), sBox(0, 3)];
+const [B0, B1, B2, B3] = [sBox(B, 0), sBox(B, 1), sBox(B, 2), sBox(B, 3)];
+
+function feistelA(x: number): number {
+  return (((A0[x >>> 24]! + A1[(x >>> 16) & 255]!) ^ A2[(x >>> 8) & 255]!) + A3[x & 255]!) | 0;
+}
+
+function feistelB(x: number): number {
+  return (((B0[x >>> 24]! + B1[(x >>> 16) & 255]!) ^ B2[(x >>> 8) & 255]!) + B3[x & 255]!) | 0;
 }
 
 /**
@@ -45,10 +54,10 @@ function encryptChain(count: number, salt: Int32Array, store: boolean): void {
     rightA ^= salt[at + 1]!;
     rightB ^= salt[at + 17]!;
     for (let round = 1; round < 17; round += 2) {
-      rightA = rightA ^ state[round]! ^ feistel(0, a);
-      rightB = rightB ^ state[B + round]! ^ feistel(B, b);
-      a = a ^ state[round + 1]! ^ feistel(0, rightA);
-      b = b ^ state[B + round + 1]! ^ feistel(B, rightB);
+      rightA = rightA ^ state[round]! ^ feistelA(a);
+      rightB = rightB ^ state[B + round]! ^ feistelB(b);
+      a = a ^ state[round + 1]! ^ feistelA(rightA);
+      b = b ^ state[B + round + 1]! ^ feistelB(rightB);
     }
     leftA = rightA ^ state[17]!;
     leftB = rightB ^ state[B + 17]!;

@@ -73,7 +73,7 @@ function readContainer(body: Buffer): KeyFileContent {
   reader.bytes(MAGIC.length);
   const [cipherName, kdfName, kdfOptions] = [reader.text(), reader.text(), reader.nested()];
   if (reader.uint32() !== 1) throw damaged('it doesn’t hold exactly one key');
-  const publicKey = parsePublicKey(reader.string());
+  const publicKey = parsePublicKey(Buffer.from(reader.string()));
   const sealed = reader.string();
 
   if (cipherName === 'none') {

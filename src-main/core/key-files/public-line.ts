@@ -21,15 +21,29 @@ export interface PublicLine extends KeyOrCertificate {
 
 /** OpenSSH also takes a signature's name, such as rsa-sha2-512, in place of its key's. */
 const KEY_NAMES = new Set(ALGORITHMS.flatMap((row) => row.signatureNames));
-const FIELDS = /^[ \t]*([^ \t]+)(?:[ \t]+([^ \t]+)[ \t]*(.*))?/s;
+
+function skipBlanks(text: string): string {
+  let start = 0;
+  while (text[start] === ' ' || text[start] === '\t') start++;
+  return text.slice(start);
+}
+
+/** The first word, and what follows it. `indexOf` gets through a long word many times faster than a pattern. */
+function splitWord(padded: string): [word: string, rest: string] {
+  const text = skipBlanks(padded);
+  const [space, tab] = [text.indexOf(' '), text.indexOf('\t')];
+  const end = tab >= 0 && (tab < space || space < 0) ? tab : space;
+  return end < 0 ? [text, ''] : [text.slice(0, end), skipBlanks(text.slice(end))];
+}
 
 /**
- * Parses a line of `CleanText`. Gives undefined when it doesn't start with a key type, and throws when it does
- * and the rest is wrong. A certificate's signature is not checked.
+ * Parses a line of `CleanText`, and leaves its comment as such text. Gives undefined when it doesn't start with a
+ * key type, and throws when it does and the rest is wrong. A certificate's signature is not checked.
  */
-export function parsePublicLine(line: string): PublicLine | undefined {
-  const [, name = '', base64 = '', comment = ''] = FIELDS.exec(line) ?? [];
+export function parsePublicFields(line: string): (KeyOrCertificate & { comment: string }) | undefined {
+  const [name, rest] = splitWord(line);
   if (!KEY_NAMES.has(name) && !isCertificateName(name)) return undefined;
+  const [base64, comment] = splitWord(rest);
   const blob = decodeBase64(base64);
   if (!blob) throw damaged('the public key is cut short, or is not base64');
   const { key, certificate } = parseKeyOrCertificate(blob);
@@ -37,19 +51,31 @@ export function parsePublicLine(line: string): PublicLine | undefined {
     ? key.algorithm.certificateName === name
     : key.algorithm.signatureNames.includes(name);
   if (!agrees) throw damaged(`the line says ${name}, but holds ${wireName({ key, certificate })}`);
-  return { key, certificate, comment: Buffer.from(comment, 'latin1') };
+  return { key, certificate, comment };
+}
+
+/** `parsePublicFields`, with the comment as bytes. */
+export function parsePublicLine(line: string): PublicLine | undefined {
+  const fields = parsePublicFields(line);
+  return (
+    fields && {
+      key: fields.key,
+      certificate: fields.certificate,
+      comment: Buffer.from(fields.comment, 'latin1'),
+    }
+  );
 }
 
 /** The first field of a line, in which double quotes protect spaces, and what follows it. */
 export function splitFirstField(line: string): [field: string, rest: string] {
-  const text = line.replace(/^[ \t]+/, '');
+  const text = skipBlanks(line);
   let quoted = false;
   let end = 0;
   for (; end < text.length && (quoted || (text[end] !== ' ' && text[end] !== '\t')); end++) {
     if (text[end] === '\\' && text[end + 1] === '"') end++;
     else if (text[end] === '"') quoted = !quoted;
   }
-  return [text.slice(0, end), text.slice(end).replace(/^[ \t]+/, '')];
+  return [text.slice(0, end), skipBlanks(text.slice(end))];
 }
 
 /** A key with, perhaps, one field before it: the options of authorized_keys, or the hosts of known_hosts. */

@@ -1,3 +1,4 @@
+import crypto from 'node:crypto';
 import { digest } from '../digest.ts';
 import type { PublicKey } from './algorithm.ts';
 import { keyBits } from './public-key.ts';
@@ -11,13 +12,16 @@ export function formatFingerprint(hash: FingerprintHash, bytes: Buffer): string 
   return `${hash.toUpperCase()}:${bytes.toString('base64').replace(/=+$/, '')}`;
 }
 
-function hashOf({ algorithm, fields, blob }: PublicKey, hash: FingerprintHash): Buffer {
-  return digest(hash, algorithm.ssh1?.fingerprinted(fields) ?? blob);
+function fingerprinted({ algorithm, fields, blob }: PublicKey): Buffer {
+  return algorithm.ssh1?.fingerprinted(fields) ?? blob;
 }
 
 /** A certificate has the fingerprint of the key that it certifies. */
 export function fingerprint(key: PublicKey, hash: FingerprintHash = 'sha256'): string {
-  return formatFingerprint(hash, hashOf(key, hash));
+  // Hashing straight to text costs half of what a Buffer does, which shows in a long list.
+  if (hash === 'sha256' && crypto.hash)
+    return `SHA256:${crypto.hash(hash, fingerprinted(key), 'base64').slice(0, -1)}`;
+  return formatFingerprint(hash, digest(hash, fingerprinted(key)));
 }
 
 const VOWELS = 'aeiouy';
@@ -25,7 +29,7 @@ const CONSONANTS = 'bcdfghklmnprstvzx';
 
 /** Antti Huima's Bubble Babble encoding of the key's SHA-1 hash. */
 export function bubbleBabble(key: PublicKey): string {
-  const bytes = hashOf(key, 'sha1');
+  const bytes = digest('sha1', fingerprinted(key));
   const vowel = (value: number): string => VOWELS.charAt(value % 6);
   let checksum = 1;
   let text = 'x';
@@ -58,7 +62,7 @@ export function randomart(
   const visits = new Array<number>(WIDTH * HEIGHT).fill(0);
   let [x, y] = [WIDTH >> 1, HEIGHT >> 1];
   const start = y * WIDTH + x;
-  for (const byte of hashOf(key, hash)) {
+  for (const byte of digest(hash, fingerprinted(key))) {
     for (let shift = 0; shift < 8; shift += 2) {
       x = clamp(x + ((byte >> shift) & 1 ? 1 : -1), WIDTH);
       y = clamp(y + ((byte >> shift) & 2 ? 1 : -1), HEIGHT);

@@ -18,7 +18,7 @@ export function parsePublicKey(blob: Buffer): PublicKey {
   if (!algorithm) throw unknownAlgorithm(name);
   const fields = algorithm.readPublic(reader);
   reader.finish();
-  return makePublicKey(algorithm, fields);
+  return reader.canonical ? { algorithm, fields, blob } : makePublicKey(algorithm, fields);
 }
 
 export function isPublicKeyOf<Public>(

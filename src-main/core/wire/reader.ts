@@ -6,6 +6,7 @@ export class Reader {
   readonly #bytes: Buffer;
   readonly #subject: string;
   #offset = 0;
+  #canonical = true;
 
   /** `subject` names the structure in errors, such as "the public key". */
   constructor(bytes: Buffer, subject: string) {
@@ -15,6 +16,11 @@ export class Reader {
 
   get remaining(): number {
     return this.#bytes.length - this.#offset;
+  }
+
+  /** Whether writing what has been read would give the same bytes: no integer had more zeros than it needs. */
+  get canonical(): boolean {
+    return this.#canonical;
   }
 
   #advance(length: number): number {
@@ -62,13 +68,16 @@ export class Reader {
   }
 
   text(): string {
-    return this.cstring().toString('utf8');
+    const text = this.#bytes.toString('utf8', this.#advance(this.uint32()), this.#offset);
+    if (text.includes('\0')) throw damaged(`a name in ${this.#subject} holds a NUL byte`);
+    return text;
   }
 
   /** A non-negative integer, as its magnitude without leading zeros. */
   mpint(): Buffer {
     const bytes = this.string();
     if ((bytes[0] ?? 0) >= 0x80) throw damaged(`${this.#subject} holds a negative number`);
+    if (bytes[0] === 0 && (bytes[1] ?? 0) < 0x80) this.#canonical = false;
     return stripZeros(bytes);
   }
 
