@@ -175,7 +175,9 @@ export async function describeBytes({
 async function describeContent(path: string): Promise<ContentFacts | undefined> {
   const file = await identify(readRegularFile(path));
   // A script or a list that mentions a public key is no key file.
-  return file && (file.unlock || !file.mended.includes(TEXT_AROUND)) ? contentFacts(file) : undefined;
+  return file && (file.unlock || path.endsWith('.pub') || !file.mended.includes(TEXT_AROUND))
+    ? contentFacts(file)
+    : undefined;
 }
 
 async function describeKeyFile(path: string): Promise<KeyFileFacts | undefined> {

@@ -24,57 +24,57 @@ const INITIAL_STATE = toWords(PI_FRACTION);
 const PLAINTEXT = toWords(Buffer.from('OxychromaticBlowfishSwatDynamite'));
 const NO_SALT = new Int32Array(32);
 
-// A view of each S-box spares an addition at every look-up.
-const sBox = (lane: number, box: number): Int32Array =>
-  state.subarray(lane + 18 + 256 * box).subarray(0, 256);
-const [A0, A1, A2, A3] = [sBox(0, 0), sBox(0, 1), sBox(0, 2), sBox(0, 3)];
-const [B0, B1, B2, B3] = [sBox(B, 0), sBox(B, 1), sBox(B, 2), sBox(B, 3)];
-
-function feistelA(x: number): number {
-  return (((A0[x >>> 24]! + A1[(x >>> 16) & 255]!) ^ A2[(x >>> 8) & 255]!) + A3[x & 255]!) | 0;
-}
-
-function feistelB(x: number): number {
-  return (((B0[x >>> 24]! + B1[(x >>> 16) & 255]!) ^ B2[(x >>> 8) & 255]!) + B3[x & 255]!) | 0;
-}
-
 /**
- * Encrypts `block` in both lanes `count` times over, mixing in `salt` before each. With `store`, each result
- * overwrites the next two words of the state, which is Blowfish's key schedule.
+ * Gives the function that encrypts `block` in both lanes `count` times over, mixing in `salt` before each. With
+ * `store`, each result overwrites the next two words of the state, which is Blowfish's key schedule.
+ *
+ * It is a closure because the bundler turns a module's constants into variables, whose type and length the compiler
+ * would check again at every look-up. That takes twice as long.
  */
-function encryptChain(count: number, salt: Int32Array, store: boolean): void {
-  let leftA = block[0]!;
-  let rightA = block[1]!;
-  let leftB = block[2]!;
-  let rightB = block[3]!;
-  for (let word = 0; word < 2 * count; word += 2) {
-    const at = word & 15;
-    let a = leftA ^ salt[at]! ^ state[0]!;
-    let b = leftB ^ salt[at + 16]! ^ state[B]!;
-    rightA ^= salt[at + 1]!;
-    rightB ^= salt[at + 17]!;
-    for (let round = 1; round < 17; round += 2) {
-      rightA = rightA ^ state[round]! ^ feistelA(a);
-      rightB = rightB ^ state[B + round]! ^ feistelB(b);
-      a = a ^ state[round + 1]! ^ feistelA(rightA);
-      b = b ^ state[B + round + 1]! ^ feistelB(rightB);
+function chainOver(words: Int32Array): (count: number, salt: Int32Array, store: boolean) => void {
+  const b = STATE_WORDS;
+  const sBox = (lane: number, box: number): Int32Array =>
+    words.subarray(lane + 18 + 256 * box).subarray(0, 256);
+  const [A0, A1, A2, A3] = [sBox(0, 0), sBox(0, 1), sBox(0, 2), sBox(0, 3)];
+  const [B0, B1, B2, B3] = [sBox(b, 0), sBox(b, 1), sBox(b, 2), sBox(b, 3)];
+  const feistelA = (x: number): number =>
+    (((A0[x >>> 24]! + A1[(x >>> 16) & 255]!) ^ A2[(x >>> 8) & 255]!) + A3[x & 255]!) | 0;
+  const feistelB = (x: number): number =>
+    (((B0[x >>> 24]! + B1[(x >>> 16) & 255]!) ^ B2[(x >>> 8) & 255]!) + B3[x & 255]!) | 0;
+
+  return (count, salt, store) => {
+    let leftA = block[0]!;
+    let rightA = block[1]!;
+    let leftB = block[2]!;
+    let rightB = block[3]!;
+    for (let word = 0; word < 2 * count; word += 2) {
+      const at = word & 15;
+      let x = leftA ^ salt[at]! ^ words[0]!;
+      let y = leftB ^ salt[at + 16]! ^ words[b]!;
+      rightA ^= salt[at + 1]!;
+      rightB ^= salt[at + 17]!;
+      for (let round = 1; round < 17; round += 2) {
+        rightA = rightA ^ words[round]! ^ feistelA(x);
+        rightB = rightB ^ words[b + round]! ^ feistelB(y);
+        x = x ^ words[round + 1]! ^ feistelA(rightA);
+        y = y ^ words[b + round + 1]! ^ feistelB(rightB);
+      }
+      leftA = rightA ^ words[17]!;
+      leftB = rightB ^ words[b + 17]!;
+      rightA = x;
+      rightB = y;
+      if (store) {
+        words[word] = leftA;
+        words[word + 1] = rightA;
+        words[b + word] = leftB;
+        words[b + word + 1] = rightB;
+      }
     }
-    leftA = rightA ^ state[17]!;
-    leftB = rightB ^ state[B + 17]!;
-    rightA = a;
-    rightB = b;
-    if (store) {
-      state[word] = leftA;
-      state[word + 1] = rightA;
-      state[B + word] = leftB;
-      state[B + word + 1] = rightB;
-    }
-  }
-  block[0] = leftA;
-  block[1] = rightA;
-  block[2] = leftB;
-  block[3] = rightB;
+    block.set([leftA, rightA, leftB, rightB]);
+  };
 }
+
+const encryptChain = chainOver(state);
 
 /** `key` and `salt` hold 16 words for each lane. */
 function expandKey(key: Int32Array, salt: Int32Array): void {

@@ -5,6 +5,7 @@ import { findPublicLines } from './find-lines.ts';
 import type { FoundInput } from './format.ts';
 import { PPK_START } from './other/formats.ts';
 
+const PRIVATE_LABEL = /PRIVATE KEY$/;
 const KEY_LABEL = /^(?!PGP).*(KEY|CERTIFICATE)$/;
 /** A MAC that a mail program has wrapped still counts. Version 2 has the shorter one. */
 const PPK_2_END = /Private-MAC:(\s{0,80}[\da-f]){0,40}/i;
@@ -51,7 +52,10 @@ function without(text: string, parts: { start: number; end: number }[]): string 
 
 /** The body of a block whose BEGIN and END lines weren't copied with it. */
 export function bareBase64(text: string): FoundInput | undefined {
-  const bytes = /^[A-Za-z0-9+/=\s]{40,}$/.test(text) ? decodeLooseBase64(text.replace(/\s/g, '')) : undefined;
+  // A public key without its type may have a comment, and is left to the search for lines.
+  const bytes = /^(?!\s*AAAA\S+ )[A-Za-z0-9+/=\s]{40,}$/.test(text)
+    ? decodeLooseBase64(text.replace(/\s/g, ''))
+    : undefined;
   return (
     bytes && {
       frame: 'none',
@@ -63,15 +67,21 @@ export function bareBase64(text: string): FoundInput | undefined {
   );
 }
 
-/** Every piece of one reading that should be a key, in order. Throws if one can't even be decoded. */
+/**
+ * Every piece of one reading that should be a key, in order. Throws if one can't even be decoded. A file with a
+ * private key is about that, and the certificates and public keys beside it count as text.
+ */
 export function findInputs(text: string): FoundInput[] {
   const blocks = findBlocks(text);
-  const ppks = findPpks(text);
-  const inputs = [
+  const secrets = [
+    ...blocks.filter(({ label }) => PRIVATE_LABEL.test(label)).map(fromBlock),
+    ...findPpks(text),
+  ];
+  const others = (): FoundInput[] => [
     ...blocks.filter(({ label }) => KEY_LABEL.test(label)).map(fromBlock),
-    ...ppks,
-    ...findPublicLines(without(text, [...blocks, ...ppks])),
-  ].sort((a, b) => a.start - b.start);
+    ...findPublicLines(without(text, blocks)),
+  ];
+  const inputs = (secrets.length > 0 ? secrets : others()).sort((a, b) => a.start - b.start);
   const alone = inputs.length === 1 && without(text, inputs).trim() === '';
   return alone ? inputs : inputs.map((input) => ({ ...input, mended: [...input.mended, TEXT_AROUND] }));
 }

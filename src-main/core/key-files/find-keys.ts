@@ -47,11 +47,8 @@ async function readInput(input: KeyFileInput, earlier: string[], raw: string): P
 
 function inputsOf(text: string): KeyFileInput[] {
   const bare = bareBase64(text);
-  if (bare && formatOf(bare)?.id !== 'openssh-public' && formatOf(bare)) return [bare];
-  const inputs = findInputs(text);
-  // Beside a private key, a damaged certificate or public key doesn't matter.
-  const secret = inputs.some((input) => formatOf(input)?.secret);
-  return secret ? inputs.filter((input) => formatOf(input) || input.label?.includes('PRIVATE')) : inputs;
+  const format = bare && formatOf(bare);
+  return bare && format && format.id !== 'openssh-public' ? [bare] : findInputs(text);
 }
 
 async function readAll({ text, mended }: CleanText, raw: string): Promise<KeyFile[]> {
@@ -79,10 +76,18 @@ function summaryOf(files: KeyFile[]): string {
     .join();
 }
 
+/** What is left of a private key, or of any key, under every layer. Text with none of it isn't worth mending. */
+const PRIVATE_TRACE = /BEGIN|PRIVATE|PuTTY-User|Private-Lines|LS0tL|UHVUVFkt|b3BlbnNz|(?<!\w)MI[GHI]|AGE-/;
+const PUBLIC_TRACE = /AAAA[B-Z]([3HXn]N|[2GWm]V)|c3NoL|ZWNkc2Et|c2st|MTAyNC|MjA0OC|\d{30}/;
+
+function readingsWith(traces: RegExp[], clean: CleanText): Iterable<CleanText> {
+  return traces.some((trace) => trace.test(clean.text)) ? readings(clean) : [clean];
+}
+
 async function readText(clean: CleanText, raw: string): Promise<KeyFile[]> {
   let best: KeyFile[] = [];
   let failure: unknown;
-  for (const reading of readings(clean)) {
+  for (const reading of readingsWith([PRIVATE_TRACE, PUBLIC_TRACE], clean)) {
     try {
       const files = await readAll(reading, raw);
       if (files.length === 0 || files.length < best.length) continue;
@@ -144,7 +149,7 @@ function hidesPrivateKey(text: string): boolean {
 export function holdsPrivateKey(whole: Buffer): boolean {
   const bytes = whole.subarray(0, MAX_KEY_FILE_BYTES);
   if (binaryFormatOf(bytes)?.secret) return true;
-  for (const { text } of readings(cleanText(bytes))) {
+  for (const { text } of readingsWith([PRIVATE_TRACE], cleanText(bytes))) {
     if (PRIVATE_MARKS.test(text) || isForeignSecret(text, bytes) || hidesPrivateKey(text)) return true;
   }
   return false;

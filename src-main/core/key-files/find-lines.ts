@@ -10,8 +10,16 @@ const KEY_START = /(?:((?:ssh|ecdsa|sk|rsa)-[\w@.-]{1,60})([ \t\n]{1,80})|(?<![\
 const PIECE = /([ \t\n]{0,80})([A-Za-z0-9+/]+={0,2})/y;
 /** An RSA key of 16,384 bits in a certificate, wrapped at 40 columns, has fewer. */
 const MAX_PIECES = 300;
-/** After a space, a last piece shorter than this may as well be the first word of the comment. */
-const LONGEST_WORD = 16;
+
+/** Whether the piece that would complete a key may as well be a comment, a greeting, or the start of the next line. */
+function mayBeAWord(gap: string, piece: string, after: string): boolean {
+  if (gap === '' || piece.length >= 16 || piece.endsWith('=')) return false;
+  return (
+    !gap.includes('\n') ||
+    /^[A-Za-z][a-z]{2,}$/.test(piece) ||
+    /^([-_.,:@]\w|[ \t]+(ssh|ecdsa|sk)-)/.test(after)
+  );
+}
 
 function nameInside(blob: Buffer | undefined): string | undefined {
   try {
@@ -36,7 +44,7 @@ function joinPieces(
     const blob = decodeLooseBase64(base64);
     const name = nameInside(blob);
     if (!blob || !name) continue;
-    if (gap !== '' && !gap.includes('\n') && piece.length < LONGEST_WORD && !piece.endsWith('='))
+    if (mayBeAWord(gap, piece, text.slice(PIECE.lastIndex, PIECE.lastIndex + 20)))
       throw damaged('the public key is cut short, unless the word after it is its end');
     const mended = [count > 0 && 'breaks inside the key', base64.length % 4 !== 0 && 'lost base64 padding'];
     return { blob, name, end: PIECE.lastIndex, mended: mended.filter((phrase) => phrase !== false) };

@@ -81,6 +81,22 @@ describe.skipIf(samples.length === 0)('other programs’ files', () => {
     });
   });
 
+  test.each([
+    [-4, 'Alex\n'],
+    [-3, 'ssh-ed25519 AAAA\n'],
+    [-4, 'db01 ssh-ed25519 AAAA\n'],
+  ])('a key that is cut by %i is not completed by the next line, %j', async (cut, next) => {
+    await expect(open(`${sample('ed-public').line.slice(0, cut)}\n${next}`)).rejects.toThrow(
+      'unless the word after it',
+    );
+  });
+
+  test('a damaged public key beside a private one does no harm', async () => {
+    expect((await open(`${textOf('openssh')}It goes with ssh-ed25519 AAAAC3Nza...`)).line).toBe(
+      sample('openssh').line,
+    );
+  });
+
   test('two keys are never taken for one', async () => {
     await expect(open(textOf('openssh') + textOf('ppk2'))).rejects.toThrow('2 private keys');
     const joined = `${textOf('ed-public').trim()}${textOf('rsa-public')}`;

@@ -45,12 +45,16 @@ export const spki: KeyFileFormat = {
   writePublic: async ({ key }) => (await import('./public-keys.ts')).writeSpki(key),
 };
 
+const USUAL_EXPONENT = /(0203010001|0201(03|11|23|25))$/;
+
 export const pkcs1Public: KeyFileFormat = {
   id: 'pkcs1-public',
   title: 'PKCS#1',
   keepsComment: false,
   holds: ({ type }) => ['rsa', 'rsa1'].includes(type),
-  recognise: (input) => outline(input) === 'ii',
+  // Without a label, only a usual exponent tells it from a signature or from Diffie-Hellman parameters.
+  recognise: (input) =>
+    outline(input) === 'ii' && (input.frame === 'armor' || USUAL_EXPONENT.test(input.bytes.toString('hex'))),
   label: () => 'RSA PUBLIC KEY',
   read: async ({ bytes }) => (await import('./public-keys.ts')).readPkcs1Public(bytes),
   writePublic: async ({ key }) => (await import('./public-keys.ts')).writePkcs1Public(key),
