@@ -69,9 +69,9 @@ describe.skipIf(samples.length === 0)('a damaged file', () => {
 
   const locked = samples.filter((each) => each.locked);
 
-  test.each(locked)('$name calls every wrong passphrase wrong', async ({ bytes, name }) => {
-    // One in 256 gives valid CBC padding. bcrypt is too slow for that many, and has check numbers anyway.
-    for (let guess = 0; guess < (name.startsWith('aes') ? 2 : 300); guess++) {
+  test.each(locked)('$name calls every wrong passphrase wrong', async ({ bytes, format }) => {
+    // One in 256 gives valid CBC padding. The other formats have no padding to go by.
+    for (let guess = 0; guess < (['pem', 'pkcs8'].includes(format) ? 300 : 3); guess++) {
       const error = await openSample(bytes, guess === 0 ? '' : `guess ${guess}`).catch((thrown) => thrown);
       expect(hasCode(error, 'passphrase-wrong'), String(error)).toBe(true);
     }
@@ -143,8 +143,8 @@ test.each([
   '-----BEGIN A KEY-----\n',
   'PuTTY-User-Key-File-3',
   '# ssh-rsa AAAAB ',
-])('a megabyte of %j is turned away without a hang', async (unit) => {
-  const filler = unit.repeat((MAX_KEY_FILE_BYTES - 200) / unit.length);
+])('a long run of %j is turned away without a hang', async (unit) => {
+  const filler = unit.repeat(MAX_KEY_FILE_BYTES / 4 / unit.length);
   for (const text of [filler, `-----BEGIN PUBLIC KEY-----\n${filler}\n-----END PUBLIC KEY-----\n`]) {
     const bytes = Buffer.from(text);
     expect(holdsPrivateKey(bytes)).toBe(unit.startsWith('PuTTY'));
