@@ -2,7 +2,8 @@
 import { principalsProblem } from './certificate-rules.ts';
 import { shellCommand } from './shell-quote.ts';
 
-export const TRUST_FILE = '/etc/ssh/trusted_user_ca_keys';
+export const EXAMPLE_HOSTS = '*.example.org';
+const TRUST_FILE = '/etc/ssh/trusted_user_ca_keys';
 const PRINCIPALS_FOLDER = '/etc/ssh/principals';
 
 /** These go into configuration lines, where quotes, `#`, `%` and `/` would mean something. */
@@ -41,8 +42,12 @@ export function principalsFileCommand(account: string, principals: readonly stri
 }
 
 /** On any port but 22, ssh looks a host up as `[name]:port`. */
-export function knownHostsLine(publicKey: string, patterns: readonly string[]): string {
+export function patternsOnAnyPort(patterns: readonly string[]): string {
   const anyPort = (pattern: string): string[] =>
     pattern.includes('[') ? [] : [pattern.replace(/^(!?)(.*)/, '$1[$2]:*')];
-  return `@cert-authority ${patterns.flatMap((pattern) => [pattern, ...anyPort(pattern)]).join(',')} ${publicKey}`;
+  return patterns.flatMap((pattern) => [pattern, ...anyPort(pattern)]).join(',');
+}
+
+export function knownHostsLine(publicKey: string, patterns: readonly string[]): string {
+  return `@cert-authority ${patternsOnAnyPort(patterns)} ${publicKey}`;
 }

@@ -258,12 +258,12 @@ test('a certificate that was sent is explained, installed and given to the agent
     await app.willPick(inbox.at('ca.pub'));
     await press(app, 'Choose…');
     await expect(dialog().getByRole('status')).toContainText('Accepted');
-    await page.getByLabel('At (empty for now)').fill('2099-01-01T00:00');
+    await page.getByLabel('At (now, if empty)').fill('2099-01-01T00:00');
     await expect(dialog().getByRole('status')).toContainText('Refused: Expired');
     await press(app, 'Close');
 
     await press(app, 'Install');
-    await expect(dialog()).toContainText('work-cert.pub');
+    await expect(dialog()).toContainText('ssh finds it here by itself');
     await press(app, 'Install');
     await expect(page.getByText('and given to the agent')).toBeVisible();
     const blob = inbox.read('k-cert.pub').split(' ')[1];
@@ -271,6 +271,7 @@ test('a certificate that was sent is explained, installed and given to the agent
     expect(await ok(agent.sshAdd(['-L']))).toContain(blob);
     await expect(page.getByRole('region', { name: 'Certificates' })).toContainText('expires in 3 days');
     await checkScreen(app, 'key-certificates');
+    expect(app.home.exists('data/ledger.sqlite')).toBe(false);
 
     const v00 = 'ssh-rsa-cert-v00@openssh.com';
     inbox.write('old', `${v00} ${Buffer.from(`\0\0\0\x1c${v00}${'\0'.repeat(64)}`).toString('base64')}\n`);

@@ -1,7 +1,7 @@
 // OpenSSH's ways to write a time: ssh-keygen(1) under -V, and sshd_config(5) under TIME FORMATS.
 // Times are seconds since 1970, as `bigint`.
+import { localOffset, standardOffset } from './local-zone.ts';
 
-const DAY_MS = 86_400_000;
 const UNIT_SECONDS: Readonly<Record<string, number>> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 /** OpenSSH holds an interval in a C int. */
 const MAX_INTERVAL = 2 ** 31 - 1;
@@ -10,18 +10,6 @@ const MAX_DATE_SECONDS = 8_639_999_000_000n;
 
 export function toSeconds(date: Date): bigint {
   return BigInt(Math.floor(date.getTime() / 1000));
-}
-
-/** Minutes west of UTC that the local zone has at `ms`, leaving daylight saving out. */
-function standardOffset(ms: number): number {
-  const westmost = (direction: number): number =>
-    Math.max(
-      ...Array.from({ length: 11 }, (_, month) =>
-        new Date(ms + direction * month * 30 * DAY_MS).getTimezoneOffset(),
-      ),
-    );
-  // Daylight saving has a more westerly offset on both sides of it. A zone that moved for good has it on one.
-  return Math.min(westmost(-1), westmost(1));
 }
 
 /**
@@ -37,9 +25,9 @@ export function parseAbsoluteTime(text: string): bigint | undefined {
     .map((field) => Number(field ?? 0));
   if (year < 1969 || month < 1 || month > 12 || day < 1 || day > 31) return undefined;
   if (hour > 23 || minute > 59 || second > 61) return undefined;
-  const asUtc = Date.UTC(year, month - 1, day, hour, minute, second);
-  const ms = match[7] ? asUtc : asUtc + standardOffset(asUtc) * 60_000;
-  return ms < 0 ? undefined : BigInt(Math.round(ms / 1000));
+  const asUtc = Date.UTC(year, month - 1, day, hour, minute, second) / 1000;
+  const time = match[7] ? asUtc : asUtc + standardOffset(asUtc);
+  return time < 0 ? undefined : BigInt(time);
 }
 
 /** `YYYYMMDDHHMMSSZ`, for a time up to the year 9999. */
@@ -50,15 +38,8 @@ export function formatAbsoluteTime(seconds: bigint): string {
 /** Local `YYYY-MM-DDTHH:MM:SS`, as `ssh-keygen` prints a time. */
 export function formatLocalTime(seconds: bigint): string {
   if (seconds > MAX_DATE_SECONDS) return 'UNKNOWN-TIME';
-  const date = new Date(Number(seconds) * 1000);
-  const [month, day, hour, minute, second] = [
-    date.getMonth() + 1,
-    date.getDate(),
-    date.getHours(),
-    date.getMinutes(),
-    date.getSeconds(),
-  ].map((field) => String(field).padStart(2, '0'));
-  return `${date.getFullYear()}-${month}-${day}T${hour}:${minute}:${second}`;
+  const shifted = new Date((Number(seconds) - localOffset(Number(seconds))) * 1000);
+  return shifted.toISOString().replace(/^\+0*|\.000Z$/g, '');
 }
 
 /** ISO 8601 in UTC, or the bare number of seconds for a time past any calendar. */

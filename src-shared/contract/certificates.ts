@@ -104,6 +104,11 @@ export const certificateRequests = {
   }).returns<PlanView<string>>(),
   'certificates.planAdopt': request({ settings, signer: id }).returns<PlanView<string>>(),
   'certificates.updateAuthority': request({ authority: id, settings }).returns(),
+  'certificates.planReplace': request({ authority: id, successor: id }).returns<PlanView<IssuedView>>(),
+  /** For a CA that has been replaced: its successor's name, and when its last certificate ends. */
+  'certificates.retirement': request({ authority: id }).returns<
+    { successor: string; end?: bigint } | undefined
+  >(),
   'certificates.removeAuthority': request({ authority: id }).returns(),
 
   'certificates.templates': request({}).returns<Template[]>(),

@@ -10,6 +10,7 @@ import { planAdoption, planNewAuthority } from '../../services/certificates/mana
 import { allowedOptions, allowedValidity, checkSourceAddress } from '../../services/certificates/policy.ts';
 import { planReceive } from '../../services/certificates/receive.ts';
 import { planRenewal } from '../../services/certificates/renew.ts';
+import { planReplacement, retirementOf } from '../../services/certificates/replace-authority.ts';
 import { certificatesOfKey, inspect, requireSubject } from '../../services/certificates/subjects.ts';
 import { listTemplates } from '../../services/certificates/templates.ts';
 import {
@@ -36,6 +37,9 @@ export function certificateHandlers({ context, desktop }: App): Handlers<typeof 
       plans.offer(planAdoption(context, settings, signerSourceOf(context, signer))),
     'certificates.updateAuthority': ({ authority, settings }) =>
       changeLedger(context, 'updateAuthority', { ...settings, id: authority }),
+    'certificates.planReplace': async ({ authority, successor }) =>
+      plans.offer(withIssuedView(context, await planReplacement(context, authority, successor))),
+    'certificates.retirement': ({ authority }) => retirementOf(context, authority),
     'certificates.removeAuthority': ({ authority }) => changeLedger(context, 'removeAuthority', authority),
 
     'certificates.templates': () => listTemplates(context),

@@ -48,16 +48,13 @@ function serialFlag(flags: Flags): (index: number) => bigint {
 }
 
 function termsOf({ flags, context }: Command): Terms {
+  const kind = flags.has('h') ? 'host' : 'user';
   const keyId = flags.bytes('I');
   if (!keyId) throw new KeywrightError('bad-input', 'Must specify key id (-I) when certifying.');
-  // -h clears the permissions where it stands among the options.
-  const words = flags.given.flatMap(([letter, value]) =>
-    letter === 'h' ? 'clear' : letter === 'O' ? value : [],
-  );
   return {
-    kind: flags.has('h') ? 'host' : 'user',
+    kind,
     keyId,
-    ...parseOptionWords(words),
+    ...parseOptionWords(kind, flags.all('O')),
     ...parseValidity(flags.value('V') ?? 'always:forever', toSeconds(context.now())),
     principals: principalsFlag(flags),
   };

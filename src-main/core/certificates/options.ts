@@ -41,9 +41,9 @@ function checkRestriction(name: string, value: string, earlier: ReadonlyMap<stri
   if (name === 'source-address') parseNetworkList(value);
 }
 
-/** Applies the words in order, starting from the five default permissions. `clear` clears flags only. */
-export function parseOptionWords(words: readonly string[]): Options {
-  const flags = new Set<string>(PERMISSIONS);
+/** Applies the words in order, starting for a user from the five default permissions. `clear` clears flags only. */
+export function parseOptionWords(kind: Certificate['kind'], words: readonly string[]): Options {
+  const flags = new Set<string>(kind === 'user' ? PERMISSIONS : []);
   const restrictions = new Map<string, string>();
   const [critical, extensions]: [CertificateOption[], CertificateOption[]] = [[], []];
   for (const word of words) {
@@ -63,7 +63,7 @@ export function parseOptionWords(words: readonly string[]): Options {
   return { criticalOptions: sorted(critical), extensions: sorted(extensions) };
 }
 
-/** The `-O` words for a profile. For a host they leave out the `clear` that `-h` implies. */
+/** The `-O` words for a profile.  */
 export function profileWords(profile: Profile): string[] {
   const custom = profile.custom.map(
     ({ critical, name, value }) =>
@@ -82,7 +82,7 @@ export function profileWords(profile: Profile): string[] {
 }
 
 export function profileOptions(profile: Profile): Options {
-  return parseOptionWords([...(profile.kind === 'host' ? ['clear'] : []), ...profileWords(profile)]);
+  return parseOptionWords(profile.kind, profileWords(profile));
 }
 
 /** The string inside an option. Undefined for a flag, and for data of any other shape. */

@@ -123,7 +123,7 @@ export function readRoster(bytes: Buffer, declared: boolean): RosterRow[] | unde
     const all = layout || declared ? records(text, layout?.delimiter ?? ',') : [];
     if (!layout) return undefined;
     const hasHeadings = headingIndex(all[layout.start - 1] ?? [], 'key') >= 0;
-    const isPlain = all[layout.start]?.length === 3 && !/^[^\n,;|"]*[,;|] /.test(text);
+    const isPlain = all[layout.start]?.length === 3 && !/^[^\n\t,;|"]*[,;|] /.test(text);
     if (!declared && !hasHeadings && !isPlain) return undefined;
     return all.flatMap((cells, index) => {
       const isData = index >= layout.start && cells.some(Boolean) && !cells[0]?.startsWith('#');

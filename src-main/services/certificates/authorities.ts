@@ -11,7 +11,7 @@ import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
 import { loadKeyFile } from '../keys/load-key.ts';
 import type { SignerSource } from '../signers/open-signer.ts';
-import { askLedger } from './ledger.ts';
+import { askLedger, hasLedger } from './ledger.ts';
 
 export interface Authority extends AuthorityRecord {
   publicKey: PublicKey;
@@ -19,7 +19,7 @@ export interface Authority extends AuthorityRecord {
 
 /** Every CA that the ledger knows, even those whose key is elsewhere. A CA's `id` is its key's fingerprint. */
 export async function listAuthorities(context: AppContext): Promise<Authority[]> {
-  const records = await askLedger(context, 'listAuthorities', undefined);
+  const records = (await hasLedger(context)) ? await askLedger(context, 'listAuthorities', undefined) : [];
   return records.map((record) => ({ ...record, publicKey: parsePublicKey(record.key) }));
 }
 

@@ -1,4 +1,5 @@
 // The ledger, as other areas use it. Each call fails with `file-damaged` or `newer-version` if it can't be used.
+
 import { join } from 'node:path';
 import type { Page } from '../../../src-shared/contract/request.ts';
 import type { Job } from '../../../src-shared/job.ts';
@@ -11,6 +12,7 @@ import type {
   NewRevocation,
   RevocationRecord,
 } from '../../storage/ledger/records.ts';
+import { pathExists } from '../../storage/read-file.ts';
 import type * as LedgerWorker from '../../workers/ledger.worker.ts';
 import type { WorkerHandle, WorkerSpec } from '../../workers/workers.ts';
 import { type AppContext, perApp } from '../app-context.ts';
@@ -27,6 +29,11 @@ const sharedOf = perApp((): { worker?: WorkerHandle<NonNullable<typeof spec.modu
 
 export function ledgerPath({ dataDir }: AppContext): string {
   return join(dataDir, 'ledger.sqlite');
+}
+
+/** Any call creates the ledger and starts its worker. What merely looks, unasked, checks this first. */
+export function hasLedger(context: AppContext): Promise<boolean> {
+  return pathExists(ledgerPath(context));
 }
 
 /** With a `job`, the call gets a worker of its own, so that it can be cancelled and holds up no other. */

@@ -13,7 +13,7 @@ import type { AppContext } from '../app-context.ts';
 import { inSlices } from '../in-slices.ts';
 import type { Plan } from '../plans/plan.ts';
 import { signingConfirmation } from '../signers/open-signer.ts';
-import { type Authority, requireAuthority, requireSource } from './authorities.ts';
+import { type Authority, listAuthorities, requireSource } from './authorities.ts';
 import { certificateIn, type Destination, plannedFile, survey } from './certificate-files.ts';
 import { describeMoment, replacementWarnings, summarise } from './issue-review.ts';
 import { findCertificates } from './ledger.ts';
@@ -26,6 +26,12 @@ import {
   signBatch,
   touchWarnings,
 } from './sign-batch.ts';
+
+interface Resigning {
+  authorityFor(record: CertificateRecord): Authority;
+  /** Each new certificate ends when the old one does, instead of lasting as long again. */
+  keepsEnd: boolean;
+}
 
 const DAY = 86_400n;
 const max = (a: bigint, b: bigint): bigint => (a > b ? a : b);
@@ -56,26 +62,39 @@ function destinationOf(
   return isOurs ? { path, over: { stamp: occupant.stamp } } : undefined;
 }
 
-function* itemsFor(
+/** One that hasn't started yet keeps its start, so that a renewal never lets anyone in early. */
+function periodFor(
+  record: CertificateRecord,
   { maxValidity }: Authority,
+  keepsEnd: boolean,
+): (now: bigint) => Validity {
+  return (now) => {
+    const start = max(now, record.validAfter);
+    const limit = maxValidity === undefined ? FOREVER : start + BigInt(maxValidity);
+    const end = keepsEnd ? max(record.validBefore, start + 1n) : start + lifetimeOf(record);
+    return { validAfter: start > now ? start : now - CLOCK_SKEW, validBefore: min(min(end, limit), FOREVER) };
+  };
+}
+
+function* groupsOf(
   records: readonly CertificateRecord[],
+  { authorityFor, keepsEnd }: Resigning,
   occupants: Map<string, Occupant | undefined>,
-): Generator<void, BatchItem[]> {
-  const items: BatchItem[] = [];
+): Generator<void, Map<Authority, BatchItem[]>> {
+  const groups = new Map<Authority, BatchItem[]>();
   for (const record of records) {
+    const authority = authorityFor(record);
     const old = parseCertificate(record.blob);
     const { key, kind, principals, criticalOptions, extensions } = old;
     const { identity, fingerprint, comment, path = '' } = record;
-    const lifetime = min(lifetimeOf(record), maxValidity === undefined ? FOREVER : BigInt(maxValidity));
-    const validity = (now: bigint): Validity => ({
-      validAfter: now - CLOCK_SKEW,
-      validBefore: min(now + lifetime, FOREVER),
-    });
+    const validity = periodFor(record, authority, keepsEnd);
     const destination = destinationOf(record, old, occupants.get(path));
     // Only the newest of several certificates with one file gets it.
     if (destination) occupants.delete(path);
     // SHA-1 is not carried on, since servers refuse it.
-    const name = signatureName(old.signature) === 'rsa-sha2-256' ? 'rsa-sha2-256' : undefined;
+    const keepsName = authority.id === record.authority && signatureName(old.signature) === 'rsa-sha2-256';
+    const items = groups.get(authority) ?? [];
+    groups.set(authority, items);
     items.push({
       key,
       kind,
@@ -87,11 +106,11 @@ function* itemsFor(
       comment,
       validity,
       destination,
-      signatureName: name,
+      signatureName: keepsName ? 'rsa-sha2-256' : undefined,
     });
     yield;
   }
-  return items;
+  return groups;
 }
 
 function endOf(context: AppContext, items: readonly BatchItem[]): string {
@@ -127,15 +146,8 @@ async function selected(context: AppContext, selection: Selection): Promise<Cert
   return rows;
 }
 
-async function batchFor(
-  context: AppContext,
-  id: string,
-  records: CertificateRecord[],
-  occupants: Map<string, Occupant | undefined>,
-): Promise<Batch> {
-  const authority = await requireAuthority(context, id);
+async function batchFor(context: AppContext, authority: Authority, items: BatchItem[]): Promise<Batch> {
   const source = await requireSource(context, authority);
-  const items = await inSlices(itemsFor(authority, records, occupants));
   await requireEligible(context, authority, items);
   return {
     authority,
@@ -145,13 +157,18 @@ async function batchFor(
   };
 }
 
-function renewalWarnings(records: readonly CertificateRecord[], batches: readonly Batch[]): string[] {
+function renewalWarnings(
+  records: readonly CertificateRecord[],
+  batches: readonly Batch[],
+  { authorityFor }: Resigning,
+): string[] {
   const items = batches.flatMap((batch) => batch.items);
   const unfiled =
     records.filter(({ path }) => path).length - items.filter(({ destination }) => destination).length;
-  const shortened = batches.filter(({ authority: { id, maxValidity } }) =>
+  const shortened = batches.filter(({ authority }) =>
     records.some(
-      (record) => record.authority === id && maxValidity !== undefined && lifetimeOf(record) > maxValidity,
+      (record) =>
+        authorityFor(record) === authority && lifetimeOf(record) > (authority.maxValidity ?? FOREVER),
     ),
   );
   return [
@@ -162,25 +179,23 @@ function renewalWarnings(records: readonly CertificateRecord[], batches: readonl
         ]
       : []),
     ...shortened.map(
-      ({ authority }) => `Some are cut to the longest validity that ${authority.name} allows.`,
+      ({ authority }) => `None lasts beyond the longest validity that ${authority.name} allows.`,
     ),
     ...batches.flatMap(({ authority, items: signed }) => touchWarnings(authority, signed.length)),
   ];
 }
 
-export async function planRenewal(
+export async function planResigning(
   context: AppContext,
-  selection: Selection,
+  records: readonly CertificateRecord[],
+  how: Resigning,
 ): Promise<Plan<IssuedCertificate[]>> {
-  const records = await selected(context, selection);
   const paths = records.flatMap(({ path }) => path ?? []);
   const found = await survey(context, paths);
   const occupants = new Map(paths.map((path, index) => [path, found[index]]));
   const batches: Batch[] = [];
-  for (const id of new Set(records.map(({ authority }) => authority))) {
-    const group = records.filter(({ authority }) => authority === id);
-    batches.push(await batchFor(context, id, group, occupants));
-  }
+  for (const [authority, group] of await inSlices(groupsOf(records, how, occupants)))
+    batches.push(await batchFor(context, authority, group));
   const items = batches.flatMap((batch) => batch.items);
   // With several CAs, each that needs it asks in its turn.
   const [only] = batches.length === 1 ? batches : [];
@@ -201,7 +216,7 @@ export async function planRenewal(
     files: items.flatMap(({ destination, identity }) =>
       destination ? plannedFile(context, destination, `For ${identity}`) : [],
     ),
-    warnings: renewalWarnings(records, batches),
+    warnings: renewalWarnings(records, batches, how),
     confirmation,
     async apply(job) {
       const issued: IssuedCertificate[][] = [];
@@ -209,4 +224,20 @@ export async function planRenewal(
       return issued.flat();
     },
   };
+}
+
+/** The certificates of a CA that has been replaced are renewed by its successor. */
+export async function planRenewal(
+  context: AppContext,
+  selection: Selection,
+): Promise<Plan<IssuedCertificate[]>> {
+  const records = await selected(context, selection);
+  const authorities = new Map((await listAuthorities(context)).map((authority) => [authority.id, authority]));
+  const authorityFor = (record: CertificateRecord): Authority => {
+    const authority = authorities.get(authorities.get(record.authority)?.replacedBy ?? record.authority);
+    if (!authority)
+      throw new KeywrightError('not-found', `The CA of ${record.identity} is not in the ledger.`);
+    return authority;
+  };
+  return planResigning(context, records, { authorityFor, keepsEnd: false });
 }

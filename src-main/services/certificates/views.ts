@@ -29,7 +29,7 @@ import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
 import type { KeyEntry } from '../keys/key-entry.ts';
 import type { Plan } from '../plans/plan.ts';
-import { askLedger, findCertificates, listRevocations } from './ledger.ts';
+import { askLedger, findCertificates, hasLedger, listRevocations } from './ledger.ts';
 import type { IssuedCertificate } from './sign-batch.ts';
 
 const MAX_SHOWN = 20;
@@ -66,6 +66,7 @@ async function ledgerFacts(
   context: AppContext,
   { authority, key, serial, blob }: Certificate,
 ): Promise<{ name?: string; record?: CertificateRecord }> {
+  if (!(await hasLedger(context))) return {};
   const id = fingerprint(authority);
   const found = await settle(async () => ({
     name: (await askLedger(context, 'listAuthorities', undefined)).find((each) => each.id === id)?.name,
@@ -122,6 +123,7 @@ export async function listRows(
   context: AppContext,
   query: CertificateFilter & { offset: number; limit: number },
 ): Promise<Page<CertificateRow>> {
+  if (!(await hasLedger(context))) return { total: 0, rows: [] };
   const { total, rows } = await findCertificates(context, query);
   return {
     total,

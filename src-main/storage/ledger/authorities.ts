@@ -13,6 +13,7 @@ interface Row {
   max_validity: bigint | null;
   require_attestation: bigint;
   created_at: bigint;
+  replaced_by: string | null;
 }
 
 /** Above any counter or timestamp that people use as a serial, and within a signed 64-bit integer. */
@@ -22,7 +23,9 @@ function randomSerial(): string {
 
 export function listAuthorities(ledger: Ledger): AuthorityRecord[] {
   return ledger
-    .all<Row>('SELECT * FROM authorities ORDER BY source IS NULL, name COLLATE NOCASE')
+    .all<Row>(
+      'SELECT * FROM authorities ORDER BY replaced_by IS NOT NULL, source IS NULL, name COLLATE NOCASE',
+    )
     .map((row) => ({
       id: row.id,
       key: asBuffer(row.key),
@@ -31,10 +34,11 @@ export function listAuthorities(ledger: Ledger): AuthorityRecord[] {
       maxValidity: row.max_validity === null ? undefined : Number(row.max_validity),
       requireAttestation: row.require_attestation === 1n,
       createdAt: row.created_at,
+      replacedBy: row.replaced_by ?? undefined,
     }));
 }
 
-export interface NewAuthority extends Omit<AuthorityRecord, 'id'> {
+export interface NewAuthority extends Omit<AuthorityRecord, 'id' | 'replacedBy'> {
   /** Its key has just been made, so no serial has been spent anywhere. */
   unused?: boolean;
 }
@@ -52,7 +56,7 @@ export function addAuthority(ledger: Ledger, authority: NewAuthority): boolean {
     serial,
     createdAt,
   ];
-  const sql = 'INSERT INTO authorities VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING';
+  const sql = 'INSERT INTO authorities VALUES (?, ?, ?, ?, ?, ?, ?, ?, NULL) ON CONFLICT DO NOTHING';
   return ledger.write(() => ledger.run(sql, blobFingerprint(key), ...values).changes > 0);
 }
 
@@ -78,6 +82,7 @@ export function removeAuthority(ledger: Ledger, id: string): void {
       );
     }
     ledger.run('DELETE FROM authorities WHERE id = ?', id);
+    ledger.run('UPDATE authorities SET replaced_by = NULL WHERE replaced_by = ?', id);
   });
 }
 

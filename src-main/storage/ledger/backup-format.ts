@@ -31,6 +31,7 @@ const backupSchema = z.object({
       maxValidity: z.int().min(1).optional(),
       requireAttestation: z.boolean(),
       createdAt: time,
+      replacedBy: z.string().optional(),
     }),
   ),
   templates: z.array(z.object({ name: z.string(), principals: principalList, profile: profileSchema })),

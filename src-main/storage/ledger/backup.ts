@@ -4,7 +4,7 @@ import { parseCertificate } from '../../core/certificates/certificate.ts';
 import { parsePublicKey } from '../../core/keys/public-key.ts';
 import { addAuthority, listAuthorities, moveToFreshSerials, updateAuthority } from './authorities.ts';
 import { type Backup, damagedBackup, decodeBackup, encodeBackup } from './backup-format.ts';
-import { recordCertificates } from './certificates.ts';
+import { recordCertificates, replaceAuthority } from './certificates.ts';
 import { blobFingerprint, type Ledger } from './database.ts';
 import { listEnrolments, recordEnrolment } from './enrolments.ts';
 import { checkSignatures } from './import.ts';
@@ -60,6 +60,17 @@ function mergeAuthority(ledger: Ledger, authority: Backup['authorities'][number]
   return false;
 }
 
+/** What this ledger says of either CA stands. */
+function mergeReplacements(ledger: Ledger, { authorities }: Backup): void {
+  for (const { key, replacedBy: successor } of authorities) {
+    const id = blobFingerprint(key);
+    const inUse = listAuthorities(ledger).filter(
+      (each) => !each.replacedBy && [id, successor].includes(each.id),
+    );
+    if (successor && inUse.length === 2) replaceAuthority(ledger, { id, successor });
+  }
+}
+
 /** Two different templates of one name are both kept. */
 function mergeTemplate(ledger: Ledger, template: SavedTemplate): boolean {
   const known = listTemplates(ledger).find(({ name }) => name === template.name);
@@ -77,13 +88,15 @@ export async function restoreBackup(ledger: Ledger, file: Buffer): Promise<Ledge
     false,
   );
   if (bad >= 0) throw damagedBackup(`the signature of certificate ${bad + 1} is not good`);
-  return ledger.write(() =>
-    countsOf({
+  return ledger.write(() => {
+    const added = countsOf({
       authorities: backup.authorities.filter((authority) => mergeAuthority(ledger, authority)),
       certificates: recordCertificates(ledger, backup.certificates).filter(Boolean),
       templates: backup.templates.filter((template) => mergeTemplate(ledger, template)),
       revocations: recordRevocations(ledger, backup.revocations).filter(Boolean),
       enrolments: backup.enrolments.filter((enrolment) => recordEnrolment(ledger, enrolment, 'IGNORE')),
-    }),
-  );
+    });
+    mergeReplacements(ledger, backup);
+    return added;
+  });
 }

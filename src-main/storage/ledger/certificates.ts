@@ -8,7 +8,7 @@ import { markRevoked } from './revocations.ts';
 /** Imported certificates often share serial 0. The end of the signature tells them apart. */
 const SIGNATURE_TAIL_BYTES = 16;
 
-/** A certificate is renewed once a longer-lasting one gives the same key the same rights under the same name. */
+/** A certificate is renewed once a longer-lasting one gives the same key the same principals under the same name. */
 function markRenewed(ledger: Ledger, firstNewId: bigint): void {
   ledger.run(
     `UPDATE certificates AS old SET renewed = 1
@@ -18,7 +18,8 @@ function markRenewed(ledger: Ledger, firstNewId: bigint): void {
          SELECT 1 FROM certificates AS new INDEXED BY certificates_by_key
          WHERE new.fingerprint = old.fingerprint AND new.identity = old.identity
            AND new.valid_before >= old.valid_before AND (new.valid_before > old.valid_before OR new.id > old.id)
-           AND new.authority = old.authority AND new.kind = old.kind AND new.principals = old.principals)`,
+           AND new.authority IN (old.authority, (SELECT replaced_by FROM authorities WHERE id = old.authority))
+           AND new.kind = old.kind AND new.principals = old.principals)`,
     firstNewId,
   );
 }
@@ -77,5 +78,14 @@ export function recordCertificates(
       markRevoked(ledger, first);
     }
     return ids.map((id) => id?.toString());
+  });
+}
+
+/** Whatever the old CA had replaced passes to the successor too, so that there is never a chain or a circle. */
+export function replaceAuthority(ledger: Ledger, { id, successor }: { id: string; successor: string }): void {
+  ledger.write(() => {
+    ledger.run('UPDATE authorities SET replaced_by = ?2 WHERE ?1 IN (id, replaced_by)', id, successor);
+    ledger.run('UPDATE authorities SET replaced_by = NULL WHERE id = ?', successor);
+    markRenewed(ledger, 0n);
   });
 }

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { DatabaseSync } from 'node:sqlite';
 import { describe, expect, it } from 'vitest';
 import { scratch } from '../../../e2e/support/scratch.ts';
+import { defaultProfile } from '../../../src-shared/certificate-templates.ts';
 import { FOREVER } from '../../core/certificates/certificate.ts';
 import { type CertificateBody, signCertificates } from '../../core/certificates/sign.ts';
 import { chooseAlgorithm } from '../../core/keys/algorithms.ts';
@@ -9,12 +10,14 @@ import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { generatePrivateKey } from '../../core/keys/private-key.ts';
 import { keySigner } from '../../core/keys/signer.ts';
 import { addAuthority, listAuthorities, reserveSerials } from './authorities.ts';
-import { recordCertificates } from './certificates.ts';
+import { makeBackup, restoreBackup } from './backup.ts';
+import { recordCertificates, replaceAuthority } from './certificates.ts';
 import { explainSqlite, Ledger } from './database.ts';
 import { listEnrolments, recordEnrolment } from './enrolments.ts';
 import { findCertificates, listPeople } from './queries.ts';
 import type { CertificateQuery, RevocationTarget } from './records.ts';
 import { listRevocations, recordRevocations, removeRevocations, screen } from './revocations.ts';
+import { listTemplates, saveTemplate } from './templates.ts';
 
 const NOW = 1_800_000_000n;
 const newKey = () => generatePrivateKey(chooseAlgorithm('ed25519'));
@@ -215,5 +218,68 @@ describe('a ledger that can’t be used is left byte for byte', () => {
     }
     expect(failure).toMatchObject({ code });
     expect(files.bytes('ledger.sqlite').equals(before)).toBe(true);
+  });
+});
+
+describe('a backup', () => {
+  const template = (validity: string) => ({
+    name: 'Ops',
+    principals: ['ops'],
+    profile: { ...defaultProfile('user'), validity },
+  });
+
+  it('merges everything, once, and moves on to fresh serials', async () => {
+    const [here, there] = [open(), open()];
+    await Promise.all([here.add({ id: 'a', serial: FOREVER }), there.add({ id: 'b', serial: FOREVER })]);
+    here.revoke({ kind: 'serials', authority: ca.publicKey.blob, from: FOREVER, to: FOREVER });
+    const enrolment = {
+      key: bob.publicKey.blob,
+      person: 'Bob',
+      model: 'T',
+      attestation: Buffer.of(1),
+      proved: true,
+      enrolledAt: NOW,
+    };
+    recordEnrolment(here.ledger, enrolment);
+    addAuthority(here.ledger, {
+      key: bob.publicKey.blob,
+      name: 'Next',
+      requireAttestation: true,
+      createdAt: NOW,
+      source: { kind: 'pkcs11', library: '/lib/token.so' },
+    });
+    replaceAuthority(here.ledger, { id: CA, successor: fingerprint(bob.publicKey) });
+    saveTemplate(here.ledger, template('+1h'));
+    saveTemplate(there.ledger, template('+2h'));
+    const { bytes } = makeBackup(here.ledger);
+    expect(bytes.toString()).not.toContain('token.so');
+
+    expect(Object.values(await restoreBackup(there.ledger, bytes))).toEqual([1, 1, 1, 1, 1]);
+    expect(Object.values(await restoreBackup(there.ledger, bytes))).toEqual([0, 0, 0, 0, 0]);
+    expect(there.names({ state: 'revoked' })).toEqual(['a', 'b']);
+    expect(listRevocations(there.ledger)).toEqual(listRevocations(here.ledger));
+    expect(listEnrolments(there.ledger, NOW)).toMatchObject([enrolment]);
+    expect(listTemplates(there.ledger).map(({ name }) => name)).toEqual(['Ops', 'Ops (restored)']);
+    expect(listAuthorities(there.ledger)).toMatchObject([
+      { name: 'Next', requireAttestation: true },
+      { replacedBy: fingerprint(bob.publicKey) },
+    ]);
+    expect(reserveSerials(there.ledger, { id: CA, count: 1 })).toBeGreaterThan(2n ** 61n);
+  });
+
+  it('that is cut short, newer or forged restores nothing', async () => {
+    const [here, there] = [open(), open()];
+    const [{ blob }] = await here.add({ id: 'a' });
+    const text = makeBackup(here.ledger).bytes.toString();
+    const forged = Buffer.from(blob.toString('latin1').replace('deploy', 'daemon'), 'latin1');
+    const restore = (changed: string) => restoreBackup(there.ledger, Buffer.from(changed));
+    await expect(restore(text.slice(0, -20))).rejects.toMatchObject({ code: 'file-damaged' });
+    await expect(restore(text.replace('"version": 1', '"version": 2'))).rejects.toMatchObject({
+      code: 'newer-version',
+    });
+    await expect(restore(text.replace(blob.toString('base64'), forged.toString('base64')))).rejects.toThrow(
+      'signature',
+    );
+    expect(there.find({}).total).toBe(0);
   });
 });

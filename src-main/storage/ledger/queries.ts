@@ -64,6 +64,7 @@ function conditions(query: TimedQuery): { where: string; values: Value[] } {
   }
   if (query.state === 'current') parts.push(`${STATE} IN ('valid', 'expiring', 'renewed')`);
   else add(query.state, (slot) => `${STATE} = ${slot}`);
+  if (query.unexpired) parts.push('valid_before > ?1');
   if (query.renewable) parts.push('NOT renewed AND revocation IS NULL');
   return { where: parts.join(' AND '), values };
 }
@@ -122,4 +123,12 @@ export function listPeople(ledger: Ledger, { search, limit }: { search: string; 
                  UNION SELECT person FROM enrolments WHERE instr(lower(person), ?1))
                ORDER BY name COLLATE NOCASE LIMIT ?2`;
   return ledger.all<{ name: string }>(sql, search.toLowerCase(), limit).map(({ name }) => name);
+}
+
+/** When the last of a CA's certificates ends, leaving out those that are revoked. */
+export function lastExpiry(ledger: Ledger, authority: string): bigint | undefined {
+  const sql =
+    'SELECT max(valid_before) AS last FROM certificates WHERE +authority = ? AND revocation IS NULL';
+  const last = ledger.get<{ last: string | null }>(sql, authority)?.last;
+  return last ? BigInt(last) : undefined;
 }

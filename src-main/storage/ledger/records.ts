@@ -17,6 +17,8 @@ export interface AuthorityRecord extends AuthoritySettings {
   /** Absent for a CA that is known only from a backup or from imported certificates. */
   source?: StoredSource;
   createdAt: bigint;
+  /** The id of the CA that has taken over from it. */
+  replacedBy?: string;
 }
 
 export interface NewCertificate {
@@ -57,6 +59,7 @@ export interface CertificateQuery extends CertificateFilter {
   person?: string;
   /** The id of a revocation. */
   revocation?: string;
+  unexpired?: boolean;
   offset?: number;
   limit?: number;
 }

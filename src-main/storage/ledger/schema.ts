@@ -15,7 +15,8 @@ export const MIGRATIONS: readonly string[] = [
     max_validity INTEGER,
     require_attestation INTEGER NOT NULL,
     next_serial TEXT NOT NULL,
-    created_at INTEGER NOT NULL
+    created_at INTEGER NOT NULL,
+    replaced_by TEXT
   ) STRICT;
 
   -- Narrow, so that a search reads little. All but the last two columns repeat what the bytes say.

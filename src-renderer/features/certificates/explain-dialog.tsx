@@ -119,7 +119,7 @@ function QuestionFields({
       <div className="columns">
         <TextField
           type="datetime-local"
-          label="At (empty for now)"
+          label="At (now, if empty)"
           value={question.at}
           onChange={(at) => update({ at })}
         />
@@ -193,11 +193,13 @@ function ExplainDialog({
       <QuestionFields question={question} update={update} />
       {findings && (
         <Items>
-          {findings.map(({ outcome, title, detail }) => (
-            <Item key={title + detail} title={title} note={detail}>
-              <Badge tone={OUTCOMES[outcome][1]}>{OUTCOMES[outcome][0]}</Badge>
-            </Item>
-          ))}
+          {findings
+            .toSorted((a, b) => Number(b.outcome === 'fail') - Number(a.outcome === 'fail'))
+            .map(({ outcome, title, detail }) => (
+              <Item key={title + detail} title={title} note={detail}>
+                <Badge tone={OUTCOMES[outcome][1]}>{OUTCOMES[outcome][0]}</Badge>
+              </Item>
+            ))}
         </Items>
       )}
     </Dialog>

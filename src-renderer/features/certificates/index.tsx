@@ -1,5 +1,6 @@
 import { FileBadge, Plus, Stamp } from 'lucide-react';
 import type { Feature } from '../feature.ts';
+import { ExpiringCertificates } from './attention.tsx';
 import { adoptKey, openAdopt, openNewAuthority } from './authorities/authority-wizards.tsx';
 import { CertificatesPage, LEDGER_ACTIONS } from './certificates-page.tsx';
 import { inspectCertificates, KeyCertificates } from './inspect.tsx';
@@ -14,6 +15,7 @@ export const certificates: Feature = {
     { title: 'Adopt a key as a CA…', icon: Stamp, run: () => openAdopt() },
     ...LEDGER_ACTIONS,
   ],
+  Attention: ExpiringCertificates,
   KeySections: KeyCertificates,
   keyActions: ({ id, state, publicKey, files }) => [
     publicKey && {

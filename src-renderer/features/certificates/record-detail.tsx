@@ -1,4 +1,4 @@
-import { CircleHelp, Download, RefreshCw, Save } from 'lucide-react';
+import { Ban, CircleHelp, Download, RefreshCw, Save } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { RecordDetail } from '../../../src-shared/contract/certificate-views.ts';
 import { ActionMenu, Button } from '../../ui/button.tsx';
@@ -6,6 +6,7 @@ import { CopyBlock } from '../../ui/copy.tsx';
 import { Detail, DetailHeader, Facts, Section } from '../../ui/layout.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
+import { openRevoke } from '../revocation/revoke-wizard.tsx';
 import { openReceive, openRenew } from './actions.tsx';
 import { CertificateFacts, KIND_ICONS, STATES } from './certificate-facts.tsx';
 import { openExplain } from './explain-dialog.tsx';
@@ -35,6 +36,12 @@ export function RecordDetailView({ detail }: { detail: RecordDetail }): ReactNod
             title: `Install for ${ownKey.name}…`,
             icon: Download,
             run: () => openReceive({ record }),
+          },
+          !revoked && {
+            title: 'Revoke…',
+            icon: Ban,
+            danger: true,
+            run: () => openRevoke({ certificate: record }),
           },
         ]}
       />

@@ -1,4 +1,4 @@
-import { List, Plus, Settings, Stamp, Trash2 } from 'lucide-react';
+import { List, Plus, Replace, Settings, Stamp, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { AuthorityView } from '../../../../src-shared/contract/certificates.ts';
 import { plural } from '../../../../src-shared/text.ts';
@@ -13,7 +13,8 @@ import { type Column, ListRow, Table } from '../../../ui/table.tsx';
 import { toastDone } from '../../../ui/toast.tsx';
 import { openIssue } from '../issue/issue-wizard.tsx';
 import { showCertificates, useCertificates } from '../store.ts';
-import { openAdopt, openNewAuthority, TOKEN_CAUTION } from './authority-wizards.tsx';
+import { openAdopt, openNewAuthority, openSpare, TOKEN_CAUTION } from './authority-wizards.tsx';
+import { openReplace, Retirement } from './replace-wizard.tsx';
 import { limitTitle, openSettings } from './settings.tsx';
 import { Trust } from './trust.tsx';
 
@@ -53,6 +54,7 @@ function AuthorityDetail({ authority }: { authority: AuthorityView }): ReactNode
           },
           { title: 'Show its certificates', icon: List, run: () => showCertificates({ authority: id }) },
           { title: 'Settings…', icon: Settings, run: () => openSettings(authority) },
+          { title: 'Replace this CA…', icon: Replace, run: () => openReplace(authority) },
           issued === 0 && {
             title: 'Take off the list',
             icon: Trash2,
@@ -66,6 +68,7 @@ function AuthorityDetail({ authority }: { authority: AuthorityView }): ReactNode
   return (
     <Detail label="CA detail">
       <DetailHeader icon={Stamp} title={name} subtitle={`${type} certificate authority`} actions={actions} />
+      <Retirement authority={id} />
       {!place && (
         <Callout
           title="Its private key is not here"
@@ -75,7 +78,11 @@ function AuthorityDetail({ authority }: { authority: AuthorityView }): ReactNode
         </Callout>
       )}
       {authority.onToken && (
-        <Callout tone="warning" title="This CA is on a security key">
+        <Callout
+          tone="warning"
+          title="This CA is on a security key"
+          action={<Button onPress={() => openSpare(settings)}>Make a spare…</Button>}
+        >
           {TOKEN_CAUTION}
         </Callout>
       )}

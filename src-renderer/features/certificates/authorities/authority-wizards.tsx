@@ -21,6 +21,7 @@ import {
   protectionInput,
 } from '../../keys/protection-fields.tsx';
 import { SignerField } from '../../signers/signer-field.tsx';
+import { openEnrol } from '../../tokens/enrol-wizard.tsx';
 import { showAuthority } from '../store.ts';
 import { SettingsFields } from './settings.tsx';
 
@@ -80,10 +81,11 @@ function KeyFields({
 function NewAuthorityWizard({
   choices,
   start,
+  title,
   onAdded,
   onClose,
-}: Closable & { choices: NewKeyChoices; start: KeyDraft; onAdded: OnAdded }): ReactNode {
-  const [settings, updateSettings] = useDraft(START);
+}: Closable & { title: string; choices: NewKeyChoices; start: KeyDraft; onAdded: OnAdded }): ReactNode {
+  const [settings, updateSettings] = useDraft({ ...START, name: title });
   const [key, updateKey] = useDraft(start);
   const [protection, updateProtection] = useDraft(DEFAULT_PROTECTION);
   const name =
@@ -120,7 +122,12 @@ function NewAuthorityWizard({
           <KeyFields choices={choices} draft={key} update={updateKey} />
         </Advanced>
         <p className="muted small">
-          Or <Link onPress={instead((next) => openAdopt({ onAdded: next }))}>adopt a key that you have</Link>.
+          Or <Link onPress={instead((next) => openAdopt({ onAdded: next }))}>adopt a key that you have</Link>,
+          or{' '}
+          <Link onPress={instead((next) => openOnToken({ settings, onAdded: next }))}>
+            make it on a security key
+          </Link>
+          .
         </p>
       </>
     ),
@@ -166,12 +173,21 @@ function NewAuthorityWizard({
   );
 }
 
+async function freeName(): Promise<string> {
+  const taken = new Set((await call('certificates.authorities', {})).map(({ name }) => name));
+  let name = START.name;
+  for (let count = 2; taken.has(name); count++) name = `${START.name} ${count}`;
+  return name;
+}
+
 export async function openNewAuthority(onAdded: OnAdded = showAuthority): Promise<void> {
   const choices = await call('keys.newChoices', {});
   const [type, folder] = [choices.types[0], choices.folders[0]?.id];
   if (!type || folder === undefined) return;
+  const title = await freeName();
   openDialog((close) => (
     <NewAuthorityWizard
+      title={title}
       choices={choices}
       start={{ type, bits: type.defaultBits, folder }}
       onAdded={onAdded}
@@ -212,12 +228,25 @@ function AdoptWizard({ onAdded = showAuthority, onClose, ...start }: Closable & 
   );
 }
 
-export function openAdopt(options: AdoptOptions = {}): void {
-  openDialog((close) => <AdoptWizard {...options} onClose={close} />);
+export async function openAdopt(options: AdoptOptions = {}): Promise<void> {
+  const settings = options.settings ?? { ...START, name: await freeName() };
+  openDialog((close) => <AdoptWizard {...options} settings={settings} onClose={close} />);
 }
 
 /** `key` is an id of the key list. */
 export async function adoptKey(key: string, options: Omit<AdoptOptions, 'signer'> = {}): Promise<void> {
   const search = (await call('keys.detail', { key }))?.fingerprint ?? '';
-  openAdopt({ ...options, signer: (await call('signers.list', { search })).find(({ id }) => id === key) });
+  await openAdopt({
+    ...options,
+    signer: (await call('signers.list', { search })).find(({ id }) => id === key),
+  });
+}
+
+function openOnToken(options: Omit<AdoptOptions, 'signer'>): Promise<void> {
+  return openEnrol({ onCreated: ({ id }) => void reportingFailure(() => adoptKey(id, options)) });
+}
+
+/** A second CA with the same rules, on another security key. */
+export function openSpare(settings: AuthoritySettings): Promise<void> {
+  return openOnToken({ settings: { ...settings, name: `${settings.name} (spare)` } });
 }

@@ -1,19 +1,24 @@
 // What makes a CA trusted. Each note guards against a way in which sshd or ssh silently does something else.
+
 import { type ReactNode, useState } from 'react';
 import { splitPrincipals } from '../../../../src-shared/certificate-rules.ts';
 import {
   appendTrustCommand,
   certAuthorityLine,
+  EXAMPLE_HOSTS,
   knownHostsLine,
+  patternsOnAnyPort,
   principalsFileCommand,
   sharedAccountConfig,
   trustedCaConfig,
   trustNamesProblem,
 } from '../../../../src-shared/certificate-trust.ts';
 import type { AuthorityView } from '../../../../src-shared/contract/certificates.ts';
+import { Button } from '../../../ui/button.tsx';
 import { CopyBlock } from '../../../ui/copy.tsx';
 import { Advanced, TextField } from '../../../ui/field.tsx';
 import { Section } from '../../../ui/layout.tsx';
+import { openTrustAuthority } from '../../known-hosts/trust-authority-wizard.tsx';
 
 function WholeServer({ publicKey, optIn }: AuthorityView): ReactNode {
   return (
@@ -92,8 +97,8 @@ function SharedAccount(): ReactNode {
   );
 }
 
-function Clients({ publicKey, optIn }: AuthorityView): ReactNode {
-  const [text, setText] = useState('*.example.org');
+function Clients({ name, publicKey, optIn }: AuthorityView): ReactNode {
+  const [text, setText] = useState(EXAMPLE_HOSTS);
   const patterns = splitPrincipals(text);
   const problem = trustNamesProblem(patterns);
   return (
@@ -113,6 +118,19 @@ function Clients({ publicKey, optIn }: AuthorityView): ReactNode {
           note={`The form in brackets is for ports other than 22.${optIn ? ` ssh also needs CASignatureAlgorithms +${optIn}.` : ''}`}
         />
       )}
+      <div className="row">
+        <Button
+          onPress={() =>
+            openTrustAuthority({
+              key: publicKey,
+              name,
+              hosts: problem || text === EXAMPLE_HOSTS ? undefined : patternsOnAnyPort(patterns),
+            })
+          }
+        >
+          Add to my known_hosts…
+        </Button>
+      </div>
     </>
   );
 }

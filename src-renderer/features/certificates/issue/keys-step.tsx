@@ -53,7 +53,7 @@ function Row({ row, problem, onReplace }: RowProps): ReactNode {
       icon={problem ? CircleAlert : KeyRound}
       title={
         <>
-          {visibleText(row.identity)} <span className="muted">{row.origin}</span>
+          {visibleText(row.identity)} <span className="muted small">from {row.origin}</span>
         </>
       }
       note={note}

@@ -26,12 +26,12 @@ export const PRINCIPAL_WORDS: Record<Profile['kind'], { label: string; placehold
   {
     user: {
       label: 'May log in as',
-      placeholder: 'ann, deploy',
+      placeholder: 'Names, with commas between',
       note: 'Its principals: account names, or names in a server’s principals file.',
     },
     host: {
       label: 'Host names',
-      placeholder: 'web1.example.org, 192.0.2.7',
+      placeholder: 'Names, with commas between',
       note: 'Its principals: every name and address that people type to reach it.',
     },
   };

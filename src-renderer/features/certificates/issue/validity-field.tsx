@@ -51,7 +51,7 @@ function DateFields({ value, onChange }: Pick<ValidityFieldProps, 'value' | 'onC
       <TextField
         type="datetime-local"
         label="From"
-        note="Leave it empty for now."
+        note="If empty, it starts now."
         value={dates.from}
         onChange={(from) => change({ ...dates, from })}
       />

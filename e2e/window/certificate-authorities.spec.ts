@@ -1,0 +1,229 @@
+// What a CA signs with, what it refuses, and how it is replaced. The real sshd and ssh are the judges.
+import { rmSync } from 'node:fs';
+import { testAgent } from '../support/agent.ts';
+import type { App } from '../support/app.ts';
+import { adoptAuthority, ask, choose, issueFor, planAndApply } from '../support/certificates.ts';
+import { listeningServer } from '../support/listening-sshd.ts';
+import { makeKey, ok, run, sshKeygen } from '../support/programs.ts';
+import { scratch } from '../support/scratch.ts';
+import { softToken } from '../support/soft-token.ts';
+import { HSM_PIN, lacksSoftHsm, SOFTHSM, testHsm } from '../support/softhsm.ts';
+import { testServer, USER } from '../support/sshd.ts';
+import { checkScreen, expect, test } from '../support/window-test.ts';
+
+const press = (app: App, name: string) => app.dialog().getByRole('button', { name, exact: true }).click();
+const principals = [USER];
+
+test('sshd enforces each option, and ssh accepts a host, of a CA in the agent', async ({ launch, ssh }) => {
+  const [files, agent] = [scratch(), await testAgent()];
+  await Promise.all([
+    makeKey(files.at('ca'), '-C', 'agent ca'),
+    makeKey(files.at('user')),
+    makeKey(files.at('host')),
+  ]);
+  await ok(agent.sshAdd([files.at('ca')]));
+  rmSync(files.at('ca'));
+  const app = await launch({ env: agent.env });
+  const ca = await adoptAuthority(app, 'agent ca');
+  await issueFor(app, ca, [files.at('host.pub')], { kind: 'host', principals: ['Web.Example.ORG'] });
+  const config = [
+    `TrustedUserCAKeys ${files.at('ca.pub')}`,
+    'X11Forwarding yes',
+    'XAuthLocation /bin/true',
+    'PermitUserRC no',
+  ];
+  const server = await listeningServer({
+    hostKeys: [files.at('host')],
+    config: [...config, `HostCertificate ${files.at('host-cert.pub')}`],
+  });
+  try {
+    await app.goTo('Certificates');
+    await app.page.getByRole('tab', { name: 'Authorities' }).click();
+    await app.page.getByText('On each client').click();
+    await app.page.getByLabel('Hosts that it vouches for').fill('web.example.org');
+    await app.page.getByRole('button', { name: 'Add to my known_hosts…' }).click();
+    await press(app, 'Continue');
+    await expect.poll(() => ssh.exists('known_hosts')).toBe(true);
+    expect(await ok(server.connect({ knownHosts: ssh.at('known_hosts'), alias: 'web.example.org' }))).toBe(
+      'in\n',
+    );
+
+    server.files.write('authorized_keys', '');
+    const login = async (profile: object, ...args: string[]) => {
+      await issueFor(app, ca, [files.at('user.pub')], { principals, ...profile });
+      return server.connect({
+        knownHosts: ssh.at('known_hosts'),
+        alias: 'web.example.org',
+        args: ['-i', files.at('user'), ...args],
+      });
+    };
+    const forceCommand = 'test -t 0 && echo pty; test -n "$SSH_AUTH_SOCK" && echo agent; true';
+    const asking = [
+      '-v',
+      '-tt',
+      '-o',
+      `IdentityAgent=${agent.socket}`,
+      '-o',
+      'ForwardAgent=yes',
+      '-R',
+      `${files.at('forwarded')}:${agent.socket}`,
+    ];
+    const all = await login({ forceCommand }, ...asking);
+    expect(all.stdout.split(/\s+/)).toEqual(['pty', 'agent', '']);
+    expect(all.stderr).toContain('remote forward success');
+    expect(all.stderr).toContain(
+      'key options: agent-forwarding command port-forwarding pty user-rc x11-forwarding',
+    );
+    const some = await login({ forceCommand, permissions: ['permit-pty'] }, ...asking);
+    expect(some.stdout.trim()).toBe('pty');
+    expect(some.stderr).toContain('remote port forwarding failed');
+    expect(some.stderr).toMatch(/key options: command pty\s/);
+    expect((await login({ permissions: [] }, '-tt')).stderr).toContain('PTY allocation request failed');
+    expect((await login({ sourceAddress: '127.0.0.0/8' })).status).toBe(0);
+    expect((await login({ sourceAddress: '192.0.2.0/24' })).status).toBe(255);
+  } finally {
+    agent.stop();
+    await server.stop();
+  }
+});
+
+test('a CA in SoftHSM asks once for its PIN, and signs a batch', async ({ launch }) => {
+  test.skip(lacksSoftHsm(), 'needs SoftHSM');
+  const [files, { env, addKey }] = [scratch(), await testHsm()];
+  await Promise.all([addKey('P-256', 'hsm ca'), makeKey(files.at('a')), makeKey(files.at('b'))]);
+  const app = await launch({ env });
+  await app.goTo('Certificates');
+  await app.page.getByRole('button', { name: 'Adopt a key…' }).click();
+  await press(app, 'Use a PKCS#11 token…');
+  await app.willPick(SOFTHSM);
+  await press(app, 'Choose…');
+  await press(app, 'Use this key');
+  await press(app, 'Continue');
+  await press(app, 'Adopt');
+  await app.page.getByRole('button', { name: 'Issue certificates' }).click();
+  await app.willPick(files.at('a.pub'), files.at('b.pub'));
+  await press(app, 'Choose…');
+  await press(app, 'Continue');
+  await app.page.getByLabel('May log in as').fill(USER);
+  await press(app, 'Continue');
+  await press(app, 'Continue');
+  await press(app, 'Issue 2 certificates');
+  await app.page.getByLabel('PIN', { exact: true }).fill(HSM_PIN);
+  await app.page.keyboard.press('Enter');
+  await expect(app.dialog()).toContainText('2 certificates issued');
+  const server = await testServer([
+    `TrustedUserCAKeys ${files.write('trusted', await ok(sshKeygen(['-D', SOFTHSM], { env })))}`,
+  ]);
+  expect(await ok(server.login(files.at('b')))).toBe('in\n');
+});
+
+test('a CA is made on a security key, with its warning, and takes a touch for each certificate', async ({
+  launch,
+}) => {
+  const [files, token] = [scratch(), await softToken()];
+  await Promise.all(['a', 'b'].map((name) => makeKey(files.at(name))));
+  const app = await launch({ env: token.env });
+  await app.goTo('Certificates');
+  await app.page.getByRole('button', { name: 'Make a CA' }).click();
+  for (const name of ['make it on a security key', 'Continue', 'Continue', 'Create key'])
+    await press(app, name);
+  await expect(app.page.getByRole('dialog', { name: 'Adopt a key as a CA' })).toContainText(
+    'losing the security key loses the CA',
+  );
+  await press(app, 'Continue');
+  await press(app, 'Adopt');
+  await expect(app.page.getByRole('button', { name: 'Make a spare…' })).toBeVisible();
+  await checkScreen(app, 'token-ca');
+  const [{ id, publicKey }] = await ask(app, 'certificates.authorities');
+  const before = token.seen.touches;
+  await issueFor(app, id, [files.at('a.pub'), files.at('b.pub')], { principals });
+  expect(token.seen.touches - before).toBe(2);
+  const server = await testServer([`TrustedUserCAKeys ${files.write('trusted', publicKey)}`]);
+  expect(await ok(server.login(files.at('a')))).toBe('in\n');
+  await app.page.getByRole('button', { name: 'Make a spare…' }).click();
+  await expect(app.dialog().getByRole('button', { name: 'Continue' })).toBeVisible();
+});
+
+test('a CA refuses what is revoked or unattested, and is replaced without a lock-out', async ({
+  launch,
+  ssh,
+}) => {
+  const files = scratch();
+  ssh.write('config', '');
+  await Promise.all([
+    makeKey(ssh.at('old')),
+    makeKey(ssh.at('new')),
+    ...['ann', 'bob', 'cy'].map((name) => makeKey(files.at(name), '-C', name)),
+  ]);
+  const app = await launch();
+  const { page, dialog } = app;
+  const old = await adoptAuthority(app, 'old', { name: 'Old CA' });
+  const strict = await adoptAuthority(app, 'new', { name: 'New CA', requireAttestation: true });
+  await expect(issueFor(app, strict, [files.at('ann.pub')], { principals })).rejects.toThrow(
+    'proved attestation',
+  );
+  await ask(app, 'certificates.updateAuthority', {
+    authority: strict,
+    settings: { name: 'New CA', requireAttestation: false },
+  });
+  await ok(sshKeygen(['-s', ssh.at('old'), '-I', 'cy', '-n', USER, '-V', '-9d:+1d', files.at('cy.pub')]));
+  expect(
+    await ask(app, 'certificates.import', {
+      files: await choose(app, files.at('cy-cert.pub'), files.at('cy.pub')),
+    }),
+  ).toMatchObject({ added: 1, skipped: 1 });
+  const { rows } = await issueFor(app, old, [files.at('ann.pub'), files.at('bob.pub')], {
+    principals,
+    validity: '+1w',
+  });
+
+  await app.goTo('Certificates');
+  await page.getByRole('button', { name: 'Certificate actions' }).click();
+  await page.getByRole('menuitem', { name: 'Revoke…' }).click();
+  for (const name of ['Continue', 'Continue']) await press(app, name);
+  await expect(dialog().getByRole('figure').first()).toBeVisible();
+  for (const name of ['Revoke', 'Done']) await press(app, name);
+  await app.goTo('Certificates');
+  await expect(page.getByRole('row')).toHaveText([/^bob.*Revoked$/, /^ann.*days$/, /^cy.*Expires soon$/]);
+  await checkScreen(app, 'revoked');
+  await expect(
+    issueFor(app, strict, [files.at('ann.pub'), files.at('bob.pub')], { principals }),
+  ).rejects.toThrow('Row 2 (bob): This key is revoked');
+  await expect(
+    planAndApply(app, 'certificates.planRenew', { selection: { records: [rows[1].record] } }),
+  ).rejects.toThrow('revoked');
+  await page.getByRole('button', { name: '1 expires soon' }).click();
+  await expect(page.getByRole('row')).toHaveText([/^cy/]);
+  await app.goTo('Overview');
+  await page
+    .getByRole('region', { name: 'Certificates that expire soon' })
+    .getByRole('button', { name: 'Renew' })
+    .click();
+  await press(app, 'Done');
+
+  const server = await testServer([
+    `TrustedUserCAKeys ${files.write('trusted_user_ca_keys', ssh.read('old.pub').trim())}`,
+  ]);
+  await page.getByRole('tab', { name: 'Authorities' }).click();
+  await page.getByRole('row', { name: 'Old CA' }).click();
+  await page.getByRole('button', { name: 'CA actions' }).click();
+  await page.getByRole('menuitem', { name: 'Replace this CA…' }).click();
+  await press(app, 'Continue');
+  const command = await dialog().getByRole('figure', { name: 'add the new CA' }).locator('pre').innerText();
+  await ok(run('sh', ['-c', command.replace('sudo ', '').replace('/etc/ssh', files.dir)]));
+  await ok(server.login(files.at('ann')));
+  await page.getByLabel('They trust both now').check();
+  await checkScreen(app, 'replace');
+  await press(app, 'Continue');
+  await expect(dialog()).toContainText(/It can go on .*in 10 days.*2 certificates issued/s);
+  await press(app, 'Done');
+  await expect(page.getByRole('region', { name: 'CA detail' })).toContainText('Replaced by New CA');
+  await app.screenshot('replaced');
+  await ok(server.login(files.at('ann')));
+
+  files.write('trusted_user_ca_keys', ssh.read('new.pub'));
+  await planAndApply(app, 'certificates.planRenew', { selection: { records: [rows[0].record] } });
+  const statuses = [];
+  for (const name of ['ann', 'bob', 'cy']) statuses.push((await server.login(files.at(name))).status);
+  expect(statuses).toEqual([0, 255, 0]);
+});

@@ -1,0 +1,184 @@
+// Renewing in bulk, and a large ledger.
+import { randomBytes } from 'node:crypto';
+import { type App, launchApp } from '../../e2e/support/app.ts';
+import { adoptAuthority, ask, issueFor, planAndApply } from '../../e2e/support/certificates.ts';
+import { makeKey, ok, sshKeygen } from '../../e2e/support/programs.ts';
+import { type Scratch, scratch } from '../../e2e/support/scratch.ts';
+import { parseOptionWords } from '../../src-main/core/certificates/options.ts';
+import { signCertificates } from '../../src-main/core/certificates/sign.ts';
+import { formatKey } from '../../src-main/core/key-files/public-line.ts';
+import { chooseAlgorithm } from '../../src-main/core/keys/algorithms.ts';
+import { ed25519 } from '../../src-main/core/keys/ed25519.ts';
+import { generatePrivateKey } from '../../src-main/core/keys/private-key.ts';
+import { makePublicKey } from '../../src-main/core/keys/public-key.ts';
+import { keySigner } from '../../src-main/core/keys/signer.ts';
+import { toSeconds } from '../../src-main/core/time.ts';
+import { recordCertificates } from '../../src-main/storage/ledger/certificates.ts';
+import { Ledger } from '../../src-main/storage/ledger/database.ts';
+import { longestStall } from './app.bench.ts';
+import {
+  type Benchmark,
+  compare,
+  type Figure,
+  median,
+  medianTime,
+  ours,
+  theirs,
+  timeCommand,
+} from './harness.ts';
+
+const RENEWED = 5000;
+const IN_LEDGER = 100_000;
+
+const randomKey = () => makePublicKey(ed25519, { point: randomBytes(32) });
+
+async function team(): Promise<{ home: Scratch; keys: Scratch; names: string[]; flags: string[] }> {
+  const [home, keys] = [scratch(), scratch()];
+  home.write('.ssh/config', '');
+  const names = Array.from({ length: RENEWED }, (_, index) => `user${index}.pub`);
+  for (const name of names) keys.write(name, `${formatKey({ key: randomKey() })} ${name}\n`);
+  return {
+    home,
+    keys,
+    names,
+    flags: [
+      '-q',
+      '-s',
+      await makeKey(home.at('.ssh/ca')),
+      '-I',
+      'id',
+      '-n',
+      'deploy',
+      '-V',
+      '+1d',
+      '-z',
+      '+1',
+    ],
+  };
+}
+
+/** Throws unless ssh-keygen finds a good signature on every file, and no serial twice. */
+async function serialsOf(keys: Scratch, names: string[]): Promise<Set<string>> {
+  const input = names.map((name) => keys.read(name.replace('.pub', '-cert.pub'))).join('');
+  const serials = new Set((await ok(sshKeygen(['-L', '-f', '-'], { input }))).match(/Serial: \d+/g));
+  if (serials.size !== names.length) throw new Error('Some certificates are missing or bad.');
+  return serials;
+}
+
+async function renewByCommand(): Promise<Figure[]> {
+  const { keys, names, flags } = await team();
+  const args = [...flags, ...names];
+  timeCommand(ours(...args), { cwd: keys.dir });
+  await serialsOf(keys, names);
+  return [
+    await compare({
+      title: 'renew 5,000 certificates, -s',
+      limit: 0.9,
+      ours: ours(...args),
+      theirs: theirs(...args),
+      cwd: keys.dir,
+    }),
+  ];
+}
+
+async function renewInWindow(): Promise<Figure[]> {
+  const { home, keys, names, flags } = await team();
+  const theirTimes = [0, 1].map(() => timeCommand(theirs(...flags, ...names), { cwd: keys.dir }).ms);
+  const app = await launchApp({ home });
+  try {
+    await issueFor(app, await adoptAuthority(app, 'ca'), names.map(keys.at), { principals: ['deploy'] });
+    const before = keys.read('user0-cert.pub');
+    const renew = () => planAndApply(app, 'certificates.planRenew', { selection: { filter: {} } });
+    const ms = await medianTime(3, renew);
+    const stall = await longestStall(app, renew);
+    await serialsOf(keys, names);
+    if (keys.read('user0-cert.pub') === before) throw new Error('Nothing was renewed.');
+    // The first of their runs creates the files, and the second replaces them, as a renewal does.
+    const note = `${Math.round(ms)} ms, with the ledger, against ${Math.round(theirTimes[1])} ms`;
+    return [
+      { title: 'renew 5,000 certificates, window', value: ms / theirTimes[1], unit: '×', limit: 0.9, note },
+      { title: 'longest stall of main while renewing', value: stall, unit: 'ms' },
+    ];
+  } finally {
+    await app.electron.close();
+  }
+}
+
+async function fillLedger(home: Scratch): Promise<void> {
+  const now = toSeconds(new Date());
+  const options = parseOptionWords('user', []);
+  const bodies = Array.from({ length: IN_LEDGER }, (_, index) => ({
+    ...options,
+    key: randomKey(),
+    kind: 'user' as const,
+    serial: BigInt(index + 1),
+    keyId: Buffer.from(`person${index}@example.org`),
+    principals: [`person${index}`, `team${index % 50}`],
+    validAfter: now - 86_400n * 60n,
+    validBefore: now + BigInt(((index % 120) - 30) * 86_400),
+  }));
+  const signed = await signCertificates(
+    bodies,
+    keySigner(await generatePrivateKey(chooseAlgorithm('ed25519'))),
+    { parallel: true },
+  );
+  const ledger = new Ledger(home.at('data/ledger.sqlite'));
+  recordCertificates(
+    ledger,
+    signed.map(({ blob }) => ({ blob, comment: 'laptop', origin: 'issued', recordedAt: now })),
+  );
+  ledger.close();
+}
+
+/** From the click to the rows, timed inside the page so that Playwright's own polling doesn't count. */
+function timeOpening({ page }: App): Promise<number> {
+  return page.evaluate(async (count) => {
+    const start = performance.now();
+    [...document.querySelectorAll('nav button')]
+      .find((button) => button.textContent === 'Certificates')
+      .click();
+    while (!document.querySelector(`[aria-rowcount="${count}"] .list-row`))
+      await new Promise((resolve) => setTimeout(resolve, 1));
+    return performance.now() - start;
+  }, IN_LEDGER);
+}
+
+async function largeLedger(): Promise<Figure[]> {
+  const home = scratch();
+  await fillLedger(home);
+  const openings: number[] = [];
+  const figures: Figure[] = [];
+  const app = await launchApp({ home });
+  try {
+    for (let run = 0; run < 4; run++) {
+      await app.goTo('Keys');
+      await app.page.waitForTimeout(1000);
+      openings.push(await timeOpening(app));
+    }
+    const filters = {
+      'one person': { search: 'person4242@' },
+      'a team': { search: 'team7' },
+      'what expires soon': { state: 'expiring' },
+    };
+    for (const [name, filter] of Object.entries(filters)) {
+      const value = await medianTime(5, async () => {
+        if ((await ask(app, 'certificates.list', { filter, offset: 0, limit: 300 })).total === 0)
+          throw new Error('Nothing was found.');
+      });
+      figures.push({ title: `search 100,000 certificates for ${name}`, value, unit: 'ms', limit: 100 });
+    }
+  } finally {
+    await app.electron.close();
+  }
+  return [
+    { title: 'open a ledger of 100,000, the first time', value: openings[0], unit: 'ms', limit: 100 },
+    { title: 'open a ledger of 100,000 again', value: median(openings.slice(1)), unit: 'ms', limit: 100 },
+    ...figures,
+  ];
+}
+
+export const benchmarks: Benchmark[] = [
+  { name: 'certificates: renew by command', run: renewByCommand },
+  { name: 'certificates: renew in the window', run: renewInWindow },
+  { name: 'certificates: large ledger', run: largeLedger },
+];

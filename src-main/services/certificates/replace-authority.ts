@@ -1,0 +1,83 @@
+// Moving from one CA to another without locking anyone out.
+import { MAX_BATCH } from '../../../src-shared/certificate-rules.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { plural, visibleText } from '../../../src-shared/text.ts';
+import { FOREVER } from '../../core/certificates/certificate.ts';
+import { toSeconds } from '../../core/time.ts';
+import type { AppContext } from '../app-context.ts';
+import type { Plan } from '../plans/plan.ts';
+import { listAuthorities, requireAuthority, requireSource } from './authorities.ts';
+import { describeMoment } from './issue-review.ts';
+import { askLedger, changeLedger, findCertificates } from './ledger.ts';
+import { ledgerObjections } from './policy.ts';
+import { planResigning } from './renew.ts';
+import type { IssuedCertificate } from './sign-batch.ts';
+
+function describeEnd(end: bigint | undefined, now: bigint): string {
+  if (end === undefined || end <= now) return 'Now: none of its certificates in the ledger is still valid';
+  return end === FOREVER
+    ? 'Only once everyone has their new certificate, since one never expires'
+    : describeMoment(end);
+}
+
+/** Reissues under `successor` what is still valid, to the same end. From then on it renews the old CA's too. */
+export async function planReplacement(
+  context: AppContext,
+  id: string,
+  successorId: string,
+): Promise<Plan<IssuedCertificate[]>> {
+  if (id === successorId)
+    throw new KeywrightError('bad-input', 'A CA can’t replace itself.', 'Choose another.');
+  const [old, successor] = [
+    await requireAuthority(context, id),
+    await requireAuthority(context, successorId),
+  ];
+  await requireSource(context, successor);
+  await ledgerObjections(context, successor, []);
+  const { total, rows } = await findCertificates(context, {
+    authority: id,
+    renewable: true,
+    unexpired: true,
+    limit: MAX_BATCH,
+  });
+  if (total > MAX_BATCH)
+    throw new KeywrightError(
+      'limit-exceeded',
+      `${old.name} has over ${plural(MAX_BATCH, 'valid certificate')}.`,
+    );
+  const reissue =
+    total > 0
+      ? await planResigning(context, rows, { authorityFor: () => successor, keepsEnd: true })
+      : undefined;
+  const end = await askLedger(context, 'lastExpiry', id);
+  return {
+    ...reissue,
+    title: `Replace ${old.name}`,
+    facts: [
+      ['Old CA', old.name],
+      ...(reissue?.facts ?? [
+        ['New CA', successor.name],
+        ['To reissue', 'Nothing. Expired and revoked certificates are not reissued.'],
+      ]),
+      ['The old CA can go', describeEnd(end, toSeconds(context.now()))],
+    ],
+    files: reissue?.files ?? [],
+    async apply(job) {
+      const issued = (await reissue?.apply(job)) ?? [];
+      await changeLedger(context, 'replaceAuthority', { id, successor: successorId });
+      return issued;
+    },
+  };
+}
+
+export async function retirementOf(
+  context: AppContext,
+  id: string,
+): Promise<{ successor: string; end?: bigint } | undefined> {
+  const authorities = await listAuthorities(context);
+  const successorId = authorities.find((each) => each.id === id)?.replacedBy;
+  const successor = authorities.find((each) => each.id === successorId);
+  return (
+    successor && { successor: visibleText(successor.name), end: await askLedger(context, 'lastExpiry', id) }
+  );
+}
