@@ -5,23 +5,14 @@ import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import globalSetup from '../e2e/support/global-setup.ts';
 import type { Benchmark, Figure } from './bench/harness.ts';
-import { onOwnDisplay } from './setup/display.ts';
-import { ensureElectron } from './setup/electron.ts';
-import { ensureOpenSsh } from './setup/openssh.ts';
-import { ROOT, run } from './setup/run.ts';
-import { APP_PACKAGES, DISPLAY_PACKAGES, ensurePackages, PEER_PACKAGES } from './setup/system-packages.ts';
+import { rerunOnOwnDisplay } from './setup/display.ts';
+import { ROOT } from './setup/run.ts';
+import { PEER_PACKAGES } from './setup/system-packages.ts';
 
-const ON_DISPLAY = '--on-own-display';
 const args = process.argv.slice(2);
 const words = args.filter((argument) => !argument.startsWith('--'));
 
-if (!args.includes(ON_DISPLAY)) {
-  ensurePackages([...APP_PACKAGES, ...DISPLAY_PACKAGES, ...PEER_PACKAGES, 'time'], 'needed');
-  ensureElectron();
-  ensureOpenSsh();
-  await import('./build.ts');
-  process.exit(run(...onOwnDisplay([process.execPath, import.meta.filename, ON_DISPLAY, ...args])) ? 0 : 1);
-}
+await rerunOnOwnDisplay([...PEER_PACKAGES, 'time']);
 
 function row({ title, value, unit, limit, note = '' }: Figure): string {
   const shown = (number: number): string =>
