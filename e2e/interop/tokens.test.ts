@@ -5,7 +5,7 @@ import { identify } from '../../src-main/core/key-files/formats.ts';
 import { keygen, lacksJudge, makeKey, ok, sshKeygen } from '../support/programs.ts';
 import { type Scratch, scratch } from '../support/scratch.ts';
 import { softToken } from '../support/soft-token.ts';
-import { testServer } from '../support/sshd.ts';
+import { testServer, USER } from '../support/sshd.ts';
 import type { Switches } from '../support/token/state.ts';
 import { lacksStockRig, stockEnv } from '../support/token-rigs.ts';
 
@@ -100,6 +100,16 @@ describe.skipIf(lacksStockRig() || lacksJudge())('with stock OpenSSH', () => {
       }),
     );
     expect(ours).toEqual(theirs);
+  });
+
+  test('a CA on a token signs a batch for one PIN, and sshd accepts the certificate', async () => {
+    const [token, files] = [await softToken({ pin: PIN }), scratch()];
+    const options = { cwd: files.dir, env: stockEnv(token), input: `${PIN}\n` };
+    await ok(sshKeygen(words('-t ed25519-sk -N "" -f ca -O verify-required'), options));
+    for (const name of ['a', 'b']) await makeKey(files.at(name));
+    await ok(keygen(words(`-s ca -I me -n ${USER} a.pub b.pub`), options));
+    const server = await testServer([`TrustedUserCAKeys ${files.at('ca.pub')}`]);
+    expect(await ok(server.login(files.at('b')))).toBe('in\n');
   });
 
   test('a key without touch logs in only where the server allows it', async () => {

@@ -34,7 +34,7 @@ export interface Switches {
   fault?: { after: number; kind: 'unplug' | 'garbage' | 'truncated' | 'bad-sequence' | 'empty' };
 }
 
-export const DEFAULT_SWITCHES: Switches = {
+const DEFAULT_SWITCHES: Switches = {
   version: '2.1',
   pinProtocols: [2, 1],
   ed25519: true,

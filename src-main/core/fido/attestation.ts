@@ -19,7 +19,7 @@ export interface Attestation {
   authData: Buffer;
 }
 
-export type AttestationFormat = 'packed' | 'fido-u2f' | 'self';
+type AttestationFormat = 'packed' | 'fido-u2f' | 'self';
 
 export function encodeAttestation({ certificate, signature, authData }: Attestation): Buffer {
   return new Writer()

@@ -197,14 +197,14 @@ export class Channel {
     while (!signal?.aborted) {
       if (this.#queue.length > 0) return this.#queue.shift();
       if (this.#lost) throw unplugged(this.#port.name);
+      if (performance.now() >= deadline) break;
       const { promise, wake } = wakeable();
-      const timer = setTimeout(wake, Math.max(deadline - performance.now(), 0));
+      const timer = setTimeout(wake, Math.max(deadline - performance.now(), 1));
       this.#wake = wake;
       signal?.addEventListener('abort', wake);
       await promise;
       clearTimeout(timer);
       signal?.removeEventListener('abort', wake);
-      if (performance.now() >= deadline) break;
     }
     return undefined;
   }

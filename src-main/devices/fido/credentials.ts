@@ -21,7 +21,7 @@ const MAX_ASSERTIONS = 1000;
 /** An auth token, or on a CTAP 2.0 token the request to use its own fingerprint reader. */
 export type Verification = Authorise | 'built-in' | undefined;
 
-export interface CredentialRequest {
+interface CredentialRequest {
   algorithm: SecurityKeyAlgorithm;
   application: string;
   userId: Buffer;
@@ -30,7 +30,7 @@ export interface CredentialRequest {
   protection?: number;
 }
 
-export interface AssertionRequest {
+interface AssertionRequest {
   application: string;
   keyHandle: Buffer;
   hash: Buffer;

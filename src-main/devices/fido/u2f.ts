@@ -17,7 +17,7 @@ const P1 = { enforceTouch: 0x03, checkOnly: 0x07 };
 const WORD = { ok: 0x9000, needsTouch: 0x6985, notMine: [0x6a80, 0x6700] };
 const POLL_MS = 100;
 
-export interface U2fRequest {
+interface U2fRequest {
   application: string;
   hash: Buffer;
 }

@@ -12,7 +12,7 @@ import { recordEnrolment } from '../certificates/ledger.ts';
 import { MAX_CHALLENGE_BYTES } from './enrol.ts';
 import { readRoots } from './roots.ts';
 
-export type EvidenceFiles = Record<'attestation' | 'challenge' | 'publicKey', string>;
+type EvidenceFiles = Record<'attestation' | 'challenge' | 'publicKey', string>;
 
 export interface Checked extends Evidence {
   verdict: Verdict;

@@ -16,7 +16,7 @@ const note = z.object({
 const schema = z.object({ version: z.literal(1), keys: z.record(z.string(), note) });
 const store = ownStore('token-keys.json', { version: 1, keys: {} }, schema.parse);
 
-export type KeyNote = z.infer<typeof note>;
+type KeyNote = z.infer<typeof note>;
 
 /** Notes are a convenience. A file that can't be used costs them, and never an operation. */
 function orNothing(error: unknown): undefined {

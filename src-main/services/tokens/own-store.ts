@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { readOwnFile, writeOwnFile } from '../../storage/own-files.ts';
 import { type AppContext, perApp } from '../app-context.ts';
 
-export interface OwnStore<Data> {
+interface OwnStore<Data> {
   read(context: AppContext): Promise<Data>;
   /** Fails, and so leaves the file alone, if it is damaged or newer. */
   update(context: AppContext, change: (data: Data) => Data): Promise<void>;

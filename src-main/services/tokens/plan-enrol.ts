@@ -26,7 +26,7 @@ import {
 } from './made-keys.ts';
 import { authorizedLine } from './token-key.ts';
 
-export interface EnrolRequest extends EnrolAttempt, ProtectionChoice {
+interface EnrolRequest extends EnrolAttempt, ProtectionChoice {
   folder: string;
   name: string;
   comment: string;

@@ -23,7 +23,7 @@ const ALGORITHMS = [ecdsaSk, ed25519Sk];
 /** Tells a library that the user has agreed to replace a resident key. */
 const FORCE_FLAG = 0x10;
 
-export interface ProviderUse {
+interface ProviderUse {
   library: string;
   purpose: string;
   device?: string;

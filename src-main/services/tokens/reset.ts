@@ -24,7 +24,8 @@ async function awaitReplug(context: AppContext, job: Job, port: Port): Promise<P
     const arrived = gone && ports.find(({ id }) => !others.has(id));
     if (arrived) return arrived;
     job.progress({
-      label: `${gone ? 'Now plug in' : 'Unplug'} ${port.name}. It allows a reset only just after it is plugged in.`,
+      title: `${gone ? 'Now plug in' : 'Unplug'} ${port.name}`,
+      label: 'It allows a reset only just after it is plugged in.',
     });
     await sleep(REPLUG.pauseMs, undefined, { signal: job.signal });
   }

@@ -28,7 +28,7 @@ import { recordChecked } from './evidence.ts';
 import { algorithmOf, type EnrolAttempt, enrolOnce, evidenceChanges, type MadeKey } from './made-keys.ts';
 import { readRoots } from './roots.ts';
 
-export interface MemberRequest extends EnrolAttempt {
+interface MemberRequest extends EnrolAttempt {
   folder: string;
   person: string;
   certify?: { authority: string; profile: Profile; principals: string[] };

@@ -35,7 +35,7 @@ import {
 } from './key-kind.tsx';
 import { refreshTokens } from './store.ts';
 
-export interface EnrolOptions {
+interface EnrolOptions {
   /** For a wizard that needs a key made: it gets the result, in place of the usual last step. `id` is the key's. */
   onCreated?(result: EnrolResult): void;
   /** The id of the token to start with. */

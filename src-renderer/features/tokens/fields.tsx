@@ -74,7 +74,7 @@ export function useTokenChoice(initial?: string): TokenChoice {
   return { token: chosen?.state && chosen, lastId, field };
 }
 
-export interface PinDraft {
+interface PinDraft {
   pin: string;
   repeated: string;
 }

@@ -9,7 +9,7 @@ import { signatureOf } from '../../bridge/use-query.ts';
 /** The system doesn't announce a token, so it is looked for, but only while a screen shows the list. */
 const POLL_MS = 1000;
 
-export type TokensTab = 'tokens' | 'team' | 'attestation';
+type TokensTab = 'tokens' | 'team' | 'attestation';
 
 export const useTokensPage = create<{ tab: TokensTab; selected?: string }>(() => ({ tab: 'tokens' }));
 
