@@ -34,8 +34,9 @@ const stages: Record<string, () => boolean> = {
   window: () => run(...onOwnDisplay(['playwright', 'test', ...extra])),
 };
 
-/** These install the product, and take minutes, so they run only when named. */
+/** These package or install the product, and take minutes, so they run only when named. */
 const namedOnly: typeof stages = {
+  journeys: () => run(...onOwnDisplay(['playwright', 'test', '--config', 'e2e/journeys', ...extra])),
   release: () =>
     run('npm', ['run', 'dist']) && run(...onOwnDisplay([process.execPath, ...vitest('release')])),
 };
