@@ -22,8 +22,8 @@ import { lacksStockRig, stockEnv } from '../support/token-rigs.ts';
 
 const files = scratch();
 const cwd = files.dir;
-/** Over two chunks long, and full of what cleaning text would change. */
-const input = Buffer.concat([Buffer.from('\ufeffline\r\n'), Buffer.alloc(2_200_000, '\0\xff \n', 'latin1')]);
+/** Several chunks long, and full of what cleaning text would change. */
+const input = Buffer.concat([Buffer.from('\ufeffline\r\n'), Buffer.alloc(300_000, '\0\xff \n', 'latin1')]);
 const SIGN = ['-Y', 'sign', '-n', 'file'];
 
 const seen = ({ status, stdout }: Ran) => ({ status, stdout });

@@ -1,42 +1,42 @@
+// These calls block until the input ends. That suits the command line; the app makes them in a worker.
 import { createHash } from 'node:crypto';
-import { read } from 'node:fs';
+import { readSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
 import { atPath, errnoOf } from './io-errors.ts';
 
-const CHUNK_BYTES = 1 << 20;
-const readInto = promisify(read);
+/** Small enough to be hashed from the cache of the core that read it, which beats reading ahead on another core. */
+const CHUNK_BYTES = 128 << 10;
 
-async function readChunk(descriptor: number, buffer: Buffer): Promise<Buffer> {
-  for (;;) {
-    try {
-      return buffer.subarray(0, (await readInto(descriptor, buffer, 0, buffer.length, null)).bytesRead);
-    } catch (error) {
-      // Windows ends a pipe with an error, and a parent may have left standard input non-blocking.
-      if (errnoOf(error) === 'EOF') return buffer.subarray(0, 0);
-      if (errnoOf(error) !== 'EAGAIN') throw error;
-      await sleep(1);
-    }
+/** Undefined when nothing has come yet: a parent may have left standard input non-blocking. */
+function readChunk(descriptor: number, buffer: Buffer): number | undefined {
+  try {
+    return readSync(descriptor, buffer);
+  } catch (error) {
+    // Windows ends a pipe with an error.
+    if (errnoOf(error) === 'EOF') return 0;
+    if (errnoOf(error) === 'EAGAIN') return undefined;
+    throw error;
   }
 }
 
-/** Hashes input of any size in two buffers: one is filled by the thread pool while the other is hashed. */
+/** Hashes input of any size in one small buffer. */
 export async function hashDescriptor(
   descriptor: number,
   algorithm: string,
   onChunk?: (length: number) => void,
 ): Promise<Buffer> {
   const hash = createHash(algorithm);
-  let [filling, spare] = [Buffer.allocUnsafe(CHUNK_BYTES), Buffer.allocUnsafe(CHUNK_BYTES)];
-  for (let chunk = await readChunk(descriptor, filling); chunk.length > 0; ) {
-    [filling, spare] = [spare, filling];
-    const next = readChunk(descriptor, filling);
-    hash.update(chunk);
-    onChunk?.(chunk.length);
-    chunk = await next;
+  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+  for (;;) {
+    const length = readChunk(descriptor, buffer);
+    if (length === 0) return hash.digest();
+    if (length === undefined) await sleep(1);
+    else {
+      hash.update(buffer.subarray(0, length));
+      onChunk?.(length);
+    }
   }
-  return hash.digest();
 }
 
 export function hashFile(
