@@ -23,7 +23,11 @@ test('a moduli job resumes after a kill, and its file can be checked and thinned
   const stored = () => JSON.parse(home.read('data/moduli-job.json'));
   await expect(first.page.getByText(/with average luck/)).toBeVisible({ timeout: 30_000 });
   await first.screenshot('moduli-running');
-  await expect.poll(() => stored().found.length).toBeGreaterThan(1);
+  await first.page.getByRole('button', { name: 'Pause' }).click();
+  await expect(first.page.getByText('Paused')).toBeVisible();
+  const atPause = stored().found.length;
+  await first.page.getByRole('button', { name: 'Resume' }).click();
+  await expect.poll(() => stored().found.length).toBeGreaterThan(atPause + 1);
   first.electron.process().kill('SIGKILL');
   await first.electron.close().catch(() => {});
 
