@@ -3,6 +3,9 @@ import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { LineFile } from '../text/line-file.ts';
 import { type ModulusRecord, parseRecord, TESTS, TYPE } from './record.ts';
 
+/** OpenSSH's own file has a few hundred. */
+const MAX_ENTRIES = 20_000;
+
 export type ModuliLine = { line: number } & (
   | { kind: 'group' | 'candidate'; record: ModulusRecord }
   | { kind: 'bad'; problem: string }
@@ -35,6 +38,12 @@ export function readModuli(file: LineFile): ModuliLine[] {
   for (const { number, text } of file.lines()) {
     const line = readLine(number, text);
     if (line) lines.push(line);
+    if (lines.length > MAX_ENTRIES)
+      throw new KeywrightError(
+        'limit-exceeded',
+        'It has over 20,000 entries.',
+        'Check that this is the right file.',
+      );
     // Nothing is made of a long file of some other kind.
     if (lines.length === 1000 && lines.every(({ kind }) => kind === 'bad')) break;
   }
