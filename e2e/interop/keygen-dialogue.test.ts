@@ -1,8 +1,20 @@
 // Standard output, prompts and exit status of the key modes, beside ssh-keygen's own.
 import { cpSync, readdirSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { keygen, lacksJudge, makeKey, ok, sshKeygen } from '../support/programs.ts';
+import { shellCommand } from '../../src-shared/shell-quote.ts';
+import {
+  KEYGEN_SCRIPT,
+  keygen,
+  lacksJudge,
+  lacksProgram,
+  makeKey,
+  ok,
+  run,
+  sshKeygen,
+  USER_NODE,
+} from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
+import { softToken } from '../support/soft-token.ts';
 
 const start = scratch();
 
@@ -114,3 +126,14 @@ test('--help and --version answer, and the usage has the lines that scripts sear
   expect((await keygen(['-?'])).stderr).toContain(await ok(keygen(['--help'])));
   expect(await ok(keygen(['--help']))).toContain('ssh-keygen -e');
 });
+
+test.skipIf(process.platform !== 'linux' || lacksProgram('script'))(
+  'at a terminal, a token’s key that can’t be saved is not lost',
+  async () => {
+    const files = scratch();
+    const command = shellCommand(USER_NODE, KEYGEN_SCRIPT, '-t', 'ed25519-sk', '-N', '', '-f', 'missing/key');
+    const env = { KEYWRIGHT_FIDO_SOCKETS: (await softToken()).path };
+    await ok(run('script', ['-qec', command, '/dev/null'], { cwd: files.dir, env, input: 'elsewhere\n' }));
+    expect(await ok(sshKeygen(['-yf', files.at('elsewhere')]))).toBe(files.read('elsewhere.pub'));
+  },
+);

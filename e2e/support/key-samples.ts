@@ -7,7 +7,7 @@ import { scratch } from './scratch.ts';
 
 export const SAMPLE_PASSPHRASE = 'correct horse';
 /** It looks like an escape and a tag. In a PPK file, mending either would break the MAC. */
-export const SAMPLE_COMMENT = 'DOMAIN\\name <a@b>';
+const SAMPLE_COMMENT = 'DOMAIN\\name <a@b>';
 
 export interface KeySample {
   name: string;

@@ -115,6 +115,18 @@ test('the Inspector takes pastes and opened files, and leaves fields their own',
   await press(app, 'Import');
   await expect(dialog()).toContainText('Imported as');
   expect(ssh.read('old.pub')).toBe(home.read('old.pub'));
+  await press(app, 'Done');
+
+  await page.keyboard.press('ControlOrMeta+i');
+  await press(app, 'Paste');
+  await dialog().getByLabel('File name').fill('locked');
+  await press(app, 'Continue');
+  await dialog().getByLabel('Passphrase', { exact: true }).fill(PASSPHRASE);
+  await dialog().getByLabel('Type it again').fill(PASSPHRASE);
+  await press(app, 'Continue');
+  await expect(dialog()).toContainText('Imported as');
+  expect(await app.confirmations()).toEqual([expect.stringContaining('under a new passphrase')]);
+  expect(await ok(sshKeygen(['-y', '-P', PASSPHRASE, '-f', ssh.at('locked')]))).toBe(ssh.read('mine.pub'));
 });
 
 test('export picks the format by purpose, and a bare private key takes a deliberate step', async ({

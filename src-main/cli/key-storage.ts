@@ -15,7 +15,7 @@ import { askSecret, type Command, terminalJob } from './command.ts';
 import { Exit, failingWith } from './exit.ts';
 import { fileFlag, hashFlag, roundsFlag } from './flag-values.ts';
 import type { Flags } from './getopt.ts';
-import { askYesNo } from './input.ts';
+import { askLine, askYesNo } from './input.ts';
 import { print, printable, warn } from './output.ts';
 
 /** For a private key, "RFC4716" means OpenSSH's own format. */
@@ -29,6 +29,8 @@ const PRIVATE_FORMATS: Readonly<Record<string, string>> = {
   ppk2: 'ppk2',
   ssh1: 'ssh1',
 };
+
+const SAVE_PROMPT = 'Enter file in which to save the key';
 
 export interface KeyStorage {
   format: KeyFileFormat;
@@ -99,19 +101,18 @@ export async function newPassphrase(command: Command, path?: string): Promise<Bu
   }
 }
 
-/** Asks where and how to save a key that has just been made, saves it, and reports. */
-export async function saveNewKey(command: Command, key: PrivateKey): Promise<void> {
-  const { flags, context } = command;
-  const say = (text: string): void => (flags.has('q') ? undefined : print(text));
+function say({ flags }: Command, text: string): void {
+  if (!flags.has('q')) print(text);
+}
 
-  const path = fileFlag(command, 'Enter file in which to save the key');
+async function saveAt(command: Command, key: PrivateKey, path: string, comment: Buffer): Promise<void> {
+  const { flags, context } = command;
   if (dirname(resolve(path)) === context.sshDir && !(await pathExists(context.sshDir))) {
     await context.writer.ensureFolder(context.sshDir);
-    say(`Created directory '${printable(context.sshDir)}'.\n`);
+    say(command, `Created directory '${printable(context.sshDir)}'.\n`);
   }
   const over = await confirmOverwrite(path);
   const passphrase = await newPassphrase(command, path);
-  const comment = flags.bytes('C') ?? Buffer.from(defaultComment(context));
   const storage = storageFlags(flags, key.algorithm);
   const format = formatFor(key.algorithm, storage.format, passphrase);
 
@@ -123,13 +124,45 @@ export async function saveNewKey(command: Command, key: PrivateKey): Promise<voi
     );
     await context.writer.commit('Create a key', changes);
   });
+}
 
+/** A key that a token has made can't be made again, so someone at a terminal gets to choose another place for it. */
+async function saveSomewhere(
+  command: Command,
+  key: PrivateKey,
+  path: string,
+  comment: Buffer,
+): Promise<string> {
+  try {
+    await saveAt(command, key, path, comment);
+    return path;
+  } catch (error) {
+    const saveFailed = error instanceof Exit && error.message !== '';
+    if (!saveFailed || !key.algorithm.onToken || !(await import('node:tty')).isatty(0)) throw error;
+    warn(error.message);
+    return saveSomewhere(
+      command,
+      key,
+      askLine(`${SAVE_PROMPT} (${printable(path)}): `).toString() || path,
+      comment,
+    );
+  }
+}
+
+/** Asks where and how to save a key that has just been made, saves it, and reports. */
+export async function saveNewKey(command: Command, key: PrivateKey): Promise<void> {
+  const { flags, context } = command;
+  const comment = flags.bytes('C') ?? Buffer.from(defaultComment(context));
+  const path = await saveSomewhere(command, key, fileFlag(command, SAVE_PROMPT), comment);
   const hash = hashFlag(flags);
-  say(`Your identification has been saved in ${printable(path)}
+  say(
+    command,
+    `Your identification has been saved in ${printable(path)}
 Your public key has been saved in ${printable(publicPathOf(path))}
 The key fingerprint is:
 ${fingerprint(key.publicKey, hash)} ${printable(comment.toString())}
 The key's randomart image is:
 ${randomart(key.publicKey, hash)}
-`);
+`,
+  );
 }

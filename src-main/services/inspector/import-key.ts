@@ -130,6 +130,18 @@ export async function planImport(
   const shown = displayPath(context, path);
   const created = (file: string, detail: string): PlannedFile[] => [{ action: 'create', path: file, detail }];
   const title = `Import ${request.name}`;
+  // Whoever chooses the copy's passphrase can use the key from then on without another question.
+  const locksAnew = unlock && !source.file.protection && request.protection?.passphrase;
+  const confirmation = {
+    title: 'Import a copy of this key under a new passphrase?',
+    detail: [
+      `From: ${displayPath(context, source.path)}`,
+      `To: ${shown}`,
+      '',
+      ...warningsFor(source, request),
+    ],
+    action: 'Import',
+  };
   return {
     title,
     facts: factsFor(context, source, request),
@@ -140,6 +152,7 @@ export async function planImport(
     ],
     warnings: warningsFor(source, request),
     command: commandFor(context, source, shown),
+    confirmation: locksAnew ? confirmation : undefined,
 
     async apply(job) {
       const { key, comment, changes } = await convert(context, job, source, request);

@@ -3,7 +3,7 @@ import { parseKeyOrCertificate } from '../../certificates/certificate.ts';
 import { type KeyFileFormat, startsWith, startsWithKeyName } from '../format.ts';
 
 export const PPK_START = 'PuTTY-User-Key-File-';
-export const SSH1_START = 'SSH PRIVATE KEY FILE FORMAT 1.1';
+const SSH1_START = 'SSH PRIVATE KEY FILE FORMAT 1.1';
 
 function ppkRow(id: string, version: 2 | 3, recognise: KeyFileFormat['recognise']): KeyFileFormat {
   return {
