@@ -26,12 +26,22 @@ export function reviewFact(app: App, label: string) {
   return app.dialog().locator(`dt:text-is("${label}") + dd`);
 }
 
+async function closeLastStep(app: App) {
+  await expect(app.dialog()).toContainText('Nothing is revoked until your servers have this file.');
+  await press(app, 'Done');
+}
+
 /** Presses the review's button, and closes the last step. */
 export async function applyAndClose(app: App, action = 'Save') {
   await expect(reviewFact(app, 'Loses access')).toBeVisible();
   await press(app, action);
-  await expect(app.dialog()).toContainText('Nothing is revoked until your servers have this file.');
-  await press(app, 'Done');
+  await closeLastStep(app);
+}
+
+/** For a save that main asks about itself. Closes the last step, and gives the text of the question. */
+export async function confirmedNatively(app: App) {
+  await closeLastStep(app);
+  return (await app.confirmations()).at(-1);
 }
 
 /** Opens the revoke wizard on one of its starting points. */

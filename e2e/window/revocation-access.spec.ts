@@ -5,6 +5,7 @@ import { adoptAuthority, ask, issueFor } from '../support/certificates.ts';
 import { lacksJudge, makeKey, ok } from '../support/programs.ts';
 import {
   applyAndClose,
+  confirmedNatively,
   entryRow,
   listAction,
   press,
@@ -85,8 +86,7 @@ test('a person is revoked and refused while a colleague gets in, then taken back
 
   await page.getByRole('button', { name: 'Remove' }).click();
   await page.getByRole('button', { name: 'Review and save…' }).click();
-  await expect(reviewFact(app, 'Regains access')).toHaveText('ann@laptop');
-  await applyAndClose(app);
+  expect(await confirmedNatively(app)).toContain('Regains access: ann@laptop');
   expect(await whoGetsIn()).toEqual(['ann@laptop', 'ben']);
   expect(await revokedInLedger()).toEqual(['ann@desktop']);
 

@@ -5,6 +5,7 @@ import { ask } from '../support/certificates.ts';
 import { lacksJudge, makeKey, ok, openssh, run, sharedData, sshKeygen } from '../support/programs.ts';
 import {
   applyAndClose,
+  confirmedNatively,
   entryRow,
   listAction,
   openList,
@@ -101,8 +102,13 @@ test('edits are staged, reviewed by name, saved beside another admin’s change,
   await checkScreen(app, 'revocation-test');
   await press(app, 'Done');
 
+  // Letting someone back in takes a yes in the system's own dialog.
+  await app.answerConfirmations(false);
   await page.getByRole('button', { name: 'Review and save…' }).click();
+  await expect.poll(app.confirmations).toEqual([expect.stringContaining('Regains access: alice')]);
   await expect(reviewFact(app, 'Regains access')).toHaveText('alice');
+  expect(await listing(krl)).toBe(original);
+  await app.answerConfirmations(true);
   await checkScreen(app, 'revocation-review');
   await revoke(krl, 'id: meanwhile\n', '-u', '-s', 'none');
   await press(app, 'Save');
@@ -117,8 +123,8 @@ test('edits are staged, reviewed by name, saved beside another admin’s change,
   );
 
   await press(app, 'Undo…');
-  await expect(reviewFact(app, 'Loses access')).toHaveText('alice');
-  await applyAndClose(app);
+  await expect(dialog()).toContainText('saved as version 10');
+  expect(await confirmedNatively(app)).toContain('Loses access: alice');
   expect(await listing(krl)).toBe(withTheirs.replace('version 3', 'version 10'));
 
   expect(await ask(app, 'revocation.pending')).toEqual({ unsaved: [], unlisted: 0 });
@@ -250,13 +256,17 @@ test('odd files: truncated, plain, with extensions, and too wide for OpenSSH', a
     await entryRow(app, text).click();
     await page.getByRole('button', { name: 'Remove' }).click();
     await page.getByRole('button', { name: 'Review and save…' }).click();
-    await applyAndClose(app);
+    return confirmedNatively(app);
   };
 
   await openList(app, home.write('cut.krl', whole.subarray(0, -3)));
   await expect(page.getByRole('alert')).toContainText(
     'cut.krl: The data is damaged: the KRL ends too early.',
   );
+  await page.getByRole('button', { name: 'Dismiss' }).click();
+
+  await openList(app, ssh.write('authorized_keys', home.read('bob.pub')));
+  await expect(page.getByRole('alert')).toContainText('for something else');
   await page.getByRole('button', { name: 'Dismiss' }).click();
 
   await app.drop([home.write('extended.krl', Buffer.concat([whole, extension(0)]))]);
@@ -276,7 +286,7 @@ test('odd files: truncated, plain, with extensions, and too wide for OpenSSH', a
 
   await open('plain', `\ufeff# Gone\r\n${home.read('bob.pub')}${home.read('carol.pub')}`);
   await expect(page.getByRole('alert')).toContainText('byte-order mark');
-  await removeAndSave('bob');
+  expect(await removeAndSave('bob')).toContain('In a file of trusted keys');
   expect(home.read('plain')).toBe(`# Gone\n${home.read('carol.pub')}`);
 
   const wide = sharedData('messy-files/wide-bitmap.krl');

@@ -163,6 +163,14 @@ export interface SaveRequest extends OpenList {
   authorizedKeys: { path: string; name: string }[];
 }
 
+export interface SaveReview extends ListReview {
+  exists: boolean;
+  takesBack: boolean;
+  isPlain: boolean;
+  command?: string;
+  reminders: string[];
+}
+
 async function stepsToSave({ path, undo, revoke, now }: SaveRequest): Promise<Step[]> {
   const { staged, undoSave } = editorOf(path);
   if (undo && !undoSave) throw new KeywrightError('not-found', 'That save can no longer be undone.');
@@ -173,9 +181,7 @@ async function stepsToSave({ path, undo, revoke, now }: SaveRequest): Promise<St
   return [...staged, { title: 'Revoke', edit: { add }, motives: [motive] }];
 }
 
-export async function planSave(
-  request: SaveRequest,
-): Promise<ListReview & { exists: boolean; command?: string; reminders: string[] }> {
+export async function planSave(request: SaveRequest): Promise<SaveReview> {
   const { path, isNew, token, revoke, authorizedKeys } = request;
   const editor = editorOf(path);
   const { saved, exists } = await editor.editableState(isNew);
@@ -189,6 +195,8 @@ export async function planSave(
   return {
     ...reviewChange(saved, after, directoryFor(saved.entries, after.entries), toSeconds(now)),
     exists,
+    takesBack: steps.some(({ edit }) => edit.remove && countEntries(edit.remove) > 0),
+    isPlain: saved.format === 'plain',
     command: canUpdate ? updateCommand(added, { path, exists, version: after.version }) : undefined,
     reminders: listings.flat(),
   };

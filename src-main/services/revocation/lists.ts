@@ -1,8 +1,10 @@
 // Which lists are open, and the worker that holds them.
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { z } from 'zod';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { Output } from '../../../src-shared/contract/index.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
+import { isReservedName } from '../../../src-shared/key-rules.ts';
 import { readOwnFile, writeOwnFile } from '../../storage/own-files.ts';
 import { pathExists } from '../../storage/read-file.ts';
 import { FolderWatcher } from '../../storage/watch.ts';
@@ -93,6 +95,13 @@ class Lists {
 
   /** Fails, and remembers nothing, if the file is there and is no list. */
   async open(path: string, isNew: boolean): Promise<FileRef> {
+    if (isReservedName(basename(path))) {
+      throw new KeywrightError(
+        'bad-input',
+        `${path}: OpenSSH uses a file of this name for something else.`,
+        'Choose the revocation list.',
+      );
+    }
     const { exists } = await (await this.worker()).call('summary', { path, isNew });
     if (exists) await this.remember(path);
     else this.#unsaved = [path, ...this.#unsaved];

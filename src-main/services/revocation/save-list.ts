@@ -12,8 +12,10 @@ import { fileChanged } from '../../storage/io-errors.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { OpenList } from '../../workers/revocation/editor.ts';
 import type { LedgerChanges } from '../../workers/revocation/ledger-sync.ts';
+import type { SaveReview } from '../../workers/revocation.worker.ts';
 import type { AppContext } from '../app-context.ts';
 import { recordRevocations, removeRevocations } from '../certificates/ledger.ts';
+import type { Confirmation } from '../context.ts';
 import { type Plan, planChanges } from '../plans/plan.ts';
 import { listsOf } from './lists.ts';
 import { additionFor } from './sources.ts';
@@ -68,6 +70,31 @@ async function save(
   return { ...stamp, list: lists.refOf(path), reminders };
 }
 
+/**
+ * Taking an entry back lets someone in. So may adding to a plain list, since nothing tells one from a file of
+ * trusted keys.
+ */
+function confirmationOf(name: string, review: SaveReview): Confirmation | undefined {
+  const { takesBack, isPlain, facts, warnings, reminders, diff } = review;
+  if (!takesBack && !isPlain) return undefined;
+  const caution =
+    'Go on only if this file lists keys to refuse. In a file of trusted keys, a new line lets its key in.';
+  return {
+    title: takesBack ? `Take revocations back in ${name}?` : `Change the plain list ${name}?`,
+    detail: [
+      ...(isPlain ? [caution] : []),
+      ...facts.map(([label, value]) => `${label}: ${value}`),
+      ...warnings,
+      ...reminders,
+      // What is taken back comes first, since the dialog shows only so many lines.
+      ...diff
+        .toSorted((a, b) => Number(b.kind === 'removed') - Number(a.kind === 'removed'))
+        .map(({ text }) => text),
+    ],
+    action: 'Save',
+  };
+}
+
 /** Saves what is staged, with `revoke`; or with `undo`, the opposite of the last save. Either way the version rises. */
 export async function planSave(
   context: AppContext,
@@ -77,7 +104,7 @@ export async function planSave(
   const token = randomUUID();
   const worker = await listsOf(context).worker();
   const authorizedKeys = ['authorized_keys', 'authorized_keys2'].map((name) => join(context.sshDir, name));
-  const { facts, diff, warnings, exists, command, reminders } = await worker.call('planSave', {
+  const review = await worker.call('planSave', {
     ...list,
     token,
     undo,
@@ -88,8 +115,10 @@ export async function planSave(
       reason: [REASONS[revoke.reason], revoke.note.trim()].filter(Boolean).join(': '),
     },
   });
+  const { facts, diff, warnings, exists, command, reminders } = review;
   return {
     title: `Save ${basename(list.path)}`,
+    confirmation: confirmationOf(displayPath(context, list.path), review),
     facts,
     files: [{ action: exists ? 'edit' : 'create', path: displayPath(context, list.path), diff }],
     warnings: [...warnings, ...reminders],
