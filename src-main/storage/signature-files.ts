@@ -3,9 +3,9 @@ import { KeywrightError, locatedAt } from '../../src-shared/errors.ts';
 import { holdsPrivateKey } from '../core/key-files/formats.ts';
 import { MAX_KRL_BYTES } from '../core/krl/krl.ts';
 import { type RevocationList, readRevocations } from '../core/krl/read.ts';
-import { MAX_ALLOWED_SIGNERS_BYTES } from '../core/signatures/allowed-signers.ts';
+import { MAX_ALLOWED_SIGNERS_BYTES, readSignersFile } from '../core/signatures/allowed-signers.ts';
 import { MAX_SIGNATURE_BYTES, readSignature, type SshSignature } from '../core/signatures/sshsig.ts';
-import { LineFile } from '../core/text/line-file.ts';
+import type { LineFile } from '../core/text/line-file.ts';
 import { readSnapshot } from './read-file.ts';
 
 async function load<T>(path: string, limit: number, parse: (bytes: Buffer) => T | Promise<T>): Promise<T> {
@@ -22,7 +22,7 @@ export function loadSignature(path: string): Promise<SshSignature> {
 }
 
 export function loadAllowedSigners(path: string): Promise<LineFile> {
-  return load(path, MAX_ALLOWED_SIGNERS_BYTES, (bytes) => new LineFile(bytes));
+  return load(path, MAX_ALLOWED_SIGNERS_BYTES, readSignersFile);
 }
 
 /** The same, for the window. */
@@ -35,7 +35,7 @@ export function loadShownSigners(path: string): Promise<LineFile> {
         'It holds a private key, not allowed signers.',
         'Check that this is the right file.',
       );
-    return new LineFile(bytes);
+    return readSignersFile(bytes);
   });
 }
 

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { hasCode } from '../../../src-shared/errors.ts';
 import { chooseAlgorithm } from '../keys/algorithms.ts';
 import { generatePrivateKey } from '../keys/private-key.ts';
-import { formatSignerLine, parseSignerLine } from './allowed-signers.ts';
+import { formatSignerLine, parseSignerLine, readSignersFile } from './allowed-signers.ts';
 
 const key = (await generatePrivateKey(chooseAlgorithm('ed25519'))).publicKey;
 const hostile = fc
@@ -29,4 +29,9 @@ test('no name or namespace reaches outside its field', async () => {
     { seed: 8, numRuns: 500 },
   );
   expect(written).toBeGreaterThan(100);
+});
+
+test('a file of too many lines is refused before any is parsed', () => {
+  expect(readSignersFile(Buffer.from('e\n'.repeat(100_000))).count).toBe(100_000);
+  expect(() => readSignersFile(Buffer.from('e\n'.repeat(100_001)))).toThrow(/over 100,000 lines/);
 });

@@ -10,10 +10,12 @@ import type { KeyOrCertificate } from '../certificates/certificate.ts';
 import { formatKey, isBlankOrComment, parsePrefixedLine } from '../key-files/public-line.ts';
 import type { PublicKey } from '../keys/algorithm.ts';
 import { sameKey } from '../keys/public-key.ts';
-import type { Line, LineFile } from '../text/line-file.ts';
+import { type Line, LineFile } from '../text/line-file.ts';
 import { formatAbsoluteTime, parseAbsoluteTime } from '../time.ts';
 
 export const MAX_ALLOWED_SIGNERS_BYTES = 32 << 20;
+/** Each line costs time and memory however short it is, so the limit on bytes is not enough. */
+const MAX_LINES = 100_000;
 
 export interface SignerLimits {
   authority: boolean;
@@ -94,6 +96,16 @@ export function parseSignerLine(text: string): AllowedSigner | BrokenSigner | un
     if (error instanceof KeywrightError) return { ...read, problem: error.message };
     throw error;
   }
+}
+
+export function readSignersFile(bytes: Buffer): LineFile {
+  const file = new LineFile(bytes);
+  if (file.count <= MAX_LINES) return file;
+  throw new KeywrightError(
+    'limit-exceeded',
+    'It has over 100,000 lines, the limit for allowed signers.',
+    'Check that this is the right file.',
+  );
 }
 
 /** The lines that say something. `wanted` sees a line's principals first, to spare the cost of reading its key. */
