@@ -1,5 +1,6 @@
 /** Each write to a Buffer is a native call, so short texts are gathered first. */
 const BATCH = 1 << 14;
+const MAX_GUESS = 1 << 30;
 
 /** Builds a large file from many small pieces, without keeping the pieces. */
 export class ByteSink {
@@ -9,7 +10,7 @@ export class ByteSink {
 
   /** Guess generously: the system gives no memory to the part that is never written. */
   constructor(expectedBytes: number) {
-    this.#buffer = Buffer.alloc(expectedBytes);
+    this.#buffer = Buffer.alloc(Math.min(expectedBytes, MAX_GUESS));
   }
 
   /** `text` has one character for each byte. */
