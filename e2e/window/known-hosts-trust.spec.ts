@@ -1,8 +1,10 @@
-import type { App } from '../support/app.ts';
+import { chmodSync } from 'node:fs';
+import { adoptAuthority } from '../support/certificates.ts';
 import { fingerprintOf, hashedName, joinLines, madeUpKey } from '../support/host-lines.ts';
+import { test as base, button } from '../support/hosts-test.ts';
 import { type ListeningServer, listeningServer } from '../support/listening-sshd.ts';
 import { makeKey, ok, openssh, run, sshKeygen } from '../support/programs.ts';
-import { test as base, checkScreen, expect } from '../support/window-test.ts';
+import { checkScreen, expect } from '../support/window-test.ts';
 
 const test = base.extend<{ server: ListeningServer }>({
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
@@ -13,11 +15,11 @@ const test = base.extend<{ server: ListeningServer }>({
   },
 });
 
-const button = (app: App, name: string) => app.dialog().getByRole('button', { name, exact: true });
 const keyOf = ({ files }: ListeningServer, name: string) => files.read(`${name}.pub`).split(' ', 2).join(' ');
 
 test('a real warning, pasted, leads to a working connection, and no old key stays', async ({
   launch,
+  home,
   ssh,
   server,
 }) => {
@@ -40,6 +42,8 @@ test('a real warning, pasted, leads to a working connection, and no old key stay
   });
   const { status, stderr } = await server.connect({ knownHosts });
   expect(status).toBe(255);
+  ssh.write('known_hosts2', `${name},neighbour ${old}\n`);
+  chmodSync(home.write('etc/ssh_known_hosts', `${name} ${old}\n`), 0o444);
 
   const app = await launch();
   const { page, dialog } = app;
@@ -75,6 +79,7 @@ test('a real warning, pasted, leads to a working connection, and no old key stay
     .poll(app.confirmations)
     .toEqual([expect.stringContaining(fingerprintOf(keyOf(server, 'new')))]);
   await expect(dialog()).toContainText(`− ${name},${address}`);
+  await expect(dialog()).toContainText(`An old key stays trusted in ${home.at('etc/ssh_known_hosts')}`);
   expect(ssh.read('known_hosts')).toBe(before);
   await app.answerConfirmations(true);
   await button(app, 'Replace').click();
@@ -84,6 +89,7 @@ test('a real warning, pasted, leads to a working connection, and no old key stay
   expect(await ok(server.connect({ knownHosts, alias: address }))).toBe('in\n');
   const fresh = `hashed ${keyOf(server, 'new')}`;
   expect(ssh.read('known_hosts').replace(/^\|\S+/gm, 'hashed')).toBe(joinLines(bystander, fresh, fresh));
+  expect(ssh.read('known_hosts2')).toBe(`neighbour ${old}\n`);
   await server.restart({ hostKeys: [files.at('host_key'), otherType] });
   expect((await server.connect({ knownHosts })).stderr).toContain('HAS CHANGED');
 });
@@ -94,12 +100,11 @@ test('an authority is trusted, and its host’s expired certificate is named as 
   server,
 }) => {
   const { files } = server;
-  await makeKey(files.at('ca'));
   const certify = async (validity: string) => {
     await ok(
       sshKeygen([
         '-s',
-        files.at('ca'),
+        ssh.at('ca'),
         '-h',
         '-I',
         'host',
@@ -113,18 +118,18 @@ test('an authority is trusted, and its host’s expired certificate is named as 
     await server.restart({ config: [`HostCertificate ${files.at('host_key-cert.pub')}`] });
   };
   const knownHosts = ssh.write('known_hosts', `${server.name} ${madeUpKey(1)}`);
+  await makeKey(ssh.at('ca'));
   const app = await launch();
-  const file = (await app.request('knownHosts.files', {})).value.files[0].id;
-  const request = {
-    file,
-    key: files.read('ca.pub').trim(),
-    hosts: '[127.0.0.*]:*',
-    comment: 'Our CA\n* sneaked',
-  };
-  const plan = await app.request('knownHosts.planAuthority', request);
-  await app.request('plans.apply', { plan: plan.value.id });
-  expect(await app.confirmations()).toEqual([expect.stringContaining(fingerprintOf(keyOf(server, 'ca')))]);
-  expect(ssh.read('known_hosts').split('\n')).toHaveLength(3);
+  await adoptAuthority(app, 'ca');
+  await app.goTo('Certificates');
+  await app.page.getByRole('tab', { name: 'Authorities' }).click();
+  await app.page.getByText('On each client').click();
+  await app.page.getByRole('button', { name: 'Add to my known_hosts…' }).click();
+  await app.dialog().getByLabel('For which hosts?').fill('[127.0.0.*]:*');
+  await checkScreen(app, 'trust-authority');
+  await button(app, 'Continue').click();
+  await expect.poll(() => ssh.read('known_hosts')).toMatch(/\n@cert-authority \S+ \S+ \S+ Team CA\n$/);
+  expect((await app.confirmations()).at(-1)).toContain(fingerprintOf(ssh.read('ca.pub')));
   await certify('-1d:+1d');
   expect(await ok(server.connect({ knownHosts }))).toBe('in\n');
 

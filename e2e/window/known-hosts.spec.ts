@@ -1,9 +1,10 @@
 import { appendFileSync, chmodSync, globSync, lstatSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import type { App } from '../support/app.ts';
 import { DSA_KEY, fingerprintOf, hashedName, joinLines, madeUpKey } from '../support/host-lines.ts';
+import { button, test } from '../support/hosts-test.ts';
 import { listeningServer } from '../support/listening-sshd.ts';
 import { ok, sshKeygen } from '../support/programs.ts';
-import { checkScreen, expect, test } from '../support/window-test.ts';
+import { checkScreen, expect } from '../support/window-test.ts';
 
 const [A, B, C, CA] = ['a', 'b', 'c', 'ca'].map(madeUpKey);
 const LINES = [
@@ -21,7 +22,7 @@ const LINES = [
 
 const rowsOf = ({ page }: App) =>
   page.getByRole('grid', { name: 'Known hosts' }).getByRole('rowgroup').getByRole('row');
-const press = (app: App, name: string) => app.dialog().getByRole('button', { name, exact: true }).click();
+const press = (app: App, name: string) => button(app, name).click();
 
 async function choose({ page }: App, menu: string, item: string) {
   await page.getByRole('button', { name: menu }).click();
@@ -34,6 +35,7 @@ test('the table shows every kind of line, and the search matches as ssh does', a
   home,
 }) => {
   ssh.write('known_hosts', joinLines(...LINES));
+  home.write('etc/ssh_known_hosts', `everyone.example.org ${A}\n`);
   chmodSync(ssh.write('team_hosts', `team.example.org ${B}\n`), 0o444);
   ssh.write(
     'config',
@@ -79,6 +81,9 @@ test('the table shows every kind of line, and the search matches as ssh does', a
   await expect(page.getByText('open read-only')).toBeVisible();
   await rows.filter({ hasText: 'team.example.org' }).click();
   await expect(page.getByRole('region', { name: 'Selected lines' }).getByRole('button')).toHaveCount(1);
+
+  await page.getByLabel('File', { exact: true }).selectOption({ index: 2 });
+  await expect(rows).toHaveText([/everyone.example.org/]);
 
   await app.willPick(home.write('elsewhere', `far.example.org ${C}\n`));
   await choose(app, 'File actions', 'Open another file…');

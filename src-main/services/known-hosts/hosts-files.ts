@@ -1,6 +1,6 @@
 // Which known_hosts files there are, and the worker that holds them open.
 import { access, constants, stat } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { HostsFile } from '../../../src-shared/contract/known-hosts.ts';
 import { followLinks } from '../../storage/sibling.ts';
 import { FolderWatcher } from '../../storage/watch.ts';
@@ -18,6 +18,7 @@ export interface KnownFile {
 }
 
 export function systemFolder(env: NodeJS.ProcessEnv): string {
+  if (env.KEYWRIGHT_SYSTEM_HOSTS_DIR) return resolve(env.KEYWRIGHT_SYSTEM_HOSTS_DIR);
   return process.platform === 'win32' ? join(env.PROGRAMDATA ?? 'C:\\ProgramData', 'ssh') : '/etc/ssh';
 }
 
