@@ -56,7 +56,8 @@ test('an admin with five new tokens', async ({ launch, ssh }) => {
       await press('Continue');
       for (const [index, person] of PEOPLE.entries()) {
         await tokens[index].plug();
-        await admin.select('Security key', `Token ${index + 1}`);
+        // Once the CA's token has been passed over, each new one is chosen by itself.
+        if (index === 0) await admin.select('Security key', 'Token 1');
         await field('Person').fill(person);
         await field('May log in as').fill(USER);
         await admin.chooseSecret('New PIN');
@@ -88,7 +89,7 @@ test('an admin with five new tokens', async ({ launch, ssh }) => {
       await ann.drop([handouts.at('Ann/id_ed25519_sk-cert.pub')]);
       await ann.press('Install');
       await ann.carryOn('Saved as');
-      expect(await getsIn(0, annsSsh.at('id_ed25519_sk_rk'))).toBe(true);
+      expect(await getsIn(0, annsSsh.at('id_ed25519_sk'))).toBe(true);
     });
 
     await test.step('Cleo loses her token, and is revoked', async () => {

@@ -28,7 +28,18 @@ test('a developer with a new laptop and an old, messy .ssh', async ({ launch, ss
   const plainSsh = (host: string) =>
     run(
       openssh('ssh'),
-      ['-F', ssh.at('config'), '-o', `UserKnownHostsFile=${ssh.at('known_hosts')}`, '-o', 'BatchMode=yes', '-o', 'UpdateHostKeys=no', host, 'true'],
+      [
+        '-F',
+        ssh.at('config'),
+        '-o',
+        `UserKnownHostsFile=${ssh.at('known_hosts')}`,
+        '-o',
+        'BatchMode=yes',
+        '-o',
+        'UpdateHostKeys=no',
+        host,
+        'true',
+      ],
       { env: agent.env },
     );
   try {
@@ -81,7 +92,9 @@ test('a developer with a new laptop and an old, messy .ssh', async ({ launch, ss
 
     await test.step('replaces the RSA key on three hosts', async () => {
       await dana.goTo('Overview');
-      await finding('too short').getByRole('button', { name: /^Replace/ }).click();
+      await finding('too short')
+        .getByRole('button', { name: /^Replace/ })
+        .click();
       await dana.select('Replace it with', 'id_ed25519');
       await press('Continue');
       await expect(dialog().getByRole('checkbox', { checked: true })).toHaveCount(3);
@@ -119,7 +132,9 @@ test('a developer with a new laptop and an old, messy .ssh', async ({ launch, ss
       await dana.goTo('Access');
       await page.getByRole('row', { name: /^web/ }).click();
       await press('Test login', 'Check the new key…', 'Continue');
-      await field('Fingerprint from a trusted source').fill(await ok(sshKeygen(['-lf', home.at('reinstalled')])));
+      await field('Fingerprint from a trusted source').fill(
+        await ok(sshKeygen(['-lf', home.at('reinstalled')])),
+      );
       await press('Continue', 'Fetch keys');
       await expect(dialog()).toContainText('Matches');
       await carryOn('Replaced the keys of');

@@ -43,7 +43,9 @@ test('a team lead without a CA', async ({ launch, ssh }) => {
         await lead.goTo('Overview');
         await press('Prepare a server…');
         await dialog().getByLabel('Which names').fill(HOSTS[index]);
-        await dialog().getByRole('radio', { name: /^From a folder/ }).check();
+        await dialog()
+          .getByRole('radio', { name: /^From a folder/ })
+          .check();
         await lead.willPick(etc.dir);
         await press('Choose a folder…', 'Continue');
         await lead.select('Certify them with', 'Team CA');

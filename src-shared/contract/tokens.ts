@@ -4,6 +4,7 @@ import type { Failure } from '../errors.ts';
 import { commentProblem, keyNameProblem, MAX_ROUNDS } from '../key-rules.ts';
 import { applicationProblem, pinProblem, RESET_WORD, userProblem } from '../token-rules.ts';
 import { principalList, profileSchema } from './certificate-profile.ts';
+import type { CertificateState } from './certificates.ts';
 import type { NewKeyResult } from './keys.ts';
 import type { PlanView, Undoable } from './plans.ts';
 import { checkedText, id, type Page, paging, passphrase, request } from './request.ts';
@@ -116,7 +117,7 @@ export interface EnrolmentView {
   proved: boolean;
   attestation: string;
   enrolledAt: bigint;
-  certificate?: { serial: bigint; state: string; line: string };
+  certificate?: { record: string; serial: bigint; state: CertificateState; line: string };
 }
 
 export interface MemberResult {

@@ -4,6 +4,7 @@ import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { keyNameProblem } from '../../../src-shared/key-rules.ts';
 import { visibleText } from '../../../src-shared/text.ts';
+import { APPLICATION_PREFIX } from '../../../src-shared/token-rules.ts';
 import { digest } from '../../core/digest.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { PROTECTION } from '../../devices/fido/credentials.ts';
@@ -104,6 +105,8 @@ export async function deleteResidentKey(
 
 /** The window's rules for names are stricter than the system's. */
 function proposedName({ algorithm }: SshCredential['key'], application: string, user: string): string {
+  // With nothing to name it after, it gets the name that `ssh` tries by itself.
+  if (application === APPLICATION_PREFIX && user === '') return algorithm.defaultFileName;
   const name = residentFileName(algorithm, application, user).replace(/[\\:]|[.\s]$|\.(?=pub$)/gi, '_');
   return keyNameProblem(name) ? residentFileName(algorithm, '', '') : name;
 }

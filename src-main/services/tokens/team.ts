@@ -126,6 +126,7 @@ function enrolmentView({
     attestation: visibleText(details?.verdict ?? 'Nothing is proved'),
     enrolledAt,
     certificate: certificate && {
+      record: certificate.id,
       serial: certificate.serial,
       state: certificate.state,
       line: formatKey({ key: publicKey, certificate: parseCertificate(certificate.blob) }),

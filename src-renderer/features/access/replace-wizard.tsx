@@ -1,5 +1,5 @@
 import { Plus } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import type { HostRow, ReplacementChoices } from '../../../src-shared/contract/access.ts';
 import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
 import { destinationProblem } from '../../../src-shared/destination.ts';
@@ -17,16 +17,18 @@ import { showReplacements } from './store.ts';
 interface HostsProps {
   hosts: HostRow[];
   chosen: string[];
-  onChange(chosen: string[]): void;
+  /** A host that has not been added to the list yet. */
+  typed: string;
+  onChange(change: { destinations?: string[]; typed?: string }): void;
 }
 
-function HostChoices({ hosts, chosen, onChange }: HostsProps): ReactNode {
-  const [typed, setTyped] = useState('');
+function withHost(chosen: string[], typed: string): string[] {
+  return typed === '' ? chosen : [...new Set([...chosen, typed])];
+}
+
+function HostChoices({ hosts, chosen, typed, onChange }: HostsProps): ReactNode {
   const added = chosen.filter((name) => !hosts.some(({ destination }) => destination === name));
-  const add = (): void => {
-    onChange([...new Set([...chosen, typed])]);
-    setTyped('');
-  };
+  const add = (): void => onChange({ destinations: withHost(chosen, typed), typed: '' });
   return (
     <>
       <p className="muted">
@@ -41,7 +43,9 @@ function HostChoices({ hosts, chosen, onChange }: HostsProps): ReactNode {
               note={address !== destination && address}
               value={chosen.includes(destination)}
               onChange={(on) =>
-                onChange(on ? [...chosen, destination] : chosen.filter((name) => name !== destination))
+                onChange({
+                  destinations: on ? [...chosen, destination] : chosen.filter((name) => name !== destination),
+                })
               }
             />
           ),
@@ -51,7 +55,7 @@ function HostChoices({ hosts, chosen, onChange }: HostsProps): ReactNode {
         label="Another host"
         placeholder="user@host"
         value={typed}
-        onChange={(text) => setTyped(text.trim())}
+        onChange={(text) => onChange({ typed: text.trim() })}
         problem={typed && destinationProblem(typed)}
       />
       <Button icon={Plus} disabled={Boolean(destinationProblem(typed))} onPress={add}>
@@ -74,9 +78,12 @@ function ReplaceWizard({
     name: choices.newName,
     secret: NO_PASSPHRASE,
     forgotten: false,
+    typed: '',
     destinations: choices.hosts.flatMap(({ destination, usesKey }) => (usesKey ? destination : [])),
   });
-  const { existing, name, secret, forgotten, destinations } = draft;
+  const { existing, name, secret, forgotten, typed } = draft;
+  // Whoever types a host and goes on means it, and would otherwise leave the old key there.
+  const destinations = withHost(draft.destinations, typed);
   const keyStep = (
     <>
       <div className="columns">
@@ -126,12 +133,9 @@ function ReplaceWizard({
         {
           title: 'Hosts',
           content: (
-            <HostChoices
-              hosts={choices.hosts}
-              chosen={destinations}
-              onChange={(value) => update({ destinations: value })}
-            />
+            <HostChoices hosts={choices.hosts} chosen={draft.destinations} typed={typed} onChange={update} />
           ),
+          valid: typed === '' || !destinationProblem(typed),
         },
       ]}
       plan={() => call('access.planReplacement', { key: detail.id, forgotten, replacement, destinations })}

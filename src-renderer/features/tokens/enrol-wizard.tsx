@@ -40,6 +40,8 @@ interface EnrolOptions {
   onCreated?(result: EnrolResult): void;
   /** The id of the token to start with. */
   token?: string;
+  /** The file name to propose, for a key that `ssh` shouldn't offer to every host. */
+  name?: string;
 }
 
 interface FileDraft extends ProtectionDraft {
@@ -174,6 +176,7 @@ function AttestationFields({
 function EnrolWizard({
   start,
   token: initial,
+  name: given,
   onCreated,
   onClose,
 }: Closable & EnrolOptions & { start: Pick<FileDraft, 'folder' | 'comment'> }): ReactNode {
@@ -181,7 +184,12 @@ function EnrolWizard({
   const { token, lastId, field } = useTokenChoice(initial);
   const [kind, updateKind] = useDraft(USUAL_KIND);
   const [pin, setPin] = useState(NO_PIN);
-  const [draft, update] = useDraft<FileDraft>({ ...DEFAULT_PROTECTION, ...start, saveAttestation: false });
+  const [draft, update] = useDraft<FileDraft>({
+    ...DEFAULT_PROTECTION,
+    ...start,
+    name: given,
+    saveAttestation: false,
+  });
   const [fileStep, name] = useFileStep(draft, update, kind);
   const [problem, setsPin] = [kindProblem(kind, token), needsNewPin(kind, token)];
   // The step stays once it is filled in, or the later ones would shift when the token gets its PIN or is unplugged.

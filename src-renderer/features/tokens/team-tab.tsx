@@ -1,9 +1,10 @@
-import { FileDown, SearchX, UserRound, UsersRound } from 'lucide-react';
+import { Ban, FileDown, RefreshCw, SearchX, UserRound, UsersRound } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { EnrolmentView } from '../../../src-shared/contract/tokens.ts';
 import { call } from '../../bridge/call.ts';
 import { usePages } from '../../bridge/use-pages.ts';
-import { Button, IconButton } from '../../ui/button.tsx';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button, IconButton, Link } from '../../ui/button.tsx';
 import { CopyBlock, CopyValue } from '../../ui/copy.tsx';
 import { SearchField } from '../../ui/field.tsx';
 import { Detail, DetailHeader, Facts, Split, Toolbar } from '../../ui/layout.tsx';
@@ -11,14 +12,19 @@ import { Badge, EmptyState, FailureCallout } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { Time } from '../../ui/time.tsx';
 import { toastDone } from '../../ui/toast.tsx';
+import { openRenew } from '../certificates/actions.tsx';
+import { StateBadge } from '../certificates/certificate-facts.tsx';
+import { showCertificates } from '../certificates/store.ts';
+import { openRevoke } from '../revocation/revoke-wizard.tsx';
 import { openTeamEnrol } from './team-wizard.tsx';
 
 const COLUMNS: Column<EnrolmentView>[] = [
   {
     title: 'Enrolment',
-    cell: ({ person, model, proved }) => (
+    cell: ({ person, model, proved, certificate }) => (
       <ListRow icon={UserRound} title={person} note={model}>
         {proved && <Badge tone="good">Proved</Badge>}
+        {certificate && certificate.state !== 'valid' && <StateBadge state={certificate.state} />}
       </ListRow>
     ),
   },
@@ -36,6 +42,18 @@ async function exportCsv(): Promise<void> {
     );
 }
 
+/** For a lost token: the wizard starts from this key, and leaves the person's other keys alone. */
+async function revoke({
+  publicKey,
+  certificate,
+}: Pick<EnrolmentView, 'publicKey' | 'certificate'>): Promise<void> {
+  await openRevoke(
+    certificate
+      ? { certificate: certificate.record }
+      : { files: [await call('files.fromText', { text: publicKey })] },
+  );
+}
+
 function EnrolmentDetail({
   person,
   model,
@@ -45,15 +63,35 @@ function EnrolmentDetail({
   enrolledAt,
   certificate,
 }: EnrolmentView): ReactNode {
+  const actions = certificate?.state !== 'revoked' && (
+    <>
+      {certificate && (
+        <Button icon={RefreshCw} onPress={() => openRenew({ records: [certificate.record] })}>
+          Renew
+        </Button>
+      )}
+      <Button icon={Ban} onPress={() => revoke({ publicKey, certificate })}>
+        Revoke…
+      </Button>
+    </>
+  );
+  const inLedger = certificate && (
+    <span className="row">
+      <Link onPress={() => showCertificates({ search: fingerprint }, [certificate.record])}>
+        Serial {String(certificate.serial)}
+      </Link>
+      <StateBadge state={certificate.state} />
+    </span>
+  );
   return (
     <Detail label="Enrolment detail">
-      <DetailHeader icon={UserRound} title={person} subtitle={model} />
+      <DetailHeader icon={UserRound} title={person} subtitle={model} actions={actions} />
       <Facts
         facts={[
           ['Enrolled', <Time key="time" seconds={enrolledAt} />],
           ['Attestation', attestation],
           ['Fingerprint', <CopyValue key="print" label="Fingerprint" text={fingerprint} />],
-          ['Certificate', certificate ? `Serial ${certificate.serial}, ${certificate.state}` : 'None'],
+          ['Certificate', inLedger ?? 'None'],
         ]}
       />
       <CopyBlock label="Public key" text={publicKey} />
@@ -64,13 +102,19 @@ function EnrolmentDetail({
 
 export function TeamTab(): ReactNode {
   const [search, setSearch] = useState('');
-  const [selected, setSelected] = useState<EnrolmentView>();
+  const [selected, setSelected] = useState<string>();
   const rows = usePages(
     (paging) => call('tokens.enrolments', { search: search.slice(0, 200), ...paging }),
     search,
     ['certificates'],
   );
-  const shown = selected ?? rows.at(0);
+  // The chosen row may be out of view, and changes when its certificate is renewed or revoked.
+  const chosen = useQuery(
+    'tokens.enrolments',
+    selected ? { search: selected, offset: 0, limit: 1 } : undefined,
+    ['certificates'],
+  ).value?.rows[0];
+  const shown = (selected && chosen) || rows.at(0);
   const enrol = (
     <Button icon={UsersRound} onPress={openTeamEnrol}>
       Enrol for a team…
@@ -89,7 +133,7 @@ export function TeamTab(): ReactNode {
       rows={rows}
       columns={COLUMNS}
       isSelected={({ fingerprint }) => fingerprint === shown?.fingerprint}
-      onSelect={setSelected}
+      onSelect={({ fingerprint }) => setSelected(fingerprint)}
       empty={
         <EmptyState icon={SearchX} title="Nobody matches">
           No enrolment has that name, model or fingerprint.

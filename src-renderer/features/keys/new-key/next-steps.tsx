@@ -1,13 +1,24 @@
+import { KeySquare, Upload } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { NewKeyResult } from '../../../../src-shared/contract/keys.ts';
 import { shellCommand } from '../../../../src-shared/shell-quote.ts';
+import { call } from '../../../bridge/call.ts';
+import { Button } from '../../../ui/button.tsx';
 import { CopyBlock } from '../../../ui/copy.tsx';
 import { Advanced, TextField } from '../../../ui/field.tsx';
 import { Callout } from '../../../ui/status.tsx';
+import { openInstall } from '../../access/install-wizard.tsx';
+import { openAddToAgent } from '../../agent/add-dialog.tsx';
 import { OptInLines } from './opt-in-lines.tsx';
+
+async function addToAgent(key: string): Promise<void> {
+  const detail = await call('keys.detail', { key });
+  if (detail) openAddToAgent(detail);
+}
 
 /** Gets a new key to where it is needed. */
 export function NextSteps({
+  id,
   path,
   publicKey,
   triedByDefault,
@@ -22,6 +33,14 @@ export function NextSteps({
       <Callout tone="good" title="Your key is ready">
         Now give its public half to wherever you want to get in.
       </Callout>
+      <div className="row">
+        <Button icon={Upload} onPress={() => openInstall({ key: id })}>
+          Install on a host…
+        </Button>
+        <Button icon={KeySquare} onPress={() => addToAgent(id)}>
+          Add to the agent…
+        </Button>
+      </div>
       <CopyBlock
         label="Public key"
         text={publicKey.line}
