@@ -53,7 +53,8 @@ test('a team lead without a CA', async ({ launch, ssh }) => {
         await lead.screenshot('lead-prepared');
         const hostLines = await lead.offered('Lines for sshd_config');
         await press('Add to my known_hosts…');
-        await carryOn(page.getByRole('dialog').nth(0).and(dialog()).getByText('The host keys are ready'));
+        await expect(field('For which hosts?')).toHaveValue(new RegExp(`^${HOSTS[index]},`));
+        await carryOn(dialog().getByText('The host keys are ready'));
         await expect.poll(() => ssh.exists('known_hosts') && ssh.read('known_hosts')).toContain(HOSTS[index]);
         await press('Done');
 

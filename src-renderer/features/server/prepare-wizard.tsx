@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { patternsOnAnyPort } from '../../../src-shared/certificate-trust.ts';
 import type { Template } from '../../../src-shared/contract/certificate-profile.ts';
 import type { AuthorityView } from '../../../src-shared/contract/certificates.ts';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
@@ -149,6 +150,11 @@ function PrepareWizard({ onClose }: Closable): ReactNode {
     types,
     certify: authority && template && { authority: authority.id, profile: template.profile },
   };
+  const certifier = authority && {
+    key: authority.publicKey,
+    name: authority.name,
+    hosts: patternsOnAnyPort(request.names),
+  };
   return (
     <Wizard
       title="Prepare a server"
@@ -156,7 +162,7 @@ function PrepareWizard({ onClose }: Closable): ReactNode {
       steps={[serverStep(draft, update), keysStep(draft, update)]}
       plan={() => call('server.planPrepare', request, { busy: 'Looking for host keys' })}
       action="Prepare"
-      done={(result) => <Prepared {...result} />}
+      done={(result) => <Prepared {...result} certifier={certifier} />}
       onClose={onClose}
     />
   );

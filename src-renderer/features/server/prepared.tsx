@@ -7,6 +7,12 @@ import { Button } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
 import { Item, Items, Section } from '../../ui/layout.tsx';
 import { Badge, Callout } from '../../ui/status.tsx';
+import { type HostAuthority, openTrustAuthority } from '../known-hosts/trust-authority-wizard.tsx';
+
+interface PreparedProps extends PreparedServer {
+  /** The CA that certified the keys, with this server's names. */
+  certifier?: HostAuthority;
+}
 
 function OnTheServer({ copyCommand, installCommand, sshdConfig }: PreparedServer): ReactNode {
   return (
@@ -28,7 +34,7 @@ function OnTheServer({ copyCommand, installCommand, sshdConfig }: PreparedServer
   );
 }
 
-function OnClients({ authorityLine, knownHosts, sshConfig }: PreparedServer): ReactNode {
+function OnClients({ authorityLine, knownHosts, sshConfig, certifier }: PreparedProps): ReactNode {
   return (
     <Section title="On each client">
       {authorityLine && (
@@ -38,6 +44,11 @@ function OnClients({ authorityLine, knownHosts, sshConfig }: PreparedServer): Re
           note="With it, the next lines aren’t needed."
         />
       )}
+      {certifier && (
+        <div className="row">
+          <Button onPress={() => openTrustAuthority(certifier)}>Add to my known_hosts…</Button>
+        </div>
+      )}
       <CopyBlock label="Lines for known_hosts" text={knownHosts} />
       {sshConfig && <CopyBlock label="Lines for ~/.ssh/config" text={sshConfig} />}
     </Section>
@@ -45,7 +56,7 @@ function OnClients({ authorityLine, knownHosts, sshConfig }: PreparedServer): Re
 }
 
 /** The last step of "Prepare a server". */
-export function Prepared(server: PreparedServer): ReactNode {
+export function Prepared(server: PreparedProps): ReactNode {
   const { folder, keys, sshfp } = server;
   const reveal = <Button onPress={() => call('files.reveal', { file: folder.id })}>Show folder</Button>;
   return (
