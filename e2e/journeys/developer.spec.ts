@@ -130,6 +130,7 @@ test('a developer with a new laptop and an old, messy .ssh', async ({ launch, ss
       await web.restart([], [await makeKey(home.at('reinstalled'))]);
       expect((await plainSsh('web')).stderr).toContain('HAS CHANGED');
       await dana.goTo('Access');
+      await dana.tab('Hosts');
       await page.getByRole('row', { name: /^web/ }).click();
       await press('Test login', 'Check the new key…', 'Continue');
       await field('Fingerprint from a trusted source').fill(
