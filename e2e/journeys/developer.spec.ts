@@ -102,6 +102,12 @@ test('a developer with a new laptop and an old, messy .ssh', async ({ launch, ss
       await dana.screenshot('developer-replaced');
       for (const name of names) await ok(plainSsh(name));
       for (const host of hosts) expect((await host.login(old)).status).toBe(255);
+      await press('Delete the old key…');
+      await dialog()
+        .getByRole('radio', { name: /^Delete for good/ })
+        .check();
+      await carryOn('id_rsa was deleted.');
+      expect(ssh.exists('id_rsa')).toBe(false);
     });
 
     await test.step('sets up git signing', async () => {

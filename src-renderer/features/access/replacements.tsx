@@ -9,6 +9,7 @@ import { CopyBlock } from '../../ui/copy.tsx';
 import { Detail, Facts, Item, Items, Section } from '../../ui/layout.tsx';
 import { Badge, Callout, EmptyState, type Tone } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
+import { openDelete } from '../keys/change-dialogs.tsx';
 import { KeyName } from './login-result.tsx';
 import { showReplacements } from './store.ts';
 
@@ -23,6 +24,16 @@ const STATES: Record<HostState, [title: string, tone: Tone, note: string]> = {
   ],
   done: ['Done', 'good', 'It has only the new key.'],
 };
+
+function Replaced({ oldKey }: { oldKey: string | undefined }): ReactNode {
+  const detail = useQuery('keys.detail', oldKey === undefined ? undefined : { key: oldKey }, ['keys']).value;
+  const remove = detail && <Button onPress={() => openDelete(detail)}>Delete the old key…</Button>;
+  return (
+    <Callout tone="good" title="The key has been replaced" action={remove}>
+      Your ssh config names the new one. {detail && 'The old key’s file stays until you delete it.'}
+    </Callout>
+  );
+}
 
 function ReplacementSection({
   id,
@@ -54,11 +65,7 @@ function ReplacementSection({
           ['Started', <Time key="time" seconds={started} />],
         ]}
       />
-      {finished && (
-        <Callout tone="good" title="The key has been replaced">
-          Your ssh config names the new one. The old key’s file stays until you delete it.
-        </Callout>
-      )}
+      {finished && <Replaced oldKey={oldKey.id} />}
       {hosts.length > 0 && (
         <Items>
           {hosts.map(({ destination, state, failure }) => {

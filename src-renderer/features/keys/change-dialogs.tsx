@@ -160,6 +160,10 @@ export function openRebuildPublic(detail: KeyDetail): void {
   ));
 }
 
+export function openDelete(detail: KeyDetail): void {
+  openDialog((close) => <Delete detail={detail} onClose={close} />);
+}
+
 export function openChangePassphrase(detail: KeyDetail): void {
   openDialog((close) => <ChangePassphrase detail={detail} onClose={close} />);
 }
@@ -202,7 +206,7 @@ export function removalActions(detail: KeyDetail): Action[] {
       title: 'Delete…',
       icon: Trash2,
       danger: true,
-      run: () => openDialog((close) => <Delete detail={detail} onClose={close} />),
+      run: () => openDelete(detail),
     },
   ];
 }
