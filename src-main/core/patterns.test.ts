@@ -18,6 +18,11 @@ test('many stars cause no backtracking', () => {
   expect(matchesPattern('a'.repeat(5000), `${'*a'.repeat(200)}*b*`)).toBe(false);
 });
 
+test('a long piece with question marks is found without trying it at each place', () => {
+  const pattern = `*${'a?'.repeat(15_000)}b*`;
+  expect(['', 'b'].map((end) => matchesPattern('a'.repeat(60_000) + end, pattern))).toEqual([false, true]);
+});
+
 test('a negation overrules the list, wherever it stands, and never matches by itself', () => {
   expect(matchPatternList('bad.org', '*.org,!bad.*')).toBe('negated');
   expect(matchPatternList('bad.org', ['!bad.*', '*.org'])).toBe('negated');

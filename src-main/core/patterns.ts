@@ -22,7 +22,28 @@ function fitsAt(text: string, piece: string, at: number): boolean {
 /** The first place at or after `from` where a piece without `*` fits, or -1. */
 function findPiece(text: string, piece: string, from: number): number {
   if (!piece.includes('?')) return text.indexOf(piece, from);
-  for (let at = from; at + piece.length <= text.length; at++) if (fitsAt(text, piece, at)) return at;
+  if (piece.length > text.length - from) return -1;
+  // Shift-And: bit n of `state` says that the piece's first n + 1 characters fit just before here.
+  const masks = new Map<string, bigint>();
+  const maskOf = (char: string): bigint => {
+    const mask =
+      masks.get(char) ??
+      BigInt(
+        `0b${piece
+          .split('')
+          .map((each) => Number(each === '?' || each === char))
+          .reverse()
+          .join('')}`,
+      );
+    masks.set(char, mask);
+    return mask;
+  };
+  const whole = 1n << BigInt(piece.length - 1);
+  let state = 0n;
+  for (let at = from; at < text.length; at++) {
+    state = ((state << 1n) | 1n) & maskOf(text.charAt(at));
+    if (state >= whole) return at + 1 - piece.length;
+  }
   return -1;
 }
 

@@ -2,7 +2,7 @@
 // parsing a string for each would cost more than hashing it does. Any other line goes to `parseHostLine`.
 import { foldCase } from '../patterns.ts';
 import type { ByteSink } from '../text/byte-sink.ts';
-import { LineFile, requireLineLength } from '../text/line-file.ts';
+import { LineFile, requireLineLimits } from '../text/line-file.ts';
 import { HASHED_NAME_LENGTH, isOtherName, nameBlock, writeHashedName } from './hashed-name.ts';
 import { CURRENT_TYPES } from './line.ts';
 
@@ -79,7 +79,7 @@ export function runsOf(bytes: Buffer, filter: Filter): Run[] {
   for (let start = 0, before = 0; start < bytes.length; before++) {
     const newline = bytes.indexOf(LF, start);
     const end = newline < 0 ? bytes.length : newline + 1;
-    requireLineLength(end - start, before + 1);
+    requireLineLimits(end - start, before + 1);
     const hostsEnd = newline < 0 ? undefined : endOfUsualHosts(bytes, start, end);
     const isUsual = hostsEnd !== undefined && filter(start, hostsEnd);
     if (isUsual !== open.isUsual) {

@@ -59,3 +59,7 @@ test('a missing file is empty, and a line break or a line over 1 MiB is refused'
   expect(() => new LineFile().with({ append: ['a\nb'] })).toThrow(/line break/);
   expect(() => new LineFile(Buffer.from(`a\n${'x'.repeat(2 << 20)}`))).toThrow(/Line 2 is over 1 MiB/);
 });
+
+test('more lines than can be indexed are refused', () => {
+  expect(() => new LineFile(Buffer.alloc(10_000_001, '\n'))).toThrow(/over 10,000,000 lines/);
+});

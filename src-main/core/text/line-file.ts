@@ -17,6 +17,7 @@ import {
 } from './line-encoding.ts';
 
 const MAX_LINE_BYTES = 1 << 20;
+const MAX_LINES = 10_000_000;
 const LF = 0x0a;
 const CR = 0x0d;
 
@@ -58,7 +59,7 @@ export class LineFile {
   readonly #encodings: LineEncoding[] = [];
   readonly #terminator: number;
 
-  /** Takes undefined for a missing file. Refuses a line over 1 MiB. */
+  /** Takes undefined for a missing file. Refuses a line over 1 MiB, and over ten million lines. */
   constructor(bytes: Buffer = Buffer.alloc(0)) {
     this.bytes = bytes;
     // OpenSSH ends a line only at LF, so a lone CR counts only in a file that has no other line ends.
@@ -72,7 +73,7 @@ export class LineFile {
       }
       const end = endOfLine(bytes, start, encoding, this.#terminator);
       this.#starts.push(start);
-      requireLineLength(end - start, this.#starts.length);
+      requireLineLimits(end - start, this.#starts.length);
       start = end;
     }
     this.#starts.push(bytes.length);
@@ -191,8 +192,14 @@ export class LineFile {
   }
 }
 
-/** `length` counts the line's end. */
-export function requireLineLength(length: number, number: number): void {
+/** Refuses a line that is too long, or one too many. `length` counts its end. */
+export function requireLineLimits(length: number, number: number): void {
+  if (number > MAX_LINES)
+    throw new KeywrightError(
+      'limit-exceeded',
+      'It has over 10,000,000 lines.',
+      'Check that this is the right file.',
+    );
   if (length <= MAX_LINE_BYTES + 1) return;
   throw new KeywrightError(
     'limit-exceeded',
