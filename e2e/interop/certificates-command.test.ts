@@ -181,3 +181,12 @@ it.skipIf(noJudge || lacksSoftHsm())('-D signs with each type of CA in SoftHSM',
     expect(await ok(sshKeygen(['-L', '-f', files.at('k-cert.pub')]))).toContain(`${print} (using`);
   }
 });
+
+it('keeps order in a long run, and writes all that came before a bad key', async () => {
+  const files = scratch();
+  const names = Array.from({ length: 600 }, (_, index) => `${index}.pub`);
+  for (const name of names) files.write(name, name === '590.pub' ? 'junk' : keys.read('ed25519.pub'));
+  const { status, stderr } = await keygen(usual('-z', '+0', ...names), { cwd: files.dir });
+  expect([status, stderr.match(/^Signed/gm).length, files.exists('591-cert.pub')]).toEqual([255, 590, false]);
+  expect(await ok(sshKeygen(['-L', '-f', files.at('589-cert.pub')]))).toContain('Serial: 589\n');
+});

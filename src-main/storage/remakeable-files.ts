@@ -66,7 +66,7 @@ function replace(target: string, content: Uint8Array, like: Stats | undefined): 
   }
 }
 
-export async function writeRemakeable({ path, content, over }: RemakeableFile): Promise<void> {
+async function writeRemakeable({ path, content, over }: RemakeableFile): Promise<void> {
   try {
     const named = lstatSync(path, { throwIfNoEntry: false });
     const target = named?.isSymbolicLink() ? await followLinks(path) : path;
@@ -80,4 +80,9 @@ export async function writeRemakeable({ path, content, over }: RemakeableFile): 
   } catch (error) {
     throw explainIo(path, error);
   }
+}
+
+/** In order, up to the first failure. */
+export async function writeFiles(files: readonly RemakeableFile[]): Promise<void> {
+  for (const file of files) await writeRemakeable(file);
 }

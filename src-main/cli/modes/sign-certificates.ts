@@ -6,20 +6,23 @@ import { parseOptionWords } from '../../core/certificates/options.ts';
 import { type CertificateBody, signCertificates } from '../../core/certificates/sign.ts';
 import { describeValidity, parseValidity } from '../../core/certificates/validity.ts';
 import { formatPublicFile } from '../../core/key-files/public-line.ts';
-import { chooseSignatureName } from '../../core/keys/signer.ts';
+import type { PublicKey } from '../../core/keys/algorithm.ts';
+import { chooseSignatureName, type Signer } from '../../core/keys/signer.ts';
 import { toSeconds } from '../../core/time.ts';
+import { filesWorker } from '../../services/certificates/files-worker.ts';
 import { loadPublicHalf, type PublicHalf } from '../../services/revocation/public-half.ts';
 import { openSigner, type SignerSource } from '../../services/signers/open-signer.ts';
-import { writeRemakeable } from '../../storage/remakeable-files.ts';
+import { writeFiles } from '../../storage/remakeable-files.ts';
+import type * as Files from '../../workers/remakeable-files.worker.ts';
+import type { WorkerHandle } from '../../workers/workers.ts';
 import { type Command, terminalJob } from '../command.ts';
 import { type Flags, usageError } from '../getopt.ts';
 import { printable, warn } from '../output.ts';
 
 /** Keys are read, signed and written this many at a time. */
-const BATCH = 256;
+const BATCH = 128;
+const WORTH_A_THREAD = 500;
 
-/** A `.pub` line comes with its comment as bytes, which need not be UTF-8. */
-type Operand = PublicHalf & { comment?: Buffer };
 type Terms = Omit<CertificateBody, 'key' | 'serial'>;
 
 function principalsFlag(flags: Flags): string[] {
@@ -68,8 +71,8 @@ async function sourceOf({ flags }: Command): Promise<SignerSource> {
 }
 
 /** The keys up to the first that can't be read. Those before it are still signed, as by `ssh-keygen`. */
-async function loadKeys(paths: readonly string[]): Promise<{ keys: Operand[]; failure?: unknown }> {
-  const keys: Operand[] = [];
+async function loadKeys(paths: readonly string[]): Promise<{ keys: PublicHalf[]; failure?: unknown }> {
+  const keys: PublicHalf[] = [];
   try {
     for (const path of paths) {
       const half = await loadPublicHalf(path);
@@ -98,23 +101,50 @@ function report(path: string, certificate: Certificate): string {
 async function save(
   { flags }: Command,
   certificates: Certificate[],
-  keys: Operand[],
+  keys: PublicHalf[],
   paths: string[],
+  thread?: WorkerHandle<typeof Files>,
 ): Promise<void> {
-  const reports: string[] = [];
+  const files = certificates.map((certificate, index) => ({
+    path: `${paths[index]?.replace(/\.pub$/, '')}-cert.pub`,
+    content: formatPublicFile({ key: certificate.key, certificate }, Buffer.from(keys[index]?.label ?? '')),
+    over: 'anything' as const,
+  }));
+  await (thread ? thread.call('writeFiles', files) : writeFiles(files));
+  if (flags.has('q') || files.length === 0) return;
+  warn(certificates.map((certificate, index) => report(files[index]?.path ?? '', certificate)).join('\n'));
+}
+
+async function signOperands(
+  command: Command,
+  signer: Signer,
+  parallel: boolean,
+  bodyOf: (key: PublicKey, index: number) => CertificateBody,
+): Promise<void> {
+  const { flags, context } = command;
+  const name = chooseSignatureName(signer.publicKey, flags.value('t'));
+  // Replacing a file costs more than signing it, so in a long run a second thread writes while this one signs.
+  const thread =
+    parallel && flags.operands.length > WORTH_A_THREAD ? context.workers.open(filesWorker) : undefined;
+  const size = parallel ? BATCH : 1;
+  let saving = Promise.resolve();
   try {
-    for (const [index, certificate] of certificates.entries()) {
-      const path = `${paths[index]?.replace(/\.pub$/, '')}-cert.pub`;
-      const { comment, label = '' } = keys[index] ?? {};
-      const content = formatPublicFile(
-        { key: certificate.key, certificate },
-        comment?.length ? comment : Buffer.from(label),
-      );
-      await writeRemakeable({ path, content, over: 'anything' });
-      if (!flags.has('q')) reports.push(report(path, certificate));
+    for (let start = 0; start < flags.operands.length; start += size) {
+      const paths = flags.operands.slice(start, start + size);
+      const { keys, failure } = await loadKeys(paths);
+      const bodies = keys.map(({ key }, index) => bodyOf(key, start + index));
+      const [certificates] = await Promise.all([
+        signCertificates(bodies, signer, { parallel, signatureName: () => name }),
+        saving,
+      ]);
+      saving = save(command, certificates, keys, paths, thread);
+      // Its failure is met at the next wait, and until then must not count as unhandled.
+      saving.catch(() => undefined);
+      if (failure) throw failure;
+      if (!thread) await saving;
     }
   } finally {
-    if (reports.length > 0) warn(reports.join('\n'));
+    await saving.finally(() => thread?.close());
   }
 }
 
@@ -129,22 +159,12 @@ export async function run(command: Command): Promise<void> {
     detail: [],
   });
   try {
-    const name = chooseSignatureName(signer.publicKey, flags.value('t'));
     const parallel = source.kind === 'file' && !signer.publicKey.algorithm.onToken;
-    // With a token or an agent, each certificate is saved before the next can fail.
-    const size = parallel ? BATCH : 1;
-    for (let start = 0; start < flags.operands.length; start += size) {
-      const paths = flags.operands.slice(start, start + size);
-      const { keys, failure } = await loadKeys(paths);
-      const bodies = keys.map(({ key }, index) => ({ ...terms, key, serial: serialOf(start + index) }));
-      await save(
-        command,
-        await signCertificates(bodies, signer, { parallel, signatureName: () => name }),
-        keys,
-        paths,
-      );
-      if (failure) throw failure;
-    }
+    await signOperands(command, signer, parallel, (key, index) => ({
+      ...terms,
+      key,
+      serial: serialOf(index),
+    }));
   } finally {
     await signer.close();
   }

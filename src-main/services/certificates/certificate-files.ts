@@ -7,11 +7,8 @@ import { parsePublicLine } from '../../core/key-files/public-line.ts';
 import { PUBLIC_MODE } from '../../storage/changes.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { Occupant, RemakeableFile } from '../../storage/remakeable-files.ts';
-import type * as Files from '../../workers/remakeable-files.worker.ts';
-import type { WorkerSpec } from '../../workers/workers.ts';
 import type { AppContext } from '../app-context.ts';
-
-const filesWorker: WorkerSpec<typeof Files> = { name: 'remakeable-files', isolation: 'thread' };
+import { filesWorker } from './files-worker.ts';
 
 /** Up to this many files go through the usual writer, which keeps a backup of each that it replaces. */
 export const MAX_BACKED_UP = 50;
