@@ -1,4 +1,5 @@
 // What a CA signs with, what it refuses, and how it is replaced. The real sshd and ssh are the judges.
+
 import { rmSync } from 'node:fs';
 import { testAgent } from '../support/agent.ts';
 import type { App } from '../support/app.ts';
@@ -9,6 +10,7 @@ import { scratch } from '../support/scratch.ts';
 import { softToken } from '../support/soft-token.ts';
 import { HSM_PIN, lacksSoftHsm, SOFTHSM, testHsm } from '../support/softhsm.ts';
 import { testServer, USER } from '../support/sshd.ts';
+import { stockEnv } from '../support/token-rigs.ts';
 import { checkScreen, expect, test } from '../support/window-test.ts';
 
 const press = (app: App, name: string) => app.dialog().getByRole('button', { name, exact: true }).click();
@@ -140,6 +142,19 @@ test('a CA is made on a security key, with its warning, and takes a touch for ea
   expect(token.seen.touches - before).toBe(2);
   const server = await testServer([`TrustedUserCAKeys ${files.write('trusted', publicKey)}`]);
   expect(await ok(server.login(files.at('a')))).toBe('in\n');
+
+  // The two options that only a security key's certificate can show.
+  const env = await stockEnv(token);
+  await ok(
+    sshKeygen(['-q', '-t', 'ed25519-sk', '-O', 'no-touch-required', '-N', '', '-f', files.at('sk')], { env }),
+  );
+  const statuses = [];
+  for (const profile of [{}, { noTouchRequired: true }, { noTouchRequired: true, verifyRequired: true }]) {
+    await issueFor(app, id, [files.at('sk.pub')], { principals, ...profile });
+    statuses.push((await server.login(files.at('sk'), { env })).status);
+  }
+  expect(statuses).toEqual([255, 0, 255]);
+
   await app.page.getByRole('button', { name: 'Make a spare…' }).click();
   await expect(app.dialog().getByRole('button', { name: 'Continue' })).toBeVisible();
 });

@@ -152,6 +152,7 @@ test('a spreadsheet’s batch waits for its bad row, and goes through export, ba
   await press(app, 'Remove secret');
   await app.setClipboard(key('b'));
   await press(app, 'Paste another key for team.csv, row 3');
+  await expect(dialog().getByRole('alert')).toHaveCount(0);
   await press(app, 'Continue');
   await checkScreen(app, 'terms-many');
   await press(app, 'Continue');
@@ -169,6 +170,8 @@ test('a spreadsheet’s batch waits for its bad row, and goes through export, ba
   expect(await shown(inbox.at('ann-cert.pub'))).toMatch(
     /Serial: \d{19}\n.*Principals: \n\s+root\n\s+deploy\n/s,
   );
+
+  expect(await shown(inbox.at('bob-cert.pub'))).toContain('Key ID: "bob"');
 
   await app.resize(900, 600);
   await page.getByRole('searchbox').fill('deploy');

@@ -119,7 +119,8 @@ export const certificateRequests = {
   }).returns(),
   'certificates.removeTemplate': request({ name: z.string().max(4096) }).returns(),
 
-  'certificates.readKeys': request({ files: ids }).returns<ApplicantView[]>(),
+  /** With `mending`, they stand in for a bad key of that file, and their certificates go beside it. */
+  'certificates.readKeys': request({ files: ids, mending: id.optional() }).returns<ApplicantView[]>(),
   /** By key id, why the CA won't sign it. */
   'certificates.objections': request({ authority: id, keys: ids }).returns<Record<string, string>>(),
   /** Each of these two fails with what is wrong. */

@@ -49,7 +49,7 @@ export function certificateHandlers({ context, desktop }: App): Handlers<typeof 
     },
     'certificates.removeTemplate': ({ name }) => changeLedger(context, 'removeTemplate', name),
 
-    'certificates.readKeys': (input) => readApplicants(context, input.files),
+    'certificates.readKeys': (input) => readApplicants(context, input.files, input.mending),
     'certificates.objections': ({ authority, keys }) => objectionsTo(context, authority, keys),
     'certificates.checkValidity': async ({ authority, validity }) =>
       allowedValidity(

@@ -126,7 +126,7 @@ export function readRoster(bytes: Buffer, declared: boolean): RosterRow[] | unde
     const isPlain = all[layout.start]?.length === 3 && !/^[^\n\t,;|"]*[,;|] /.test(text);
     if (!declared && !hasHeadings && !isPlain) return undefined;
     return all.flatMap((cells, index) => {
-      const isData = index >= layout.start && cells.some(Boolean) && !cells[0]?.startsWith('#');
+      const isData = index >= layout.start && cells.some(Boolean) && !/^(#|```)/.test(cells[0] ?? '');
       return isData ? toRow(cells, index + 1, layout) : [];
     });
   } catch (error) {

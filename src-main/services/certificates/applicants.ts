@@ -4,7 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { MAX_BATCH } from '../../../src-shared/certificate-rules.ts';
 import type { ApplicantView } from '../../../src-shared/contract/certificate-views.ts';
-import { KeywrightError } from '../../../src-shared/errors.ts';
+import { KeywrightError, settle } from '../../../src-shared/errors.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
 import {
   keysIn,
@@ -151,9 +151,15 @@ async function readSource(context: AppContext, file: string, room: number): Prom
 export async function readApplicants(
   context: AppContext,
   files: readonly string[],
+  mending?: string,
 ): Promise<ApplicantView[]> {
   const views: ApplicantView[] = [];
   for (const file of files) views.push(...(await readSource(context, file, MAX_BATCH - views.length)));
+  // A paste has no folder to lend.
+  const mended =
+    mending === undefined ? undefined : await settle(() => context.files.pathOf(mending, 'chosen'));
+  for (const { id, problem } of views)
+    if (mended?.ok && !problem) heldKey(context, id).folder ??= dirname(mended.value);
   return views;
 }
 

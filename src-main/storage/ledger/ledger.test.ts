@@ -174,7 +174,7 @@ describe('revocations', () => {
   });
 });
 
-it('links an enrolment to its newest certificate', async () => {
+it('links an enrolment to its newest certificate, and counts only a proved one as attested', async () => {
   const { ledger, add } = open();
   recordEnrolment(ledger, {
     key: ann.publicKey.blob,
@@ -184,7 +184,19 @@ it('links an enrolment to its newest certificate', async () => {
     enrolledAt: NOW,
   });
   await add({ id: 'first' }, { id: 'second' });
-  expect(listEnrolments(ledger, NOW)).toMatchObject([{ person: 'Ann', certificate: { identity: 'second' } }]);
+  recordEnrolment(ledger, {
+    key: bob.publicKey.blob,
+    person: 'Bob',
+    model: 'T',
+    proved: false,
+    enrolledAt: NOW - 1n,
+  });
+  const fingerprints = [ann, bob].map(({ publicKey }) => fingerprint(publicKey));
+  expect(screen(ledger, { authority: CA, fingerprints, identities: [] }).attested).toEqual([fingerprints[0]]);
+  expect(listEnrolments(ledger, NOW)).toMatchObject([
+    { person: 'Ann', certificate: { identity: 'second' } },
+    { certificate: undefined },
+  ]);
 });
 
 describe('a ledger that can’t be used is left byte for byte', () => {

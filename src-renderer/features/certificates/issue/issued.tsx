@@ -52,7 +52,7 @@ export function Issued({ total, unsaved, rows }: IssuedView): ReactNode {
         {next}{' '}
         {total > 1 &&
           unsaved > 0 &&
-          `${unsaved} of them can be copied or saved from the ledger, and have no file.`}
+          `${plural(unsaved, 'has', 'have')} no file, and can be copied or saved from the ledger.`}
       </Callout>
       <Items>
         {rows.map((row) => (

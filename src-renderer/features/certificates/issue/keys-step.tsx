@@ -14,8 +14,12 @@ import type { WizardStep } from '../../../ui/wizard.tsx';
 import { AuthorityField } from '../fields.tsx';
 import { MAX_ROWS_SHOWN, type StepProps, troubledFirst } from './draft.ts';
 
-export function readKeys(files: readonly { id: string }[]): Promise<ApplicantView[]> {
-  return call('certificates.readKeys', { files: files.map(({ id }) => id) }, { busy: 'Reading the keys' });
+export function readKeys(files: readonly { id: string }[], mending?: string): Promise<ApplicantView[]> {
+  return call(
+    'certificates.readKeys',
+    { files: files.map(({ id }) => id), mending },
+    { busy: 'Reading the keys' },
+  );
 }
 
 interface RowProps {
@@ -27,7 +31,7 @@ interface RowProps {
 
 function Row({ row, problem, onReplace }: RowProps): ReactNode {
   const paste = async (): Promise<void> => {
-    const [pasted] = await readKeys([await call('files.fromClipboard', {})]);
+    const [pasted] = await readKeys([await call('files.fromClipboard', {})], row.file);
     if (pasted)
       onReplace({
         ...pasted,
