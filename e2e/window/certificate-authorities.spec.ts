@@ -10,7 +10,7 @@ import { scratch } from '../support/scratch.ts';
 import { softToken } from '../support/soft-token.ts';
 import { HSM_PIN, lacksSoftHsm, SOFTHSM, testHsm } from '../support/softhsm.ts';
 import { testServer, USER } from '../support/sshd.ts';
-import { stockEnv } from '../support/token-rigs.ts';
+import { lacksStockRig, stockEnv } from '../support/token-rigs.ts';
 import { checkScreen, expect, test } from '../support/window-test.ts';
 
 const press = (app: App, name: string) => app.dialog().getByRole('button', { name, exact: true }).click();
@@ -144,7 +144,8 @@ test('a CA is made on a security key, with its warning, and takes a touch for ea
   expect(await ok(server.login(files.at('a')))).toBe('in\n');
 
   // The two options that only a security key's certificate can show.
-  const env = await stockEnv(token);
+  test.skip(lacksStockRig(), 'needs stock OpenSSH to see the token');
+  const env = stockEnv(token);
   await ok(
     sshKeygen(['-q', '-t', 'ed25519-sk', '-O', 'no-touch-required', '-N', '', '-f', files.at('sk')], { env }),
   );

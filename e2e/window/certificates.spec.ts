@@ -139,7 +139,10 @@ test('a spreadsheet’s batch waits for its bad row, and goes through export, ba
   await press(app, 'Continue');
   await press(app, 'Adopt');
 
+  await expect(page.getByRole('heading', { name: 'Team CA' })).toBeVisible();
+  await expect(page.getByRole('dialog')).toHaveCount(0);
   await app.drop([inbox.at('team.csv')]);
+  await expect(dialog()).toContainText('A table of keys to sign');
   await press(app, 'Issue certificates…');
   await expect(dialog().getByRole('listitem').filter({ hasText: 'team.csv, row 3' })).toContainText(
     'cut short',

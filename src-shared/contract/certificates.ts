@@ -26,6 +26,8 @@ export interface AuthorityView {
   publicKey: string;
   /** Where its private key is. Absent when that is not on this computer, and it can't sign. */
   place?: string;
+  /** Its key's id in the key list, if it is a file there. */
+  key?: string;
   /** Its key is on a FIDO token. */
   onToken: boolean;
   /** It has more than one signature algorithm, as RSA does. */

@@ -71,12 +71,14 @@ export function describePlace(context: AppContext, source: SignerSource): string
 export async function authorityView(context: AppContext, authority: Authority): Promise<AuthorityView> {
   const { id, name, publicKey, maxValidity, requireAttestation, createdAt } = authority;
   const source = await findSource(context, authority);
+  const listed = source?.kind === 'file' ? await context.inventory.find(source.path) : undefined;
   return {
     id,
     name: visibleText(name),
     type: keyTitle(publicKey),
     publicKey: formatKey({ key: publicKey }),
     place: source && visibleText(describePlace(context, source)),
+    key: listed && context.files.grant(listed.path, 'key').id,
     onToken: publicKey.algorithm.onToken === true,
     choosesSignature: publicKey.algorithm.signatureNames.length > 1 && !publicKey.algorithm.onToken,
     optIn: publicKey.algorithm.optIn && publicKey.algorithm.name,

@@ -45,7 +45,7 @@ function lifetimeOf({ origin, recordedAt, validAfter, validBefore }: Certificate
   return validAfter === 0n ? max(validBefore - recordedAt, DAY) : max(validBefore - validAfter, 1n);
 }
 
-/** Its file is replaced only while that still holds a certificate of this CA for this key. */
+/** Its file is replaced only while that still holds a certificate of this CA for this key and these names. */
 function destinationOf(
   { path }: CertificateRecord,
   old: Certificate,
@@ -58,7 +58,8 @@ function destinationOf(
     there &&
     sameKey(there.key, old.key) &&
     sameKey(there.authority, old.authority) &&
-    there.keyId.equals(old.keyId);
+    there.keyId.equals(old.keyId) &&
+    there.principals.join() === old.principals.join();
   return isOurs ? { path, over: { stamp: occupant.stamp } } : undefined;
 }
 

@@ -24,6 +24,19 @@ function markRenewed(ledger: Ledger, firstNewId: bigint): void {
   );
 }
 
+/** One that was issued over another's file corrects it, and "Renew all" must not bring the old rights back. */
+function markCorrected(ledger: Ledger, firstNewId: bigint): void {
+  ledger.run(
+    `UPDATE certificates SET renewed = 1 WHERE id IN (
+       SELECT old.id FROM certificates new CROSS JOIN certificate_files written USING (id)
+       CROSS JOIN certificates old ON old.fingerprint = new.fingerprint AND old.identity = new.identity
+       CROSS JOIN certificate_files replaced ON replaced.id = old.id
+       WHERE new.id >= ?1 AND old.id < ?1 AND NOT old.renewed AND written.origin = 'issued'
+         AND written.path = replaced.path)`,
+    firstNewId,
+  );
+}
+
 function insert(ledger: Ledger, entry: NewCertificate, authorities: Map<Buffer, string>): bigint | undefined {
   const { blob, comment, path, origin, recordedAt } = entry;
   const certificate = parseCertificate(blob);
@@ -75,6 +88,7 @@ export function recordCertificates(
     const first = ids.find((id) => id !== undefined);
     if (first !== undefined) {
       markRenewed(ledger, first);
+      markCorrected(ledger, first);
       markRevoked(ledger, first);
     }
     return ids.map((id) => id?.toString());

@@ -24,7 +24,7 @@ const newKey = () => generatePrivateKey(chooseAlgorithm('ed25519'));
 const [ca, ann, bob] = await Promise.all([newKey(), newKey(), newKey()]);
 const CA = fingerprint(ca.publicKey);
 
-type Wish = Partial<CertificateBody> & { id: string };
+type Wish = Partial<CertificateBody> & { id: string; path?: string };
 
 function open(unused = true) {
   const files = scratch();
@@ -53,8 +53,9 @@ function open(unused = true) {
       }),
     );
     const signed = await signCertificates(bodies, keySigner(ca), { parallel: true });
-    const entries = signed.map(({ blob }) => ({
+    const entries = signed.map(({ blob }, index) => ({
       blob,
+      path: wishes[index].path,
       comment: '',
       origin: 'issued' as const,
       recordedAt: NOW,
@@ -132,6 +133,13 @@ describe('certificates', () => {
       'twice',
       'soon,twice,twice',
     ]);
+  });
+
+  it('are not renewed again once a correction has taken their file', async () => {
+    const { add, find } = open();
+    await add({ id: 'a', principals: ['rooot'], path: '/a' }, { id: 'a', principals: ['ops'], path: '/b' });
+    await add({ id: 'a', principals: ['root'], path: '/a', validBefore: NOW + 500n });
+    expect(find({ renewable: true }).rows.flatMap(({ principals }) => principals)).toEqual(['root', 'ops']);
   });
 
   it('are found by words that stay text', async () => {

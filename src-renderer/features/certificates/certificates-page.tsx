@@ -30,6 +30,7 @@ export const LEDGER_ACTIONS: Action[] = [
 function NoAuthority(): ReactNode {
   const actions = (
     <>
+      <Button onPress={() => openRestore()}>Restore a backup…</Button>
       <Button onPress={() => openAdopt()}>Adopt a key…</Button>
       <Button variant="primary" onPress={() => openNewAuthority()}>
         Make a CA

@@ -1,4 +1,4 @@
-import { List, Plus, Replace, Settings, Stamp, Trash2 } from 'lucide-react';
+import { DatabaseBackup, FileOutput, List, Plus, Replace, Settings, Stamp, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { AuthorityView } from '../../../../src-shared/contract/certificates.ts';
 import { plural } from '../../../../src-shared/text.ts';
@@ -11,6 +11,8 @@ import { Detail, DetailHeader, Facts, Split, Toolbar } from '../../../ui/layout.
 import { Callout } from '../../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../../ui/table.tsx';
 import { toastDone } from '../../../ui/toast.tsx';
+import { openExport } from '../../inspector/export-wizard.tsx';
+import { openBackup } from '../actions.tsx';
 import { openIssue } from '../issue/issue-wizard.tsx';
 import { showCertificates, useCertificates } from '../store.ts';
 import { openAdopt, openNewAuthority, openSpare, TOKEN_CAUTION } from './authority-wizards.tsx';
@@ -38,7 +40,7 @@ async function forget({ id, name }: AuthorityView): Promise<void> {
 }
 
 function AuthorityDetail({ authority }: { authority: AuthorityView }): ReactNode {
-  const { id, name, type, place, maxValidity, requireAttestation } = authority;
+  const { id, name, type, place, key, maxValidity, requireAttestation } = authority;
   const settings = { name, maxValidity, requireAttestation };
   const issued = useQuery('certificates.count', { filter: { authority: id } }, ['certificates']).value;
   const actions = (
@@ -54,6 +56,8 @@ function AuthorityDetail({ authority }: { authority: AuthorityView }): ReactNode
           },
           { title: 'Show its certificates', icon: List, run: () => showCertificates({ authority: id }) },
           { title: 'Settings…', icon: Settings, run: () => openSettings(authority) },
+          key !== undefined && { title: 'Export its key…', icon: FileOutput, run: () => openExport({ key }) },
+          { title: 'Back up the ledger…', icon: DatabaseBackup, run: openBackup },
           { title: 'Replace this CA…', icon: Replace, run: () => openReplace(authority) },
           issued === 0 && {
             title: 'Take off the list',
