@@ -104,6 +104,17 @@ describe.skipIf(samples.length === 0)('a damaged file', () => {
     },
   );
 
+  test.each([0xa0, 0xa2, 0x30])(
+    'a damaged EC secret isn’t believed because its public key’s tag became %i',
+    async (tag) => {
+      const { bytes } = sample('sec1.der');
+      const damaged = flipped(bytes, 20, 1);
+      damaged[bytes.length - 70] = tag;
+      expect(bytes[bytes.length - 70]).toBe(0xa1);
+      await expect(openSample(damaged)).rejects.toMatchObject({ code: 'file-damaged' });
+    },
+  );
+
   test('bcrypt rounds that would take days are refused', async () => {
     const greedy = inBody(sample('aes256-ctr-locked').bytes, (body) =>
       flipped(body, body.indexOf('bcrypt') + 30, 1),

@@ -39,4 +39,11 @@ export const PURPOSES: readonly Purpose[] = [
     formats: ['rfc4716'],
     next: 'Install it as the account’s public key. If the server refuses it, it may know only RSA keys.',
   },
+  {
+    id: 'computer',
+    title: 'Another computer',
+    note: 'The private key in OpenSSH’s own format.',
+    formats: ['openssh'],
+    next: 'There, drop the file on Keywright and choose Import.',
+  },
 ];

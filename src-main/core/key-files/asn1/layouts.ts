@@ -92,9 +92,12 @@ export const sec1: Layout = {
   oid: '1.2.840.10045.2.1',
   readPrivate(structure, parameters) {
     const items = itemsOf(structure);
-    const algorithm = curveOf(parameters ?? itemsOf(findTagged(items, 0))[0]);
+    const [named, stated] = [findTagged(items, 0), findTagged(items, 1)];
+    // Damage to the scalar shows only against the public key, so that must not be overlooked for a damaged tag.
+    if (items.slice(2).some((item) => item !== named && item !== stated))
+      throw damaged('the key has a field that is unknown');
+    const algorithm = curveOf(named ? itemsOf(named)[0] : parameters);
     const key = algorithm.fromScalar(bytesOf(items[1]));
-    const stated = findTagged(items, 1);
     if (stated && !algorithm.fromPoint(bytesOf(itemsOf(stated)[0])).point.equals(key.fields.point))
       throw halvesDiffer();
     return makePrivateKey(algorithm, key);
