@@ -26,6 +26,7 @@ const stages: Record<string, () => boolean> = {
   lint: () => run('biome', ['ci', '--error-on-warnings', ...extra]),
   types: () => run('tsc', extra),
   imports: () => run('depcruise', ['src-main', 'src-renderer', 'src-shared', ...extra]),
+  unused: () => run('knip', extra),
   unit: () => run(process.execPath, vitest('unit')),
   // Electron's crypto is BoringSSL and Node's is OpenSSL. The core has to work on both.
   'unit-electron': () =>
