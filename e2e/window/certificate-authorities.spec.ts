@@ -136,7 +136,8 @@ test('a CA is made on a security key, with its warning, and takes a touch for ea
   await press(app, 'Adopt');
   await expect(app.page.getByRole('button', { name: 'Make a spare…' })).toBeVisible();
   await checkScreen(app, 'token-ca');
-  const [{ id, publicKey }] = await ask(app, 'certificates.authorities');
+  const [{ id, publicKey, place }] = await ask(app, 'certificates.authorities');
+  expect(place).toMatch(/team_ca$/);
   const before = token.seen.touches;
   await issueFor(app, id, [files.at('a.pub'), files.at('b.pub')], { principals });
   expect(token.seen.touches - before).toBe(2);

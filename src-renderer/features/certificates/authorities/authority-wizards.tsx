@@ -32,6 +32,16 @@ const START: AuthoritySettings = { name: 'Team CA', requireAttestation: false };
 export const TOKEN_CAUTION =
   'Each certificate takes a touch. Its key can’t be copied or backed up, so losing the security key loses the CA. Make a spare CA on a second one, and have your servers trust both.';
 
+/** Never one of the names that ssh offers to every host as a login key. */
+function fileNameFor({ name }: AuthoritySettings): string {
+  return (
+    name
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu)
+      ?.join('_') ?? 'ca'
+  );
+}
+
 interface KeyDraft {
   type: KeyTypeChoice;
   bits: number;
@@ -88,13 +98,7 @@ function NewAuthorityWizard({
   const [settings, updateSettings] = useDraft({ ...START, name: title });
   const [key, updateKey] = useDraft(start);
   const [protection, updateProtection] = useDraft(DEFAULT_PROTECTION);
-  const name =
-    key.name ??
-    (settings.name
-      .toLowerCase()
-      .match(/[\p{L}\p{N}]+/gu)
-      ?.join('_') ||
-      'ca');
+  const name = key.name ?? fileNameFor(settings);
   const taken = useQuery('keys.checkName', keyNameProblem(name) ? undefined : { folder: key.folder, name })
     .value?.taken;
   const fileProblem = keyNameProblem(name) ?? (taken ? 'A file of that name is there already.' : undefined);
@@ -243,7 +247,10 @@ export async function adoptKey(key: string, options: Omit<AdoptOptions, 'signer'
 }
 
 function openOnToken(options: Omit<AdoptOptions, 'signer'>): Promise<void> {
-  return openEnrol({ onCreated: ({ id }) => void reportingFailure(() => adoptKey(id, options)) });
+  return openEnrol({
+    name: fileNameFor(options.settings ?? START),
+    onCreated: ({ id }) => void reportingFailure(() => adoptKey(id, options)),
+  });
 }
 
 /** A second CA with the same rules, on another security key. */
