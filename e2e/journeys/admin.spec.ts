@@ -1,4 +1,5 @@
 import { parse } from 'csv-parse/sync';
+import { ok, sshKeygen } from '../support/programs.ts';
 import { remoteHost } from '../support/remote-host.ts';
 import { scratch } from '../support/scratch.ts';
 import { softToken, tokensEnv } from '../support/soft-token.ts';
@@ -43,6 +44,8 @@ test('an admin with five new tokens', async ({ launch, ssh }) => {
       await expect.poll(admin.clipboard).toContain('sk-ssh-ed25519');
       handouts.write('ca.pub', await admin.clipboard());
       await host.restart([trust]);
+      // Under a usual name, ssh would offer the CA's key to every host.
+      expect([ssh.exists('team_ca'), ssh.exists('id_ed25519_sk')]).toEqual([true, false]);
     });
 
     await test.step('enrols and certifies five people', async () => {
@@ -52,6 +55,7 @@ test('an admin with five new tokens', async ({ launch, ssh }) => {
       await press('Enrol for a team…', 'Choose folder…');
       await dialog().getByLabel('Keep it on the token').check();
       await admin.select('Certify with', 'Team CA');
+      await field('Valid for').selectOption('90 days');
       await admin.screenshot('admin-team');
       await press('Continue');
       for (const [index, person] of PEOPLE.entries()) {
@@ -70,6 +74,10 @@ test('an admin with five new tokens', async ({ launch, ssh }) => {
       await press('Finish');
       for (const token of tokens) await token.plug();
       expect(await whoGetsIn()).toEqual(PEOPLE);
+      const [, end] = /Valid: from \S+ to (\S+)/.exec(
+        await ok(sshKeygen(['-Lf', handouts.at('Eve/id_ed25519_sk-cert.pub')])),
+      );
+      expect(Math.round((Date.parse(end) - Date.now()) / 86_400_000)).toBe(90);
     });
 
     await test.step('exports the record', async () => {
@@ -81,7 +89,7 @@ test('an admin with five new tokens', async ({ launch, ssh }) => {
     });
 
     await test.step('Ann downloads her key on another computer, and logs in', async () => {
-      const ann = await sitDown(launch, { home: annsHome, env: tokens[0].env, secret: PIN });
+      const ann = await sitDown(launch, { home: annsHome, env: stockEnv(tokens[0]), secret: PIN });
       await ann.goTo('Security keys');
       await ann.press('Download keys');
       await ann.carryOn('Saved 1 key.');
@@ -89,6 +97,10 @@ test('an admin with five new tokens', async ({ launch, ssh }) => {
       await ann.drop([handouts.at('Ann/id_ed25519_sk-cert.pub')]);
       await ann.press('Install');
       await ann.carryOn('Saved as');
+      await ann.goTo('Access');
+      await ann.press('Test login');
+      await expect(ann.page.getByText('The host accepted the certificate of id_ed25519_sk')).toBeVisible();
+      await ann.screenshot('admin-ann');
       expect(await getsIn(0, annsSsh.at('id_ed25519_sk'))).toBe(true);
     });
 
@@ -103,6 +115,7 @@ test('an admin with five new tokens', async ({ launch, ssh }) => {
       await press('Done');
       expect(await whoGetsIn()).toEqual(['Ann', 'Ben', 'Dev', 'Eve']);
       await expect(page.getByRole('row', { name: /^Cleo/ })).toContainText('Revoked');
+      await admin.screenshot('admin-team-after');
     });
   } finally {
     await host.stop();

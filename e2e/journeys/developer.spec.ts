@@ -3,6 +3,7 @@ import { testAgent } from '../support/agent.ts';
 import { testRepository } from '../support/git.ts';
 import { lacksProgram, makeKey, ok, openssh, run, sshKeygen } from '../support/programs.ts';
 import { remoteHost } from '../support/remote-host.ts';
+import { USER } from '../support/sshd.ts';
 import { expect, test } from '../support/window-test.ts';
 import { sitDown } from './person.ts';
 
@@ -13,7 +14,9 @@ test('a developer with a new laptop and an old, messy .ssh', async ({ launch, ss
   const names = ['web', 'db', 'build'];
   const hosts = [];
   for (const name of names) hosts.push(await remoteHost(ssh, name, [`IdentityFile ${old}`]));
-  const [web] = hosts;
+  const [web, , build] = hosts;
+  // The third host is not in the config.
+  ssh.write('config', ssh.read('config').replace(/^Host build.*/ms, ''));
   await Promise.all([makeKey(ssh.at('deploy')), makeKey(home.at('windows'))]);
   await ok(run('puttygen', [home.at('windows'), '-o', home.at('office.ppk')]));
   for (const host of hosts) host.authorize(ssh.read('id_rsa.pub'));
@@ -97,10 +100,12 @@ test('a developer with a new laptop and an old, messy .ssh', async ({ launch, ss
         .click();
       await dana.select('Replace it with', 'id_ed25519');
       await press('Continue');
-      await expect(dialog().getByRole('checkbox', { checked: true })).toHaveCount(3);
+      await expect(dialog().getByRole('checkbox', { checked: true })).toHaveCount(2);
+      await field('Another host').fill(`${USER}@${build.server.address}:${build.server.port}`);
       await carryOn('The key has been replaced');
       await dana.screenshot('developer-replaced');
-      for (const name of names) await ok(plainSsh(name));
+      for (const name of ['web', 'db']) await ok(plainSsh(name));
+      expect(build.keys()).toBe(ssh.read('id_ed25519.pub'));
       for (const host of hosts) expect((await host.login(old)).status).toBe(255);
       await press('Delete the old key…');
       await dialog()

@@ -93,9 +93,9 @@ test('a team lead without a CA', async ({ launch, ssh }) => {
       await expect(dialog().getByRole('status')).toContainText('Refused: Wrong principal');
       await lead.screenshot('lead-refused');
       await press('Close');
-      await lead.willPick(team.at(`${MISTYPED}.pub`));
+      await lead.willPick(team.at(`${MISTYPED}-cert.pub`));
       await press('Issue certificates', 'Choose…', 'Continue');
-      await field('Identity').fill(MISTYPED);
+      await expect(field('Identity')).toHaveValue(MISTYPED);
       await field('May log in as').fill(USER);
       await carryOn('1 certificate issued');
       await press('Done');
@@ -108,7 +108,7 @@ test('a team lead without a CA', async ({ launch, ssh }) => {
       await expect(page.getByRole('button', { name: 'Renew all' })).toBeVisible();
       await lead.screenshot('lead-overview');
       await press('Renew all');
-      await carryOn('certificates issued');
+      await carryOn('19 certificates issued');
       await lead.screenshot('lead-renewed');
       await press('Done');
       expect(await serialOf('person01')).not.toBe(before);
@@ -117,12 +117,14 @@ test('a team lead without a CA', async ({ launch, ssh }) => {
 
     await test.step('moves the CA and its ledger to a new computer', async () => {
       await lead.willPick(stick.at('ledger.json'));
-      await lead.menu('Ledger actions', 'Back up');
+      await lead.tab('Authorities');
+      await lead.menu('CA actions', 'Back up the ledger…');
       await carryOn('Backed up');
-      await lead.goTo('Keys');
-      await lead.menu('Key actions', 'Export…');
+      await lead.menu('CA actions', 'Export its key…');
+      await dialog()
+        .getByRole('radio', { name: /^Another computer/ })
+        .check();
       await lead.screenshot('lead-export');
-      await lead.select('Format', 'Private key: OpenSSH');
       await press('Continue');
       await lead.chooseSecret('Passphrase for the copy');
       await lead.willPick(stick.at('team_ca'));
@@ -135,7 +137,7 @@ test('a team lead without a CA', async ({ launch, ssh }) => {
       await moved.press('Done');
       await moved.goTo('Certificates');
       await moved.willPick(stick.at('ledger.json'));
-      await moved.menu('Ledger actions', 'Restore');
+      await moved.press('Restore a backup…');
       await moved.carryOn('Restored.');
       await moved.screenshot('lead-restored');
       await makeKey(team.at('newcomer'));

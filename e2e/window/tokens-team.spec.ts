@@ -50,7 +50,7 @@ test('a box of tokens is certified by a CA on a token, which wants proof of hard
   await dialog().getByLabel('Security key').selectOption({ label: 'First' });
   await enrol('Ann Lee');
   await expect(dialog()).toContainText('This token is now Ann Lee’s');
-  await expect(dialog().getByRole('listitem')).toContainText('ProvedCertified');
+  await expect(dialog().getByRole('listitem')).toContainText('Hardware provedCertified');
   await checkScreen(app, 'team-next');
   const server = await testServer([`TrustedUserCAKeys ${ssh.at('ca.pub')}`]);
   expect(

@@ -7,12 +7,14 @@ import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { MemberResult } from '../../../src-shared/contract/tokens.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { applyPlan, call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { Advanced, TextField } from '../../ui/field.tsx';
 import { Item, Items, Section } from '../../ui/layout.tsx';
 import { Badge, Callout } from '../../ui/status.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 import { AuthorityField, TemplateField } from '../certificates/fields.tsx';
+import { ValidityField } from '../certificates/issue/validity-field.tsx';
 import { ActionDialog } from './action-dialog.tsx';
 import { FolderField, isPinValid, NewPinFields, NO_PIN, useTokenChoice } from './fields.tsx';
 import {
@@ -48,9 +50,11 @@ interface SetupProps {
   updateKind(change: Partial<KeyKind>): void;
   setup: Setup;
   update(change: Setup): void;
+  /** The field for how long the certificates last. */
+  validity: ReactNode;
 }
 
-function SetupFields({ kind, updateKind, setup, update }: SetupProps): ReactNode {
+function SetupFields({ kind, updateKind, setup, update, validity }: SetupProps): ReactNode {
   return (
     <>
       <FolderField
@@ -71,11 +75,34 @@ function SetupFields({ kind, updateKind, setup, update }: SetupProps): ReactNode
           <TemplateField kind="user" value={setup.template} onChange={(template) => update({ template })} />
         )}
       </div>
+      {validity}
       <Advanced>
         <NameFields kind={kind} update={updateKind} />
       </Advanced>
     </>
   );
+}
+
+/** A box takes days to hand out, which may be longer than the template's certificates last. */
+function useValidity(
+  { authority, template }: Setup,
+  update: SetupProps['update'],
+): { field: ReactNode; valid: boolean } {
+  const checked = useQuery(
+    'certificates.checkValidity',
+    authority && template && { authority: authority.id, validity: template.profile.validity },
+  );
+  const field = authority && template && (
+    <ValidityField
+      key={template.id}
+      value={template.profile.validity}
+      onChange={(validity) =>
+        update({ template: { ...template, profile: { ...template.profile, validity } } })
+      }
+      checked={checked}
+    />
+  );
+  return { field, valid: !checked.failure };
 }
 
 function DoneList({ done }: { done: Done[] }): ReactNode {
@@ -85,7 +112,7 @@ function DoneList({ done }: { done: Done[] }): ReactNode {
         {done.map(({ attempt, person, path, verdict, certified }) => (
           <Item key={attempt} icon={UserRound} title={visibleText(person)} note={visibleText(path)}>
             <Badge tone={verdict.level === 'proved' ? 'good' : 'warning'}>
-              {verdict.level === 'proved' ? 'Proved' : 'Not proved'}
+              {verdict.level === 'proved' ? 'Hardware proved' : 'Hardware not proved'}
             </Badge>
             {certified && <Badge tone="good">Certified</Badge>}
           </Item>
@@ -98,6 +125,7 @@ function DoneList({ done }: { done: Done[] }): ReactNode {
 function TeamWizard({ onClose }: Closable): ReactNode {
   const [kind, updateKind] = useDraft(USUAL_KIND);
   const [setup, update] = useDraft<Setup>({});
+  const validity = useValidity(setup, update);
   const [started, setStarted] = useState(false);
   const [member, updateMember] = useDraft(nextMember);
   const [pin, setPin] = useState(NO_PIN);
@@ -115,10 +143,16 @@ function TeamWizard({ onClose }: Closable): ReactNode {
         key="setup"
         {...common}
         action="Continue"
-        valid={folder !== undefined && areNamesValid(kind)}
+        valid={folder !== undefined && areNamesValid(kind) && validity.valid}
         run={() => void setStarted(true)}
       >
-        <SetupFields kind={kind} updateKind={updateKind} setup={setup} update={update} />
+        <SetupFields
+          kind={kind}
+          updateKind={updateKind}
+          setup={setup}
+          update={update}
+          validity={validity.field}
+        />
       </ActionDialog>
     );
   }
