@@ -60,7 +60,13 @@ const backupSchema = z.object({
     }),
   ),
   certificates: z.array(
-    z.object({ blob: bytes, comment: z.string(), origin: z.enum(['issued', 'imported']), recordedAt: time }),
+    z.object({
+      blob: bytes,
+      comment: z.string(),
+      origin: z.enum(['issued', 'imported']),
+      recordedAt: time,
+      renewed: z.boolean().optional(),
+    }),
   ),
 });
 

@@ -38,7 +38,7 @@ function markCorrected(ledger: Ledger, firstNewId: bigint): void {
 }
 
 function insert(ledger: Ledger, entry: NewCertificate, authorities: Map<Buffer, string>): bigint | undefined {
-  const { blob, comment, path, origin, recordedAt } = entry;
+  const { blob, comment, path, origin, recordedAt, renewed } = entry;
   const certificate = parseCertificate(blob);
   const { serial, principals, authority } = certificate;
   let authorityId = authorities.get(authority.blob);
@@ -51,8 +51,9 @@ function insert(ledger: Ledger, entry: NewCertificate, authorities: Map<Buffer, 
   const identity = certificate.keyId.toString();
   const { changes, id } = ledger.run(
     `INSERT INTO certificates
-       (search, authority, serial, signature_tail, kind, identity, principals, fingerprint, valid_after, valid_before)
-     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
+       (search, authority, serial, signature_tail, kind, identity, principals, fingerprint, valid_after, valid_before,
+        renewed)
+     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
     `\n${[identity, ...principals].join('\n')}\n ${serial} ${comment}`.toLowerCase(),
     authorityId,
     sortable(serial),
@@ -63,6 +64,7 @@ function insert(ledger: Ledger, entry: NewCertificate, authorities: Map<Buffer, 
     fingerprint(certificate.key),
     sortable(certificate.validAfter),
     sortable(certificate.validBefore),
+    renewed ? 1 : 0,
   );
   if (changes === 0) return undefined;
   ledger.run(

@@ -248,6 +248,14 @@ describe('a backup', () => {
     profile: { ...defaultProfile('user'), validity },
   });
 
+  it('keeps a corrected certificate from being renewed on the other computer', async () => {
+    const [here, there] = [open(), open()];
+    await here.add({ id: 'a', principals: ['root'], path: '/a' });
+    await here.add({ id: 'a', principals: ['ops'], path: '/a' });
+    await restoreBackup(there.ledger, makeBackup(here.ledger).bytes);
+    expect(there.find({ renewable: true }).rows.flatMap(({ principals }) => principals)).toEqual(['ops']);
+  });
+
   it('merges everything, once, and moves on to fresh serials', async () => {
     const [here, there] = [open(), open()];
     await Promise.all([here.add({ id: 'a', serial: FOREVER }), there.add({ id: 'b', serial: FOREVER })]);

@@ -22,6 +22,7 @@ interface Row {
   path: string | null;
   origin: CertificateRecord['origin'];
   recorded_at: bigint;
+  renewed: bigint;
 }
 
 const SOON = 30n * 86_400n;
@@ -87,6 +88,7 @@ function toRecord(row: Row): CertificateRecord {
     path: row.path ?? undefined,
     origin: row.origin,
     recordedAt: row.recorded_at,
+    renewed: row.renewed === 1n,
   };
 }
 

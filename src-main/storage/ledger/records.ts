@@ -28,6 +28,8 @@ export interface NewCertificate {
   path?: string;
   origin: 'issued' | 'imported';
   recordedAt: bigint;
+  /** Another has taken its place. A backup has to say so, since a correction is known only by its file's path. */
+  renewed?: boolean;
 }
 
 export interface CertificateRecord extends NewCertificate {

@@ -1,10 +1,11 @@
 import { LogIn } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
 import type { LoginResult } from '../../../src-shared/contract/access.ts';
 import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
 import { destinationProblem } from '../../../src-shared/destination.ts';
 import { type Outcome, settle } from '../../../src-shared/errors.ts';
 import { call } from '../../bridge/call.ts';
+import { useRevision } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
 import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
 import { FailureCallout } from '../../ui/status.tsx';
@@ -20,6 +21,9 @@ export function useLoginTest(
 ): [run: () => Promise<void>, view: ReactNode] {
   const subject = `${destination} ${key}`;
   const [latest, setLatest] = useState<{ subject: string; outcome: Outcome<LoginResult> }>();
+  const written = useRevision(['written']);
+  // biome-ignore lint/correctness/useExhaustiveDependencies: once a fix has changed a file, the result is out of date.
+  useEffect(() => setLatest(undefined), [written]);
   const run = async (): Promise<void> => {
     setLatest(undefined);
     setLatest({ subject, outcome: await settle(() => call('access.test', { destination, key })) });

@@ -56,7 +56,11 @@ function AuthorityDetail({ authority }: { authority: AuthorityView }): ReactNode
           },
           { title: 'Show its certificates', icon: List, run: () => showCertificates({ authority: id }) },
           { title: 'Settings…', icon: Settings, run: () => openSettings(authority) },
-          key !== undefined && { title: 'Export its key…', icon: FileOutput, run: () => openExport({ key }) },
+          key !== undefined && {
+            title: 'Export its key…',
+            icon: FileOutput,
+            run: () => openExport({ key }, 'computer'),
+          },
           { title: 'Back up the ledger…', icon: DatabaseBackup, run: openBackup },
           { title: 'Replace this CA…', icon: Replace, run: () => openReplace(authority) },
           issued === 0 && {
