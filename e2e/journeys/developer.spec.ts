@@ -150,6 +150,9 @@ test('a developer with a new laptop and an old, messy .ssh', async ({ launch, ss
       await press('Continue', 'Fetch keys');
       await expect(dialog()).toContainText('Matches');
       await carryOn('Replaced the keys of');
+      await expect(page.getByLabel('Host detail')).not.toContainText('not the one that you trusted');
+      await press('Test login');
+      await expect(page.getByText('The login worked')).toBeVisible();
       await dana.screenshot('developer-host-key');
       await ok(plainSsh('web'));
       expect(ssh.read('known_hosts')).not.toContain(web.server.address);

@@ -121,9 +121,7 @@ test('a team lead without a CA', async ({ launch, ssh }) => {
       await lead.menu('CA actions', 'Back up the ledger…');
       await carryOn('Backed up');
       await lead.menu('CA actions', 'Export its key…');
-      await dialog()
-        .getByRole('radio', { name: /^Another computer/ })
-        .check();
+      await expect(dialog().getByRole('radio', { name: /^Another computer/ })).toBeChecked();
       await lead.screenshot('lead-export');
       await press('Continue');
       await lead.chooseSecret('Passphrase for the copy');
@@ -149,6 +147,8 @@ test('a team lead without a CA', async ({ launch, ssh }) => {
       await moved.press('Done');
       await moved.page.getByRole('searchbox').fill('person20');
       await expect(moved.page.getByRole('row')).toHaveText([/^person20/, /^person20.*Renewed$/]);
+      await moved.page.getByRole('searchbox').fill(`principal:${USER}x`);
+      await expect(moved.page.getByRole('row')).toHaveText([/^person07.*Renewed$/]);
     });
   } finally {
     for (const server of servers) await server.stop();

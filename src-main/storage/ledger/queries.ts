@@ -104,7 +104,7 @@ export function findCertificates(ledger: Ledger, query: TimedQuery): Page<Certif
   const { offset = 0, limit = -1 } = query;
   const rows = ledger.all<Row>(
     `SELECT id, authority, serial, kind, identity, principals, fingerprint, valid_after, valid_before, revocation,
-       ${STATE} AS state, blob, comment, path, origin, recorded_at
+       ${STATE} AS state, blob, comment, path, origin, recorded_at, renewed
      FROM certificates CROSS JOIN certificate_files USING (id) WHERE ${where} ORDER BY id DESC LIMIT ? OFFSET ?`,
     ...values,
     limit,
