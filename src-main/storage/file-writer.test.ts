@@ -141,7 +141,7 @@ describe('undo', () => {
 
   test('never keeps a private key, even one that isn’t marked as secret', async () => {
     const { files, data, writer } = setUp();
-    const path = files.write('key', '-----BEGIN OPENSSH PRIVATE KEY-----\n');
+    const path = files.write('key', `${'#\n'.repeat(1 << 20)}-----BEGIN OPENSSH PRIVATE KEY-----\n`);
     expect(await writer.commit('', [write(path, 'x', { over: 'anything' })])).toEqual({ undo: undefined });
     expect(await writer.commit('', [write(path, 'y', { over: 'anything', secret: true })])).toEqual({
       undo: undefined,
@@ -152,7 +152,7 @@ describe('undo', () => {
 
 describe('the next start', () => {
   /** What a process that died left: the private key in place if `ready`, and the .pub only as a sibling. */
-  async function recoverFrom(entry: object) {
+  async function recoverFrom(entry: object, meanwhile?: (files: ReturnType<typeof scratch>) => void) {
     const [files, data] = [scratch(), scratch()];
     const steps = ['key', 'key.pub'].map((name) => ({
       op: 'put',
@@ -162,6 +162,7 @@ describe('the next start', () => {
     }));
     files.write(entry.ready ? 'key' : '.key.tmp', 'private');
     files.write('.key.pub.tmp', 'public');
+    meanwhile?.(files);
     mkdirSync(data.at('journal'));
     writeFileSync(data.at(`journal/${DEAD}.json`), JSON.stringify({ version: 1, steps, ...entry }));
     await new Journal(data.at('journal')).recover(async () => {});
@@ -170,6 +171,11 @@ describe('the next start', () => {
 
   test('finishes a change that was ready', async () => {
     expect(await recoverFrom({ ready: true })).toEqual([{ key: 'private', 'key.pub': 'public' }, 0]);
+  });
+
+  test('puts no .pub beside another key that has taken the name since', async () => {
+    const taken = await recoverFrom({ ready: true }, (files) => files.write('.key.tmp', 'never placed'));
+    expect(taken).toEqual([{ key: 'private' }, 0]);
   });
 
   test('drops one that wasn’t, with its key material', async () => {

@@ -1,6 +1,8 @@
-import { readdir, rm } from 'node:fs/promises';
+import { readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
+import { ignoreMissing } from './io-errors.ts';
+import { pathExists } from './read-file.ts';
 import { readOwnFile, writeOwnFile } from './own-files.ts';
 import { isAbandoned, newOwnerTag } from './owners.ts';
 import { discardSiblings, performStep, type Step, type Trash } from './steps.ts';
@@ -27,6 +29,18 @@ const entrySchema = z.object({
     ]),
   ),
 });
+
+/** Stops at a file that has changed since, or the steps after it could put a .pub beside another key. */
+async function finish(steps: Step[], trash: Trash): Promise<void> {
+  for (const step of steps) {
+    if (!(await pathExists(step.op === 'put' ? step.sibling : step.path))) continue;
+    if (step.op === 'put' && step.over === 'anything') {
+      const [staged, current] = [await stat(step.sibling), await stat(step.path).catch(ignoreMissing)];
+      if (current && current.mtimeMs > staged.mtimeMs) return;
+    }
+    await performStep(step, trash);
+  }
+}
 
 export interface JournalEntry {
   markReady(): Promise<void>;
@@ -56,9 +70,7 @@ export class Journal {
       const file = join(this.#folder, name);
       const entry = await readOwnFile(file, VERSION, entrySchema.parse).catch(() => undefined);
       if (!entry) continue;
-      // A step fails here if it was already taken, or if its file has changed since. Both are left as they are.
-      for (const step of entry.ready ? entry.steps : [])
-        await performStep(step, trash).catch(() => undefined);
+      if (entry.ready) await finish(entry.steps, trash).catch(() => undefined);
       await discardSiblings(entry.steps);
       await rm(file, { force: true });
     }

@@ -1,7 +1,7 @@
 // Checks a change against the disk, and works out its steps, before anything is written.
 import { stat } from 'node:fs/promises';
 import { KeywrightError } from '../../src-shared/errors.ts';
-import { holdsPrivateKey } from '../core/key-files/formats.ts';
+import { mentionsPrivateKey } from '../core/key-files/secrets.ts';
 import type { EditChange, FileChange, WriteChange } from './changes.ts';
 import type { Effect } from './history.ts';
 import { atPath, fileChanged, ignoreMissing } from './io-errors.ts';
@@ -24,7 +24,7 @@ export interface PreparedChange {
 }
 
 function contentEffect(path: string, before: Buffer | undefined, after: Uint8Array): Effect | undefined {
-  return before && holdsPrivateKey(before) ? undefined : { kind: 'content', path, before, after };
+  return before && mentionsPrivateKey(before) ? undefined : { kind: 'content', path, before, after };
 }
 
 async function prepareWrite(

@@ -1,6 +1,6 @@
 // The first half of an atomic write: the new content, complete, in a file beside its target.
 import type { Stats } from 'node:fs';
-import { open, readdir, readlink, realpath, rm } from 'node:fs/promises';
+import { open, readdir, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { ignoreMissing } from './io-errors.ts';
 import { isAbandoned, newOwnerTag } from './owners.ts';
@@ -58,10 +58,23 @@ export async function flushFolder(folder: string): Promise<void> {
   await handle?.close();
 }
 
-/** Removes the siblings that killed processes left, since they may hold key material. */
+/** Killed between a private key and its .pub, a command leaves the .pub missing, or still the old key's. */
+async function finishPair(sibling: string, candidates: string[]): Promise<void> {
+  const key = await (await import('./leftovers.ts')).privateKeyFor(sibling, candidates);
+  if (key === undefined) return;
+  const target = await followLinks(`${key}.pub`);
+  const current = await stat(target).catch(ignoreMissing);
+  if (!current || current.mtimeMs <= (await stat(sibling)).mtimeMs) await rename(sibling, target);
+}
+
+/** Finishes a key pair that was cut off, and removes killed processes' other siblings, which may hold keys. */
 export async function sweepSiblings(folder: string): Promise<void> {
-  for (const name of await readdir(folder).catch(() => [])) {
+  const names = await readdir(folder).catch(() => []);
+  for (const name of names) {
     const tag = SIBLING.exec(name)?.[1];
-    if (tag && isAbandoned(tag)) await rm(join(folder, name), { recursive: true }).catch(() => undefined);
+    if (!tag || !isAbandoned(tag)) continue;
+    const candidates = names.filter((other) => !isSiblingName(other)).map((other) => join(folder, other));
+    await finishPair(join(folder, name), candidates).catch(() => undefined);
+    await rm(join(folder, name), { recursive: true }).catch(() => undefined);
   }
 }
