@@ -37,7 +37,7 @@ const LISTS = [
 
 /** Flags count in order, so `pty,restrict` permits no terminal. False for a name that is no flag. */
 function applyFlag(options: KeyOptions, name: string): boolean {
-  const named = KEY_PERMISSIONS.find((each) => each.toLowerCase() === name.replace(/^no-/, ''));
+  const named = KEY_PERMISSIONS.find((each) => each.toLowerCase() === name.toLowerCase().replace(/^no-/, ''));
   if (!named) {
     Object.assign(options, FLAGS.get(name));
     return FLAGS.has(name);

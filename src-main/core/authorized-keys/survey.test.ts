@@ -46,3 +46,10 @@ test('a line that grants nothing makes no other a duplicate, and a CA is not its
     '8 broken',
   ]);
 });
+
+test.each(['no-x11-forwarding', 'restrict,x11-forwarding'])(
+  '%s is understood as it is written back',
+  (text) => {
+    expect(readKeyOptions(writeKeyOptions(read(text)))).toEqual({ options: read(text), problems: [] });
+  },
+);
