@@ -23,7 +23,9 @@ export class Desktop {
 
   /** Throws unless the user says yes. Enter and Escape both say no. */
   async confirm({ title, detail, action }: Confirmation): Promise<void> {
-    const lines = detail.slice(0, MAX_DETAIL_LINES).map((line) => visibleText(line.slice(0, 400)));
+    const lines = detail
+      .slice(0, MAX_DETAIL_LINES)
+      .map((line) => visibleText(line.length > 400 ? `${line.slice(0, 400)}… (and more)` : line));
     if (detail.length > lines.length) lines.push(`… and ${detail.length - lines.length} more lines`);
     const { response } = await dialog.showMessageBox(this.#window.native, {
       type: 'warning',

@@ -59,8 +59,15 @@ export async function planPassphrase(
         ? 'Change the passphrase of'
         : 'Add a passphrase to';
   const title = `${verb} ${entry.name}`;
+  // Otherwise the page could set a passphrase of its own, and then use the key with no question from main.
+  const confirmation = {
+    title: `${title}?`,
+    detail: [path, '', 'From now on, the key works only with the passphrase that was just typed.'],
+    action: 'Add passphrase',
+  };
   return {
     title,
+    confirmation: file.protection || choice.passphrase === '' ? undefined : confirmation,
     facts: [['Passphrase', describeChoice(format, choice)]],
     files: [{ action: 'replace', path, detail: `The same key, in ${format.title} format. ${NO_UNDO}` }],
     warnings: [...protectionWarnings(format, choice), ...rewriteWarnings(loaded)],

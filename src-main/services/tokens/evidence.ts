@@ -3,6 +3,7 @@ import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import { encodeAttestation, isAttestation, parseAttestation } from '../../core/fido/attestation.ts';
 import { type Evidence, judgeAttestation, type Verdict } from '../../core/fido/verdict.ts';
 import { notAKeyFile, publicKeysIn, severalKeys } from '../../core/key-files/formats.ts';
+import { mentionsPrivateKey } from '../../core/key-files/secrets.ts';
 import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { cleanText } from '../../core/text/clean-text.ts';
@@ -31,6 +32,15 @@ async function readAs<T>(
   }
 }
 
+/** A challenge is kept in the ledger and saved for others to read, so it must be no secret. */
+export function readChallenge(context: AppContext, id: string): Promise<Buffer> {
+  return readAs(context, id, (bytes) => {
+    if (bytes.length > 0 && !mentionsPrivateKey(bytes)) return bytes;
+    const cause = bytes.length > 0 ? 'It holds a private key.' : 'It is empty.';
+    throw new KeywrightError('bad-input', cause, 'Choose the challenge that you were given.');
+  });
+}
+
 async function soleKeyIn(bytes: Buffer): Promise<PublicKey> {
   const found = await publicKeysIn(bytes);
   if (found.length > 1) throw severalKeys(`${found.length} keys`);
@@ -51,7 +61,7 @@ export function looksLikeAttestation(context: AppContext, file: string): Promise
 export async function checkEvidence(context: AppContext, files: EvidenceFiles): Promise<Checked> {
   const [key, given] = [
     await readAs(context, files.publicKey, soleKeyIn),
-    await readAs(context, files.challenge, (bytes) => bytes),
+    await readChallenge(context, files.challenge),
   ];
   const roots = await readRoots(context);
   return readAs(context, files.attestation, (bytes) => {

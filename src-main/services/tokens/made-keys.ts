@@ -9,7 +9,8 @@ import { ecdsaSk, ed25519Sk, type SecurityKeyAlgorithm } from '../../core/keys/s
 import { PRIVATE_MODE, type WriteChange } from '../../storage/changes.ts';
 import { type AppContext, perApp } from '../app-context.ts';
 import { requirePort } from './choose-token.ts';
-import { type Enrolled, enrolOnToken, MAX_CHALLENGE_BYTES, requireAbilities } from './enrol.ts';
+import { type Enrolled, enrolOnToken, requireAbilities } from './enrol.ts';
+import { readChallenge } from './evidence.ts';
 import { noteKeys, tokenLabel } from './key-notes.ts';
 import { listingsOf } from './listings.ts';
 import type { Session } from './session.ts';
@@ -56,25 +57,14 @@ export async function setPinChecked(session: Session, pin: string): Promise<void
   await session.setPin(Buffer.from(pin));
 }
 
-async function readChallenge(context: AppContext, id: string | undefined): Promise<Buffer> {
-  if (id === undefined) return randomBytes(32);
-  const { bytes, name } = await context.files.read(id, MAX_CHALLENGE_BYTES);
-  if (bytes.length === 0)
-    throw new KeywrightError(
-      'bad-input',
-      `${name}: It is empty.`,
-      'Choose the challenge that you were given.',
-    );
-  return bytes;
-}
-
 async function makeKey(
   context: AppContext,
   job: Job,
   { key: wanted, newPin }: EnrolAttempt,
 ): Promise<MadeKey> {
   const { token: id, application, user, resident, verify } = wanted;
-  const challenge = await readChallenge(context, wanted.challenge);
+  const challenge =
+    wanted.challenge === undefined ? randomBytes(32) : await readChallenge(context, wanted.challenge);
   return operate(context, job, { id, purpose: 'make the key' }, async (session) => {
     const { name, info, port } = session.token;
     const mayReplace = (): Promise<boolean> =>
