@@ -2,9 +2,9 @@ import { readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { ignoreMissing } from './io-errors.ts';
-import { pathExists } from './read-file.ts';
 import { readOwnFile, writeOwnFile } from './own-files.ts';
 import { isAbandoned, newOwnerTag } from './owners.ts';
+import { pathExists } from './read-file.ts';
 import { discardSiblings, performStep, type Step, type Trash } from './steps.ts';
 
 const VERSION = 1;

@@ -63,12 +63,20 @@ export interface Candidates {
   stamps: string[];
   /** Every folder in which a change matters. */
   watched: string[];
+  /** The folders that hold a temporary file of ours. */
+  withSiblings: Set<string>;
   problems: Record<string, Failure>;
 }
 
 /** Lists the regular files that could be keys. Sockets, pipes, devices, dead links and link loops are passed over. */
 export function listCandidates(roots: string[]): Candidates {
-  const found: Candidates = { paths: [], stamps: [], watched: [...roots], problems: {} };
+  const found: Candidates = {
+    paths: [],
+    stamps: [],
+    watched: [...roots],
+    withSiblings: new Set(),
+    problems: {},
+  };
   const visited = new Set<string>();
 
   const consider = (path: string, name: string, isLink: boolean, subfolders: string[]): void => {
@@ -97,8 +105,8 @@ export function listCandidates(roots: string[]): Candidates {
         return;
       }
       try {
-        if (!isSiblingName(entry.name))
-          consider(join(folder, entry.name), entry.name, entry.isSymbolicLink(), subfolders);
+        if (isSiblingName(entry.name)) found.withSiblings.add(folder);
+        else consider(join(folder, entry.name), entry.name, entry.isSymbolicLink(), subfolders);
       } catch {
         // A dead link, a loop, or a file that has just gone.
       }

@@ -1,6 +1,7 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { type Failure, KeywrightError } from '../../../src-shared/errors.ts';
 import type { KeyFileFacts } from '../../storage/key-scan.ts';
+import { sweepSiblings } from '../../storage/sibling.ts';
 import { FolderWatcher } from '../../storage/watch.ts';
 import type * as KeyScan from '../../workers/key-scan.worker.ts';
 import type { WorkerSpec, Workers } from '../../workers/workers.ts';
@@ -43,6 +44,7 @@ export class Inventory {
   #state: InventoryState = { entries: [], problems: {} };
   #lastScan: Promise<void> = Promise.resolve();
   #scanIsQueued = false;
+  #swept = false;
 
   constructor(options: InventoryOptions) {
     this.#options = options;
@@ -87,11 +89,12 @@ export class Inventory {
   async #scan(): Promise<void> {
     const worker = this.#options.workers.open(keyScan);
     try {
-      const { paths, stamps, watched, problems } = await worker.call(
+      const { paths, stamps, watched, withSiblings, problems } = await worker.call(
         'listCandidates',
         await this.#options.folders(),
       );
       this.#watcher.watch(watched);
+      await this.#sweepOnce(withSiblings);
       await yieldToEvents();
 
       const previous = this.#known;
@@ -115,6 +118,14 @@ export class Inventory {
     } finally {
       worker.close();
     }
+  }
+
+  /** Only at the start: a live command in a container that shares the folder looks just like a dead one. */
+  async #sweepOnce(folders: Set<string>): Promise<void> {
+    if (this.#swept) return;
+    this.#swept = true;
+    for (const folder of folders) await sweepSiblings(folder);
+    if (folders.size > 0) this.refresh();
   }
 
   async #publish(problems: InventoryState['problems']): Promise<void> {

@@ -13,7 +13,7 @@ import { cleanText } from '../../core/text/clean-text.ts';
 import { applyLineEdits, LineFile } from '../../core/text/line-file.ts';
 import { PUBLIC_MODE } from '../../storage/changes.ts';
 import { displayPath } from '../../storage/paths.ts';
-import { pathExists } from '../../storage/read-file.ts';
+import { asItIsNow, pathExists } from '../../storage/read-file.ts';
 import { type AppContext, perApp } from '../app-context.ts';
 import { diffFiles } from '../plans/diff.ts';
 import { type Plan, planChanges } from '../plans/plan.ts';
@@ -147,7 +147,7 @@ export async function planSaveModuli(context: AppContext, path: string): Promise
   const content = Buffer.from(`${lines.join('\n')}\n`);
   const review = { title: `Save ${plural(lines.length, 'prime')}` };
   return planChanges(context, review, [
-    { action: 'write', path, content, over: 'anything', mode: PUBLIC_MODE },
+    { action: 'write', path, content, over: await asItIsNow(path), mode: PUBLIC_MODE },
   ]);
 }
 

@@ -10,6 +10,7 @@ import { MAX_KRL_BYTES } from '../../core/krl/krl.ts';
 import { type FileChange, PUBLIC_MODE } from '../../storage/changes.ts';
 import { fileChanged } from '../../storage/io-errors.ts';
 import { displayPath } from '../../storage/paths.ts';
+import { asItIsNow } from '../../storage/read-file.ts';
 import type { OpenList } from '../../workers/revocation/editor.ts';
 import type { LedgerChanges } from '../../workers/revocation/ledger-sync.ts';
 import type { SaveReview } from '../../workers/revocation.worker.ts';
@@ -140,14 +141,16 @@ export async function planExport(
     'specifications',
     list,
   );
-  const changes = files.map(
-    ({ name, content }): FileChange => ({
-      action: 'write',
-      path: join(folder, name),
-      content,
-      over: 'anything',
-      mode: PUBLIC_MODE,
-    }),
+  const changes = await Promise.all(
+    files.map(
+      async ({ name, content }): Promise<FileChange> => ({
+        action: 'write',
+        path: join(folder, name),
+        content,
+        over: await asItIsNow(join(folder, name)),
+        mode: PUBLIC_MODE,
+      }),
+    ),
   );
   const warnings = [
     leftOut > 0 &&
