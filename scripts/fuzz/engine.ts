@@ -8,6 +8,8 @@ import { MAX_INPUT, mutate, pick } from './mutate.ts';
 import { TARGETS } from './targets.ts';
 
 const MAX_CPU_MS = 1000;
+/** Each broken line costs an error. A limit on the number of lines bounds that. */
+const LINE_MS = 0.2;
 const MAX_ALLOCATED = 128 << 20;
 /** Longer inputs are run, but would slow the search if they were built upon. */
 const MAX_KEPT = 8192;
@@ -55,7 +57,8 @@ async function run(input: Buffer): Promise<boolean> {
     }
   }
   const [spent, allocated] = [cpuMs() - started, process.memoryUsage().arrayBuffers - held];
-  if (spent > MAX_CPU_MS) report(`slow ${Math.round(Math.log2(spent))}`, `took ${spent} ms`, input);
+  if (spent > MAX_CPU_MS + LINE_MS * input.filter((byte) => byte === 0x0a).length)
+    report(`slow ${Math.round(Math.log2(spent))}`, `took ${spent} ms`, input);
   if (allocated > MAX_ALLOCATED) report('large', `allocated ${allocated} bytes`, input);
   return tookNewPath() && input.length <= MAX_KEPT && spent < MAX_CPU_MS / 10;
 }
