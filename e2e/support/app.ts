@@ -6,6 +6,7 @@ import { _electron } from '@playwright/test';
 import { ensureElectron } from '../../scripts/setup/electron.ts';
 import { isRoot, ROOT } from '../../scripts/setup/run.ts';
 import { type Scratch, scratch } from './scratch.ts';
+import { noteTypedSecrets } from './secrets.ts';
 
 export interface LaunchOptions {
   /** Holds `.ssh` and `data`. Pass the same one again to restart the app. */
@@ -42,6 +43,7 @@ export async function launchApp({
     },
   });
   const page = await electron.firstWindow();
+  await noteTypedSecrets(page);
   const errors: string[] = [];
   page.on('pageerror', (error) => errors.push(error.message));
   page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));

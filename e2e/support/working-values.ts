@@ -1,0 +1,58 @@
+import { plugId } from '../../src-main/devices/fido/plug-id.ts';
+
+export const PAGE = { search: '', offset: 0, limit: 10 };
+
+/** Values with which requests really work, so that each hostile field is the only thing wrong. */
+export async function workingValues({ app, ask, choose, pageKey, token }, home, port: number) {
+  const pasted = (await ask('files.fromText', { text: pageKey })).id;
+  const [certificate] = await choose(home.at('friend-cert.pub'));
+  const [{ id: signer, fingerprint: authority }] = await ask('signers.list', { search: 'plain' });
+  await ask('certificates.planAdopt', { settings: { name: 'CA', requireAttestation: false }, signer });
+  await ask('certificates.import', { files: [certificate] });
+  const [{ id: record }] = (await ask('certificates.list', { filter: {}, offset: 0, limit: 1 })).rows;
+  const own = (await ask('authorizedKeys.own')).id;
+  const hosts = (await ask('knownHosts.files')).files.find(
+    ({ path }) => path === home.at('.ssh/known_hosts'),
+  ).id;
+  const [line] = (await ask('signatures.signers', PAGE)).rows;
+  const [entry] = (await ask('authorizedKeys.list', { source: own, flaggedOnly: false, ...PAGE })).rows;
+  const hostRows = (await ask('knownHosts.rows', { file: hosts, ...PAGE })).rows;
+  await app.willPick(home.at('.ssh/saved'));
+  const saved = (await ask('files.pickDestination', { title: '', name: '' })).id;
+  const values = {
+    ...{ checksum: line.checksum, number: 1, line: 1, digest: entry.digest, names: 'mine', given: 'mine' },
+    ...Object.fromEntries(['export', 'certificates', 'tokens'].map((area) => [`${area}.destination`, saved])),
+    'knownHosts.row': hostRows[0].id,
+    ...{ file: pasted, files: pasted, source: pasted, signer, passphrase: '', rounds: 1 },
+    ...{ type: 'ed25519', bits: 256, cipher: 'aes256-ctr', format: 'openssh', validity: '+1d', search: '' },
+    ...{ namespace: 'file', namespaces: '', forceCommand: '', sourceAddress: '', limit: 10, port: 22 },
+    ...{
+      host: `127.0.0.1:${port}`,
+      destination: '127.0.0.1',
+      destinations: '127.0.0.1',
+      hostName: '127.0.0.1',
+    },
+    key: (await ask('keys.list', PAGE)).rows[0].id,
+    folder: (await ask('keys.folders'))[0].id,
+    authority,
+    records: record,
+    record,
+    address: '',
+    list: (await ask('revocation.usualList')).id,
+    // Never a real one that is plugged in.
+    token: (await plugId(token.path)).id,
+    'certificates.file': certificate,
+    'certificates.key': (await ask('certificates.readKeys', { files: [pasted] }))[0].id,
+    'authorizedKeys.source': own,
+    'knownHosts.file': hosts,
+    'knownHosts.rows': hostRows[1].id,
+    'knownHosts.key': pageKey,
+    'knownHosts.fingerprints': (await ask('knownHosts.offered', { source: pasted }))[0].fingerprint,
+    'export.text.format': 'openssh-public',
+    'knownHosts.planAdd.source': (await ask('files.fromText', { text: `other ${pageKey}` })).id,
+    'import.name': 'imported',
+    'signatures.key': pageKey,
+  };
+  return (name: string) => (field: string) =>
+    values[`${name}.${field}`] ?? values[`${name.split('.')[0]}.${field}`] ?? values[field];
+}
