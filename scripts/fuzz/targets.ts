@@ -22,9 +22,9 @@ import { readOffers } from '../../src-main/core/known-hosts/offers.ts';
 import { perform } from '../../src-main/core/known-hosts/operations.ts';
 import { looksLikeKnownHosts } from '../../src-main/core/known-hosts/recognise.ts';
 import { relatedNames } from '../../src-main/core/known-hosts/related.ts';
-import { hashAll, removeAll } from '../../src-main/core/known-hosts/rewrite.ts';
 import { searchHosts } from '../../src-main/core/known-hosts/search.ts';
 import { parseWarning } from '../../src-main/core/known-hosts/warning.ts';
+import { findAll, hashAll, removeAll } from '../../src-main/core/known-hosts/whole-file.ts';
 import { decodeKrl } from '../../src-main/core/krl/decode.ts';
 import { encodeKrl } from '../../src-main/core/krl/encode.ts';
 import { EntryCollector, emptyKrl, sameEntries } from '../../src-main/core/krl/krl.ts';
@@ -142,8 +142,9 @@ export const TARGETS: Record<string, Parse[]> = {
     (bytes) => relatedNames([new LineFile(bytes)], NAMES, NAMES),
     (bytes) =>
       perform(bytes, { kind: 'clean', kinds: ['duplicate', 'broken', 'obsolete', 'unknown'], known: NAMES }),
-    (bytes) => hashAll(new LineFile(bytes)),
-    (bytes) => removeAll(new LineFile(bytes), NAMES[0]),
+    hashAll,
+    (bytes) => findAll(bytes, NAMES[0]),
+    (bytes) => removeAll(bytes, NAMES[0]),
     looksLikeKnownHosts,
     readOffers,
   ],
@@ -160,7 +161,7 @@ export const TARGETS: Record<string, Parse[]> = {
     (bytes) =>
       parsePrincipalsFile(textOf(bytes)).map((line) => lineObjection(line, { at: NOW, address: '::1' })),
     eachLine((text) => describeValidity(parseValidity(text, NOW))),
-    eachLine((text) => parseOptionWords([text])),
+    eachLine((text) => parseOptionWords('user', [text])),
     eachLine(parseNetworkList),
   ],
   'ssh-output': [(bytes) => judgeLogin(outputLines(textOf(bytes))), (bytes) => parseWarning(textOf(bytes))],
