@@ -5,7 +5,8 @@ import type { App, LaunchOptions } from '../support/app.ts';
 import { openssh } from '../support/programs.ts';
 import { expect } from '../support/window-test.ts';
 
-export const SECRET = 'mangrove tuba olive 41';
+const SECRET = 'mangrove tuba olive 41';
+const PROMPT = /^Enter the (passphrase|PIN)/;
 
 interface Desk extends LaunchOptions {
   /** What they answer when asked for a passphrase or a PIN. */
@@ -32,15 +33,18 @@ export async function sitDown(
   }
 
   async function takeDefault() {
-    const prompt = page.getByRole('dialog', { name: /^Enter the (passphrase|PIN)/ });
+    const prompt = page.getByRole('dialog', { name: PROMPT });
     const quickly = { timeout: 2000 };
     if (await prompt.isVisible()) {
       await prompt.locator('input').first().fill(secret, quickly);
       await prompt.locator('input').first().press('Enter', quickly);
       return;
     }
-    const primary = dialog().locator('button[type=submit]:enabled', { hasNotText: 'Done' });
-    if (await primary.isVisible()) await primary.click(quickly);
+    // One button goes from "Continue" to "Done", so it is read and pressed in a single turn of the page.
+    await dialog()
+      .filter({ hasNot: page.getByRole('heading', { name: PROMPT }) })
+      .locator('button[type=submit]:enabled')
+      .evaluateAll(([button]: HTMLElement[]) => button?.textContent !== 'Done' && button?.click());
   }
 
   return {
