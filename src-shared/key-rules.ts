@@ -3,7 +3,8 @@ import { hasControls } from './text.ts';
 
 export const RSA_BITS = { min: 1024, weakBelow: 2048, default: 3072, max: 16384 } as const;
 export const DEFAULT_ROUNDS = 24;
-export const MAX_ROUNDS = 2 ** 31 - 1;
+/** An unlock then takes hours. Keywright neither writes nor reads a key with more. */
+export const MAX_ROUNDS = 1_000_000;
 export const DEFAULT_CIPHER = 'aes256-ctr';
 
 /** Files that OpenSSH obeys. A key under one of these names would change its settings or whom it trusts. */

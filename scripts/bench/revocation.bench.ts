@@ -1,10 +1,10 @@
 import { randomFillSync } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { launchApp } from '../../e2e/support/app.ts';
-import { makeKey, ok, sshKeygen } from '../../e2e/support/programs.ts';
+import { keygen, makeKey, ok, sshKeygen } from '../../e2e/support/programs.ts';
 import { openList } from '../../e2e/support/revocation.ts';
 import { scratch } from '../../e2e/support/scratch.ts';
-import { type Benchmark, compare, median, ours, theirs, timeCommand } from './harness.ts';
+import { type Benchmark, compare, type Figure, median, ours, theirs, timeCommand } from './harness.ts';
 
 const MILLION = 1_000_000;
 const CERTIFICATES = 5000;
@@ -77,18 +77,21 @@ export const benchmarks: Benchmark[] = [
       await ok(
         sshKeygen(['-q', '-s', ca, '-I', 'user', '-n', 'user', '-z', '+1', ...names], { cwd: files.dir }),
       );
-      const input = names.map((_, index) => `serial: ${index * 3 + 1}\n`).join('');
-      await ok(sshKeygen(['-k', '-s', ca, '-f', files.at('krl'), '-'], { input }));
-      const args = ['-Q', '-f', 'krl', ...names.map((name) => `${name}-cert.pub`)];
-      return [
-        await compare({
-          title: '-Q on 5,000 certificates',
-          limit: 0.7,
-          cwd: files.dir,
-          ours: ours(...args),
-          theirs: theirs(...args),
-        }),
-      ];
+      const against = async (serials: number): Promise<Figure> => {
+        // Every third certificate, and then serials from all over the 64 bits.
+        const listed = randomFillSync(new BigUint64Array(serials)).map((random, index) =>
+          index < CERTIFICATES / 3 ? BigInt(index * 3 + 1) : random,
+        );
+        await ok(
+          keygen(['-k', '-s', ca, '-f', files.at('krl'), '-'], {
+            input: Array.from(listed, (serial) => `serial: ${serial}\n`).join(''),
+          }),
+        );
+        const args = ['-Q', '-f', 'krl', ...names.map((name) => `${name}-cert.pub`)];
+        const title = `-Q on 5,000 certificates against ${serials.toLocaleString('en')} serials`;
+        return compare({ title, limit: 0.7, cwd: files.dir, ours: ours(...args), theirs: theirs(...args) });
+      };
+      return [await against(200_000), await against(5000)];
     },
   },
 ];

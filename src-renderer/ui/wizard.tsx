@@ -144,7 +144,7 @@ export function Wizard<Result>({
       <Button
         submit
         variant={danger && stage.at === 'review' ? 'danger' : 'primary'}
-        disabled={step?.valid === false}
+        disabled={step?.valid === false || (stage.at === 'review' && !shownPlan && !failure)}
       >
         {{ step: 'Continue', review: action, done: 'Done' }[stage.at]}
       </Button>
@@ -156,7 +156,7 @@ export function Wizard<Result>({
       size={size}
       header={titles.length > 2 && <Steps titles={titles} current={position} />}
       footer={footer}
-      page={`${position} ${failure?.message}`}
+      page={`${position} ${Boolean(shownPlan)} ${failure?.message}`}
       onSubmit={next}
       onClose={onClose}
     >

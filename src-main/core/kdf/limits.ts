@@ -1,5 +1,6 @@
 // How much work a file may ask for. Each limit on time is many minutes, which no key in use comes near.
 import { KeywrightError } from '../../../src-shared/errors.ts';
+import { MAX_ROUNDS } from '../../../src-shared/key-rules.ts';
 import { damaged } from '../damaged.ts';
 
 /** How a passphrase becomes a key. Plain data, so that it can be shown, and sent to a worker. */
@@ -14,7 +15,6 @@ export type Kdf = { salt: Buffer; rounds: number } & (
 const MAX_MEMORY = 2 ** 30;
 /** Memory times passes. */
 const MAX_BYTES_FILLED = 2 ** 38;
-const MAX_BCRYPT_ROUNDS = 1_000_000;
 const MAX_PBKDF2_ROUNDS = 100_000_000;
 
 interface Demand {
@@ -28,7 +28,7 @@ function demandOf(kdf: Kdf): Demand {
   const { rounds, salt } = kdf;
   switch (kdf.name) {
     case 'bcrypt':
-      return { memory: 0, tooSlow: rounds > MAX_BCRYPT_ROUNDS, valid: salt.length > 0 };
+      return { memory: 0, tooSlow: rounds > MAX_ROUNDS, valid: salt.length > 0 };
     case 'pbkdf2':
       return { memory: 0, tooSlow: rounds > MAX_PBKDF2_ROUNDS, valid: true };
     case 'scrypt': {

@@ -6,8 +6,6 @@ import { openExport } from './export-wizard.tsx';
 import { openImport } from './import-wizard.tsx';
 import { inspectClipboard, inspectPickedFiles } from './inspector.tsx';
 
-export { openInspector } from './inspector.tsx';
-
 export const inspector: Feature = {
   id: 'inspector',
   commands: [
