@@ -1,0 +1,97 @@
+// What the real ssh asks comes to the window.
+import { once } from 'node:events';
+import { delimiter, dirname } from 'node:path';
+import ssh2 from 'ssh2';
+import type { App } from '../support/app.ts';
+import { makeKey, ok, openssh, sshKeygen } from '../support/programs.ts';
+import { remoteHost } from '../support/remote-host.ts';
+import { softToken } from '../support/soft-token.ts';
+import { lacksStockRig, stockEnv } from '../support/token-rigs.ts';
+import { checkScreen, expect, test } from '../support/window-test.ts';
+
+const PATH = `${dirname(openssh('ssh'))}${delimiter}${process.env.PATH}`;
+
+async function answer({ page }: App, label: string, secret: string) {
+  await page.getByLabel(label, { exact: true }).fill(secret);
+  await page.keyboard.press('Enter');
+}
+
+test('a password', async ({ launch, ssh, home }) => {
+  // sshd would need a real account's password, so this server is a library's.
+  await makeKey(home.at('host_key'));
+  const server = new ssh2.Server({ hostKeys: [home.read('host_key')] }, (client) => {
+    client.on('error', () => {});
+    client.on('authentication', (attempt) =>
+      attempt.password === `it's a \\ password` ? attempt.accept() : attempt.reject(['password']),
+    );
+    client.on('session', (accept) => accept().on('exec', (start) => start().close()));
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  ssh.write(
+    'config',
+    `Host box\n  HostName 127.0.0.1\n  Port ${server.address().port}\n  HostKeyAlias box\n`,
+  );
+  ssh.write('known_hosts', `box ${home.read('host_key.pub')}`);
+
+  const app = await launch({ env: { PATH }, start: 'Access' });
+  await app.page.getByRole('button', { name: 'Test login' }).click();
+  await answer(app, 'Password', 'not that one');
+  await expect(app.page.getByText('Wrong password.')).toBeVisible();
+  await checkScreen(app, 'password-prompt');
+  await answer(app, 'Password', `it's a \\ password`);
+  await expect(app.page.getByText('It went by password, and not by a key.')).toBeVisible();
+  server.close();
+});
+
+test('a security key’s PIN and touch, and what it means when the PIN is wrong', async ({
+  launch,
+  ssh,
+  home,
+}) => {
+  test.skip(lacksStockRig(), 'needs gcc and libfido2');
+  const token = await softToken({ pin: '482913' });
+  const host = await remoteHost(ssh, 'web');
+  const asking = {
+    SSH_ASKPASS: home.write('askpass', '#!/bin/sh\necho 482913\n', 0o700),
+    SSH_ASKPASS_REQUIRE: 'force',
+  };
+  await ok(
+    sshKeygen(['-qN', '', '-t', 'ed25519-sk', '-O', 'verify-required', '-f', ssh.at('id_ed25519_sk')], {
+      env: { ...stockEnv(token), ...asking },
+    }),
+  );
+  host.authorize(`verify-required ${ssh.read('id_ed25519_sk.pub')}`);
+
+  const app = await launch({ env: { PATH, ...stockEnv(token) }, start: 'Access' });
+  const { page } = app;
+  await page.getByRole('button', { name: 'Test login' }).click();
+  await answer(app, 'PIN', '000111');
+  await expect(page.getByRole('alert')).toContainText('The security key didn’t get its PIN.');
+
+  token.switches.touch = 'manual';
+  await page.getByRole('button', { name: 'Test login' }).click();
+  const waiting = once(token, 'waiting');
+  await answer(app, 'PIN', '482913');
+  await waiting;
+  await expect(page.getByRole('dialog', { name: 'Touch your security key' })).toContainText('log in to web');
+  token.switches.touch = 0;
+  token.touch();
+  await expect(page.getByText('The login worked')).toBeVisible();
+  await token.unplug();
+  await host.stop();
+});
+
+test('a forgotten passphrase is never asked for while its key is replaced', async ({ launch, ssh, home }) => {
+  const [lost, spare] = [ssh.at('lost'), await makeKey(home.at('spare'))];
+  const host = await remoteHost(ssh, 'web', [`IdentityFile ${lost}`, `IdentityFile ${spare}`]);
+  await makeKey(lost, '-N', 'long forgotten', '-a', '1');
+  host.authorize(ssh.read('lost.pub') + home.read('spare.pub'));
+  const { page, dialog } = await launch({ env: { PATH } });
+  await page.getByRole('button', { name: 'Key actions' }).click();
+  await page.getByRole('menuitem', { name: 'Replace this key' }).click();
+  await dialog().getByLabel('I have forgotten the passphrase').check();
+  for (const _ of ['New key', 'Hosts']) await dialog().getByRole('button', { name: 'Continue' }).click();
+  await expect(page.getByText('The key has been replaced')).toBeVisible();
+  expect(host.keys()).toBe(home.read('spare.pub') + ssh.read('id_ed25519.pub'));
+  await host.stop();
+});
