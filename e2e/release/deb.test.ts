@@ -88,10 +88,11 @@ describe.skipIf(lacks('root', isRoot) || lacksProgram('dpkg') || lacksProgram('x
           home.read('.ssh/id_ed25519.pub'),
         );
 
-        const renderers = await ok(
-          run('pgrep', ['-u', String(USER), '-f', '^/.*(Keywright/keywright|self/exe).*--type=renderer']),
-        );
-        expect(readFileSync(`/proc/${renderers.split('\n')[0]}/status`, 'utf8')).toMatch(/^Seccomp:\s+2$/m);
+        // A renderer keeps its zygote's command line, and is known by its compositor thread.
+        const threads = await ok(run('ps', ['-L', '-u', String(USER), '-o', 'pid=,comm=']));
+        const status = readFileSync(`/proc/${/(\d+) Compositor$/m.exec(threads)[1]}/status`, 'utf8');
+        expect(status).toMatch(/^Seccomp:\s+2$/m);
+        expect(status).toMatch(/^NSpid:\s+\d+\s+\d+/m);
       } finally {
         app.kill();
         await once(app, 'exit');
