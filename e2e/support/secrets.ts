@@ -35,7 +35,7 @@ export function secretsInDataFolders(root: string): string[] {
     .map(
       (secret) => new RegExp(`(?<![\\w.#])${RegExp.escape(Buffer.from(secret).toString('latin1'))}(?!\\w)`),
     );
-  return globSync(['*/data/**', '*/data/**/.*'], { cwd: root, withFileTypes: true })
+  return globSync(['*/data/**/*', '*/data/**/.*'], { cwd: root, withFileTypes: true })
     .filter((entry) => entry.isFile())
     .flatMap(({ parentPath, name }) => {
       const path = join(parentPath, name);
