@@ -16,17 +16,17 @@ import {
 } from '../support/programs.ts';
 import { type Scratch, scratch } from '../support/scratch.ts';
 
-const CHANGE = ['-p', '-f', 'key', '-P', 'old one', '-N', 'new one', '-a', '1'];
+const CHANGE = ['-p', '-f', 'key', '-P', 'old-k3y', '-N', 'new one', '-a', '1'];
 
 async function lockedKey() {
   const files = scratch();
-  await makeKey(files.at('key'), '-N', 'old one', '-a', '1');
+  await makeKey(files.at('key'), '-N', 'old-k3y', '-a', '1');
   return files;
 }
 
 /** Which of the two passphrases opens the key, according to ssh-keygen. */
 async function passphraseOf(files: Scratch) {
-  for (const passphrase of ['old one', 'new one']) {
+  for (const passphrase of ['old-k3y', 'new one']) {
     if ((await sshKeygen(['-yf', files.at('key'), '-P', passphrase])).stdout === files.read('key.pub'))
       return passphrase;
   }
@@ -43,9 +43,9 @@ function changeWith(files: Scratch, calls: string, fault: string) {
 
 describe.skipIf(lacksProgram('strace'))('a passphrase change', () => {
   test.each([
-    ['before the new file is written', 'fchmod', 'signal=KILL', 'old one'],
-    ['before it is flushed', 'fsync', 'signal=KILL', 'old one'],
-    ['before it is renamed', '/^rename', 'signal=KILL', 'old one'],
+    ['before the new file is written', 'fchmod', 'signal=KILL', 'old-k3y'],
+    ['before it is flushed', 'fsync', 'signal=KILL', 'old-k3y'],
+    ['before it is renamed', '/^rename', 'signal=KILL', 'old-k3y'],
     ['after it is renamed', 'fsync', 'signal=KILL:when=2', 'new one'],
   ])('killed %s leaves a whole key, and the next one clears up', async (_when, calls, fault, expected) => {
     const files = await lockedKey();
@@ -62,7 +62,7 @@ describe.skipIf(lacksProgram('strace'))('a passphrase change', () => {
       status: 1,
       stderr: expect.stringContaining('key: The disk is full.'),
     });
-    expect([await passphraseOf(files), readdirSync(files.dir)]).toEqual(['old one', ['key', 'key.pub']]);
+    expect([await passphraseOf(files), readdirSync(files.dir)]).toEqual(['old-k3y', ['key', 'key.pub']]);
   });
 });
 
@@ -72,7 +72,7 @@ test('a write that fails part of the way leaves the old key', async () => {
   expect(
     (await run('sh', ['-c', limited, 'sh', USER_NODE, KEYGEN_SCRIPT, ...CHANGE], { cwd: files.dir })).status,
   ).toBe(1);
-  expect([await passphraseOf(files), readdirSync(files.dir)]).toEqual(['old one', ['key', 'key.pub']]);
+  expect([await passphraseOf(files), readdirSync(files.dir)]).toEqual(['old-k3y', ['key', 'key.pub']]);
 });
 
 test('a linked key stays a link, with its mode and owner', async () => {
@@ -96,7 +96,7 @@ test('each kind of bad key has a message of its own', async () => {
   };
   expect(await complaint('-yf', 'key', '-P', 'wrong')).toMatch(/^key: .*incorrect passphrase/);
   files.write('cut', files.read('key').split('\n').toSpliced(-4, 2).join('\n'));
-  expect(await complaint('-yf', 'cut', '-P', 'old one')).toMatch(/^cut: The data is damaged/);
+  expect(await complaint('-yf', 'cut', '-P', 'old-k3y')).toMatch(/^cut: The data is damaged/);
   files.write('letter', 'Dear Sir,\n');
   expect(await complaint('-yf', 'letter')).toMatch(/^letter: It is not a key/);
 

@@ -81,5 +81,3 @@ export async function sitDown(
     offered: (label: string) => page.getByRole('figure', { name: label }).last().locator('pre').innerText(),
   };
 }
-
-export type Person = Awaited<ReturnType<typeof sitDown>>;

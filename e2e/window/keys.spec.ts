@@ -116,7 +116,7 @@ test('passphrase, comment and .pub are changed through a link, which stays a lin
   home,
 }) => {
   ssh.write('config', '');
-  await makeKey(home.at('real'), '-N', 'old one', '-a', '2');
+  await makeKey(home.at('real'), '-N', 'old-k3y', '-a', '2');
   symlinkSync(home.at('real'), ssh.at('key'));
   const publicKey = (passphrase: string) => ok(sshKeygen(['-yf', ssh.at('key'), '-P', passphrase]));
   const app = await launch();
@@ -132,7 +132,7 @@ test('passphrase, comment and .pub are changed through a link, which stays a lin
   await unlock('wrong');
   await expect(page.getByText('Wrong passphrase. Try again.')).toBeVisible();
   await checkScreen(app, 'passphrase-prompt');
-  await unlock('old one');
+  await unlock('old-k3y');
   await expect(page.getByText('Public key rebuilt.')).toBeVisible();
   expect(ssh.read('key.pub')).toBe(home.read('real.pub'));
 
@@ -140,10 +140,10 @@ test('passphrase, comment and .pub are changed through a link, which stays a lin
   await dialog().getByLabel('Comment').fill('a new cömment');
   await press(app, 'Continue');
   await press(app, 'Save comment');
-  await unlock('old one');
+  await unlock('old-k3y');
   await expect(detail(app)).toContainText('a new cömment');
   await expect(detail(app)).toContainText('bcrypt with 2 rounds');
-  expect(await publicKey('old one')).toBe(ssh.read('key.pub'));
+  expect(await publicKey('old-k3y')).toBe(ssh.read('key.pub'));
 
   await choose(app, 'Change passphrase');
   for (const label of ['New passphrase', 'Type it again']) await dialog().getByLabel(label).fill('new one');
@@ -151,7 +151,7 @@ test('passphrase, comment and .pub are changed through a link, which stays a lin
   await expect(dialog()).toContainText('there is no undo');
   await checkScreen(app, 'change-passphrase');
   await press(app, 'Save passphrase');
-  await unlock('old one');
+  await unlock('old-k3y');
   await expect(detail(app)).toContainText('bcrypt with 24 rounds');
   expect(await publicKey('new one')).toBe(ssh.read('key.pub'));
 
