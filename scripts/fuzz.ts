@@ -1,6 +1,6 @@
 // Coverage-guided fuzzing of the project's parsers: npm run fuzz -- [--seconds N] [TARGET...]
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { Worker } from 'node:worker_threads';
@@ -55,7 +55,11 @@ try {
   const targets = positionals.length > 0 ? positionals : Object.keys(seeds);
   if (targets.some((target) => !seeds[target]))
     throw new Error(`The targets are: ${Object.keys(seeds).join(', ')}.`);
-  await Promise.all(targets.map((target) => fuzz(engine, target, seeds[target])));
+  const waiting = targets.values();
+  const lane = async (): Promise<void> => {
+    for (const target of waiting) await fuzz(engine, target, seeds[target]);
+  };
+  await Promise.all(Array.from({ length: availableParallelism() }, lane));
 } finally {
   rmSync(work, { recursive: true, force: true });
 }

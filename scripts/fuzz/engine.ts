@@ -71,7 +71,8 @@ for (const name of readdirSync(folder)) {
 }
 const branches = (): number => seen.filter(Boolean).length;
 const atFirst = branches();
-for (const end = Date.now() + seconds * 1000; Date.now() < end; ) {
+// Processor time, so that a busy machine doesn't shorten the search.
+while (cpuMs() < seconds * 1000) {
   // Half of the time from a seed: most of what is kept is broken early, and hides what lies deeper.
   const input = mutate(pick(pick([corpus, corpus.slice(0, seeds.length)])), pick(corpus));
   if (!(await run(input))) continue;
