@@ -85,7 +85,12 @@ test('the Inspector takes pastes and opened files, and leaves fields their own',
   await expect(dialog()).toContainText(await fingerprintOf(mine));
   expect(await page.content()).not.toContain(ssh.read('mine').split('\n')[4]);
   await checkScreen(app, 'inspector-pasted');
-  await page.keyboard.press('Escape');
+  // Escape works even in the frame in which nothing has the focus.
+  await page.evaluate(() => {
+    document.activeElement.blur();
+    document.body.dispatchEvent(new KeyboardEvent('keydown', { key: 'Escape', bubbles: true }));
+  });
+  await expect(page.getByRole('dialog')).toHaveCount(0);
 
   const age = home.write('keys.txt', `AGE-SECRET-KEY-1${'Q'.repeat(58)}\n`);
   const mail = home.write(

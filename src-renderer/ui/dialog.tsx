@@ -47,6 +47,18 @@ export function Dialog({
     form.current?.querySelector('.dialog-body')?.scrollTo(0, 0);
   }, [page]);
 
+  // The focus is nowhere for a frame when its element goes, and when React Aria refocuses a new dialog.
+  useEffect(() => {
+    const escapeWithoutFocus = (event: KeyboardEvent): void => {
+      if (event.key !== 'Escape' || event.target !== document.body || event.defaultPrevented) return;
+      if (![...document.querySelectorAll('.scrim')].at(-1)?.contains(form.current)) return;
+      event.preventDefault();
+      onClose();
+    };
+    window.addEventListener('keydown', escapeWithoutFocus);
+    return () => window.removeEventListener('keydown', escapeWithoutFocus);
+  }, [onClose]);
+
   return (
     <ModalOverlay className="scrim" isOpen onOpenChange={onClose}>
       <Modal className="dialog" data-size={size}>
