@@ -7,7 +7,9 @@ import { Worker } from 'node:worker_threads';
 import { buildEngine } from './fuzz/instrument.ts';
 import { MAX_INPUT } from './fuzz/mutate.ts';
 import { makeSeeds } from './fuzz/seeds.ts';
+import { ensureOpenSsh } from './setup/openssh.ts';
 import { ROOT } from './setup/run.ts';
+import { ensurePackages, PEER_PACKAGES } from './setup/system-packages.ts';
 
 /** By the clock, and so far above the engine's limit on processor time, since the machine may be busy. */
 const HANG_MS = 120_000;
@@ -16,6 +18,9 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { seconds: { type: 'string', default: '600' } },
 });
+// Real programs make the seeds.
+ensurePackages(PEER_PACKAGES, 'optional');
+ensureOpenSsh();
 const kept = join(ROOT, 'node_modules', '.cache', 'keywright-fuzz');
 const work = mkdtempSync(join(tmpdir(), 'kw-fuzz-'));
 process.env.KEYWRIGHT_TEST_ROOT = work;
