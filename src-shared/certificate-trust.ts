@@ -1,6 +1,6 @@
 // What makes a CA trusted, ready to copy. `publicKey` is "type base64", and names have passed `trustNamesProblem`.
 import { principalsProblem } from './certificate-rules.ts';
-import { shellCommand } from './shell-quote.ts';
+import { serverCommand } from './shell-quote.ts';
 
 export const EXAMPLE_HOSTS = '*.example.org';
 const TRUST_FILE = '/etc/ssh/trusted_user_ca_keys';
@@ -17,7 +17,7 @@ export function trustNamesProblem(names: readonly string[]): string | undefined 
 
 /** The first newline is for a file that lacks its last one, where the key would join the line before. */
 export function appendTrustCommand(publicKey: string): string {
-  return `${shellCommand('printf', '\\n%s\\n', publicKey)} | sudo tee -a ${TRUST_FILE}`;
+  return `${serverCommand('printf', '\\n%s\\n', publicKey)} | sudo tee -a ${TRUST_FILE}`;
 }
 
 /** `optIn` is the wire name of a key type that is off by default. */
@@ -37,8 +37,8 @@ export function sharedAccountConfig(account: string): string {
 }
 
 export function principalsFileCommand(account: string, principals: readonly string[]): string {
-  const append = shellCommand('sudo', 'tee', '-a', `${PRINCIPALS_FOLDER}/${account}`);
-  return `sudo mkdir -p ${PRINCIPALS_FOLDER}\n${shellCommand('printf', '\\n%s', ...principals, '')} | ${append}`;
+  const append = serverCommand('sudo', 'tee', '-a', `${PRINCIPALS_FOLDER}/${account}`);
+  return `sudo mkdir -p ${PRINCIPALS_FOLDER}\n${serverCommand('printf', '\\n%s', ...principals, '')} | ${append}`;
 }
 
 /** On any port but 22, ssh looks a host up as `[name]:port`. */

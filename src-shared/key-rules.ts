@@ -1,4 +1,6 @@
 // The window's rules for keys. Fields check them while the user types, and the contract checks them again.
+
+import { platform } from './platform/platform.ts';
 import { hasControls } from './text.ts';
 
 export const RSA_BITS = { min: 1024, weakBelow: 2048, default: 3072, max: 16384 } as const;
@@ -17,6 +19,9 @@ export function isReservedName(name: string): boolean {
 export function fileNameProblem(name: string): string | undefined {
   if (name === '') return 'Enter a name.';
   if (/[/\\:]/.test(name) || hasControls(name)) return 'Use a plain file name, without / \\ or :';
+  const [forbidden] = name.match(platform.forbiddenInNames) ?? [];
+  if (forbidden) return `This system doesn’t allow ${forbidden} in a name.`;
+  if (platform.deviceNames?.test(name)) return 'This system keeps that name for a device.';
   if (/^[.\s-]|[.\s]$/.test(name))
     return 'A name can’t start with a dot, dash or space, or end with a dot or space.';
   // Leaves room, within 255 bytes, for "-cert.pub".

@@ -1,5 +1,7 @@
 // The commands that carry a revocation list to the machines that must obey it.
-import { shellCommand } from './shell-quote.ts';
+
+import { platform } from './platform/platform.ts';
+import { serverCommand, shellCommand } from './shell-quote.ts';
 
 interface Delivery {
   /** The list on this computer. */
@@ -32,13 +34,16 @@ export function fetchCommand({ local, machine, remote }: Delivery): string {
 export function copyCommand({ local, machine, remote, isKrl }: Delivery): string {
   const sudo = !machine.startsWith('root@') && 'sudo';
   const install = [
-    isKrl && shellCommand('ssh-keygen', '-Q', '-f', UPLOAD),
-    shellCommand(sudo, 'install', '-m', '644', UPLOAD, `${remote}.new`),
-    shellCommand(sudo, 'mv', `${remote}.new`, remote),
-    shellCommand('rm', UPLOAD),
+    isKrl && serverCommand('ssh-keygen', '-Q', '-f', UPLOAD),
+    serverCommand(sudo, 'install', '-m', '644', UPLOAD, `${remote}.new`),
+    serverCommand(sudo, 'mv', `${remote}.new`, remote),
+    serverCommand('rm', UPLOAD),
   ];
-  return [
-    shellCommand('scp', { path: local }, `${machine}:${UPLOAD}`),
-    shellCommand('ssh', sudo && '-t', machine, install.filter(Boolean).join(' && ')),
-  ].join(' &&\n');
+  return platform.shell.inTurn(
+    [
+      shellCommand('scp', { path: local }, `${machine}:${UPLOAD}`),
+      shellCommand('ssh', sudo && '-t', machine, install.filter(Boolean).join(' && ')),
+    ],
+    '\n',
+  );
 }

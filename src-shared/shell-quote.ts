@@ -1,20 +1,9 @@
-/** Quotes one word for a POSIX shell. A leading `~/` stays outside the quotes, so that it still expands. */
-export function shellPath(path: string): string {
-  return path.startsWith('~/') ? `~/${shellWord(path.slice(2))}` : shellWord(path);
-}
+// A command is quoted for the machine that runs it.
+import { platform } from './platform/platform.ts';
+import { posixShell } from './platform/posix-shell.ts';
 
-/** Quotes one word for a POSIX shell, so that nothing in it expands. */
-export function shellWord(word: string): string {
-  return /^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}
+/** A command for this computer. */
+export const shellCommand = platform.shell.command;
 
-export type CommandPart = string | { path: string } | false | undefined;
-
-/** A command to show to the user. Parts that are `false` or undefined are left out. */
-export function shellCommand(...parts: (CommandPart | CommandPart[])[]): string {
-  return parts
-    .flat()
-    .filter((part) => part !== false && part !== undefined)
-    .map((part) => (typeof part === 'string' ? shellWord(part) : shellPath(part.path)))
-    .join(' ');
-}
+/** A command for a server, which is taken to be a Unix whatever this computer is. */
+export const serverCommand = posixShell.command;

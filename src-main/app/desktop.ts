@@ -1,5 +1,6 @@
 import { app, clipboard, dialog, type OpenDialogOptions, shell } from 'electron';
 import { cancelled, KeywrightError } from '../../src-shared/errors.ts';
+import { platform } from '../../src-shared/platform/platform.ts';
 import { visibleText } from '../../src-shared/text.ts';
 import type { Confirmation } from '../services/context.ts';
 import type { MainWindow } from './window.ts';
@@ -88,7 +89,7 @@ export class Desktop {
 
   /** Keeps other programs from reading the keyboard or capturing the window, where the system offers that. */
   setSecureInput(on: boolean): void {
-    if (process.platform === 'darwin') app.setSecureKeyboardEntryEnabled(on);
+    if (platform.hasSecureKeyboard) app.setSecureKeyboardEntryEnabled(on);
     this.#window.native.setContentProtection(on);
   }
 

@@ -1,5 +1,6 @@
 import { Menu, type MenuItemConstructorOptions } from 'electron';
 import type { MenuItem } from '../../src-shared/contract/menu.ts';
+import { platform } from '../../src-shared/platform/platform.ts';
 
 export function setMenu(items: MenuItem[], run: (command: string) => void): void {
   const commandsOf = (menu: MenuItem['menu']): MenuItemConstructorOptions[] =>
@@ -11,12 +12,12 @@ export function setMenu(items: MenuItem[], run: (command: string) => void): void
         accelerator: shortcut && `CommandOrControl+${shortcut}`,
         click: () => run(command),
       }));
-  const isMac = process.platform === 'darwin';
+  const { hasAppMenu } = platform;
   const template: MenuItemConstructorOptions[] = [
-    ...(isMac ? [{ role: 'appMenu' } as const] : []),
+    ...(hasAppMenu ? [{ role: 'appMenu' } as const] : []),
     {
       label: '&File',
-      submenu: [...commandsOf('file'), { type: 'separator' }, { role: isMac ? 'close' : 'quit' }],
+      submenu: [...commandsOf('file'), { type: 'separator' }, { role: hasAppMenu ? 'close' : 'quit' }],
     },
     { role: 'editMenu' },
     {

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { platform } from '../../src-shared/platform/platform.ts';
 import { Exit } from './exit.ts';
 
 /** A command line as getopt(3) reads it. Where a flag is repeated, the last one counts. */
@@ -33,8 +34,8 @@ export class Flags {
 
 /** Node decodes arguments as UTF-8, and loses what isn't. Linux still has the bytes. */
 function originalBytes(value: string): Buffer {
-  if (value.includes('\ufffd') && process.platform === 'linux') {
-    for (const argument of readFileSync('/proc/self/cmdline', 'latin1').split('\0').reverse()) {
+  if (value.includes('\ufffd') && platform.argumentsFile) {
+    for (const argument of readFileSync(platform.argumentsFile, 'latin1').split('\0').reverse()) {
       const bytes = Buffer.from(argument, 'latin1');
       const text = bytes.toString();
       // Whatever stands before the value in the same argument is flag letters, one byte each.

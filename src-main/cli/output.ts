@@ -1,6 +1,7 @@
 // Standard output and error, written synchronously, so that they keep their order with prompts and children.
 import { isUtf8 } from 'node:buffer';
 import { fstatSync, writeSync } from 'node:fs';
+import { platform } from '../../src-shared/platform/platform.ts';
 import { errnoOf } from '../storage/io-errors.ts';
 
 const STDOUT = 1;
@@ -40,8 +41,7 @@ export function warn(text: string): void {
   writeAll(STDERR, `${printable(text)}\n`);
 }
 
-const { LC_ALL, LC_CTYPE, LANG } = process.env;
-const localeIsUtf8 = process.platform === 'win32' || /utf-?8/i.test(LC_ALL || LC_CTYPE || LANG || '');
+const localeIsUtf8 = platform.terminalIsUtf8(process.env);
 const UNPRINTABLE = /[^\t\n\x20-\x7e]/;
 const ONE_CHARACTER =
   /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[^\t\n\x20-\x7e]/g;

@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
 import { isatty, ReadStream } from 'node:tty';
+import { platform } from '../../src-shared/platform/platform.ts';
 import { MAX_ANSWER_BYTES, readLine } from './input.ts';
 import { printable, warn, writeAll } from './output.ts';
 
@@ -37,8 +38,7 @@ function fromAskpass(prompt: string, env: NodeJS.ProcessEnv): Buffer {
 }
 
 function openTerminal(): [input: number, output: number] | undefined {
-  const [input, output] =
-    process.platform === 'win32' ? ['\\\\.\\CONIN$', '\\\\.\\CONOUT$'] : ['/dev/tty', '/dev/tty'];
+  const [input, output] = platform.terminal;
   try {
     return [openSync(input, 'r+'), openSync(output, 'w')];
   } catch {

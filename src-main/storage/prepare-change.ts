@@ -31,7 +31,7 @@ async function prepareWrite(
   change: WriteChange,
   backUp: boolean,
 ): Promise<PreparedChange & { step: { op: 'put' } }> {
-  const { over, content, mode } = change;
+  const { over, content, mode, secret } = change;
   if (over === 'nothing' && (await pathExists(change.path))) throw alreadyExists(change.path);
   const path = await followLinks(change.path);
   const existing = await stat(path).catch(ignoreMissing);
@@ -46,7 +46,7 @@ async function prepareWrite(
     throw fileChanged(change.path);
 
   let effect: Effect | undefined;
-  if (backUp && !change.secret && (existing?.size ?? 0) <= MAX_BACKUP_BYTES) {
+  if (backUp && !secret && (existing?.size ?? 0) <= MAX_BACKUP_BYTES) {
     effect = contentEffect(
       change.path,
       existing && (await readSnapshot(path, MAX_BACKUP_BYTES)).bytes,
@@ -62,7 +62,7 @@ async function prepareWrite(
   const flush = !change.remakeable;
   return {
     step: { op: 'put', sibling, path, over },
-    stage: () => atPath(change.path, () => writeSibling(sibling, content, { mode, like, flush })),
+    stage: () => atPath(change.path, () => writeSibling(sibling, content, { mode, like, flush, secret })),
     effect,
     flush,
   };

@@ -2,6 +2,7 @@
 import type { Stats } from 'node:fs';
 import { open, readdir, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
+import { platform } from '../../src-shared/platform/platform.ts';
 import { ignoreMissing } from './io-errors.ts';
 import { isAbandoned, newOwnerTag } from './owners.ts';
 
@@ -29,12 +30,13 @@ export interface SiblingOptions {
   /** The file being replaced, whose mode and owner are kept. */
   like?: Pick<Stats, 'mode' | 'uid' | 'gid'>;
   flush: boolean;
+  secret?: boolean;
 }
 
 export async function writeSibling(
   path: string,
   content: Uint8Array,
-  { mode, like, flush }: SiblingOptions,
+  { mode, like, flush, secret }: SiblingOptions,
 ): Promise<void> {
   // Exclusive, and never more open than its final mode, from the first byte.
   const handle = await open(path, 'wx', like ? 0o600 : mode);
@@ -44,6 +46,8 @@ export async function writeSibling(
       if (uid !== like.uid || gid !== like.gid) await handle.chown(like.uid, like.gid);
       await handle.chmod(like.mode & 0o7777);
     }
+    if (secret && platform.permissions === 'access-lists')
+      await (await import('./access-list.ts')).closeToOthers(path);
     await handle.writeFile(content);
     if (flush) await handle.sync();
   } finally {

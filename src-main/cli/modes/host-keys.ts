@@ -1,8 +1,10 @@
 // -A: make the host keys that are missing.
+
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { HOST_KEY_TYPES } from '../../../src-shared/server-rules.ts';
 import { chooseAlgorithm } from '../../core/keys/algorithms.ts';
 import { defaultComment } from '../../services/keys/key-names.ts';
-import { hostKeyPath, makeHostKey, roomForKey, SYSTEM_FOLDER } from '../../services/server/host-keys.ts';
+import { hostKeyPath, makeHostKey, roomForKey, SERVER_FOLDER } from '../../services/server/host-keys.ts';
 import { type Command, terminalJob } from '../command.ts';
 import { failingWith } from '../exit.ts';
 import { roundsFlag } from '../flag-values.ts';
@@ -12,7 +14,8 @@ export async function run(command: Command): Promise<void> {
   const { flags, context } = command;
   // Host keys have no passphrase, so -a is only checked.
   roundsFlag(flags);
-  const folder = (flags.value('f') ?? '') + SYSTEM_FOLDER;
+  const prefix = flags.value('f');
+  const folder = prefix ? prefix + SERVER_FOLDER : platform.systemSshFolder(context.env);
   let started = false;
   try {
     await failingWith(1, async () => {

@@ -1,10 +1,11 @@
 // -r: print SSHFP records.
 
 import { KeywrightError } from '../../../src-shared/errors.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { HOST_KEY_TYPES } from '../../../src-shared/server-rules.ts';
 import { type KeyOrCertificate, keyLabel } from '../../core/certificates/certificate.ts';
 import { formatSshfp, SSHFP_HASHES, type SshfpHash, sshfpOf } from '../../core/sshfp/records.ts';
-import { hostKeyPath, readHostKey, SYSTEM_FOLDER } from '../../services/server/host-keys.ts';
+import { hostKeyPath, readHostKey } from '../../services/server/host-keys.ts';
 import { ignoreMissing } from '../../storage/io-errors.ts';
 import type { Command } from '../command.ts';
 import type { Flags } from '../getopt.ts';
@@ -34,20 +35,21 @@ function hashesFlag(flags: Flags): readonly SshfpHash[] {
   return hashes;
 }
 
-async function systemKeys(): Promise<KeyOrCertificate[]> {
+async function systemKeys(folder: string): Promise<KeyOrCertificate[]> {
   const found: KeyOrCertificate[] = [];
   for (const type of HOST_KEY_TYPES) {
-    const entry = await readHostKey(hostKeyPath(SYSTEM_FOLDER, type)).catch(ignoreMissing);
+    const entry = await readHostKey(hostKeyPath(folder, type)).catch(ignoreMissing);
     if (entry?.key.algorithm.sshfp !== undefined) found.push(entry);
   }
   if (found.length > 0) return found;
-  throw new KeywrightError('not-found', `no keys found in ${SYSTEM_FOLDER}.`, 'Name a key with -f.');
+  throw new KeywrightError('not-found', `no keys found in ${folder}.`, 'Name a key with -f.');
 }
 
-export async function run({ flags }: Command): Promise<void> {
+export async function run({ flags, context }: Command): Promise<void> {
   const hashes = hashesFlag(flags);
   const path = flags.value('f');
-  for (const entry of path === undefined ? await systemKeys() : [await readHostKey(path)]) {
+  const folder = platform.systemSshFolder(context.env);
+  for (const entry of path === undefined ? await systemKeys(folder) : [await readHostKey(path)]) {
     if (entry.certificate || entry.key.algorithm.sshfp === undefined) {
       warn(`There is no SSHFP record for the type ${keyLabel(entry)}.`);
       continue;

@@ -1,5 +1,6 @@
 // A list as specifications that `ssh-keygen -k` takes. One run of it knows one CA, so each CA gets a file.
 import { hasCode } from '../../../src-shared/errors.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { formatKey } from '../key-files/public-line.ts';
@@ -101,11 +102,12 @@ function partsOf(
   return [{ ...only, name: keys.name, lines: keys.lines.concat(only.lines) }];
 }
 
-/** The `ssh-keygen` command that adds a few entries of at most one CA to a KRL. Undefined for any others. */
+/** The `ssh-keygen` command that adds a few entries of at most one CA to a KRL. Undefined for any others, and on Windows. */
 export function updateCommand(
   entries: Entries,
   krl: { path: string; exists: boolean; version: bigint },
 ): string | undefined {
+  if (!platform.hasUnixTools) return undefined;
   if (countEntries(entries) > MAX_COMMAND_LINES || entries.authorities.size > 1) return undefined;
   const [{ lines, authority, key }] = partsOf(entries, '');
   if (lines.some((line) => line.startsWith(LEFT_OUT) || /[^ -~]/.test(line))) return undefined;

@@ -1,21 +1,17 @@
 import { connect } from 'node:net';
 import { cancelled, KeywrightError } from '../../../src-shared/errors.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { Writer } from '../../core/wire/writer.ts';
 
 /** OpenSSH's own limit on a message. */
 const MAX_REPLY_BYTES = 256 << 10;
-const WINDOWS_PIPE = '\\\\.\\pipe\\openssh-ssh-agent';
 
 export function agentAddress(env: NodeJS.ProcessEnv): string | undefined {
-  return env.SSH_AUTH_SOCK || (process.platform === 'win32' ? WINDOWS_PIPE : undefined);
+  return env.SSH_AUTH_SOCK || platform.agentAddress;
 }
 
 export function noAgent(): KeywrightError {
-  return new KeywrightError(
-    'device-missing',
-    'No ssh-agent is running.',
-    'Start one with: eval "$(ssh-agent)"',
-  );
+  return new KeywrightError('device-missing', 'No ssh-agent is running.', platform.agentAdvice);
 }
 
 export interface ExchangeOptions {

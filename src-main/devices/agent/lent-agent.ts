@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
-import { join } from 'node:path';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import type { Signer } from '../../core/keys/signer.ts';
 import { Reader } from '../../core/wire/reader.ts';
 import { Writer } from '../../core/wire/writer.ts';
@@ -49,8 +49,7 @@ export async function lendSigner<T>(
     signing = signer.sign(data);
     return new Writer().uint8(MESSAGE.signature).string(await signing);
   };
-  const address =
-    process.platform === 'win32' ? `\\\\.\\pipe\\keywright-${randomUUID()}` : join(folder, 'agent');
+  const address = platform.socketAddress(folder, randomUUID());
   const server = createServer((socket) => serve(socket, answer)).listen(address);
   await once(server, 'listening');
   try {

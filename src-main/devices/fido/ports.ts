@@ -1,5 +1,5 @@
 import { KeywrightError } from '../../../src-shared/errors.ts';
-import { WINDOWS_HIDES_TOKENS } from '../../../src-shared/token-rules.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import type { Port } from './port.ts';
 import { socketPort } from './socket-ports.ts';
 import { usbPorts } from './usb-ports.ts';
@@ -14,8 +14,7 @@ export async function listPorts(env: NodeJS.ProcessEnv): Promise<Port[]> {
 }
 
 export function noToken(): KeywrightError {
-  const hint = process.platform === 'win32' ? WINDOWS_HIDES_TOKENS : 'Plug one in and try again.';
-  return new KeywrightError('device-missing', 'No security key is plugged in.', hint);
+  return new KeywrightError('device-missing', 'No security key is plugged in.', platform.noTokenAdvice);
 }
 
 export function unplugged(name = 'The security key'): KeywrightError {

@@ -2,6 +2,7 @@
 import { access, constants } from 'node:fs/promises';
 import type { Device } from 'node-hid';
 import { KeywrightError } from '../../../src-shared/errors.ts';
+import { type Platform, platform } from '../../../src-shared/platform/platform.ts';
 import { plugId } from './plug-id.ts';
 import type { Link, LinkListener, Port } from './port.ts';
 
@@ -18,15 +19,15 @@ export function udevRule({ vendorId, productId }: NonNullable<Port['usb']>): str
 }
 
 /** hidapi gives no cause, so it is worked out from the system and, on Linux, the device node. */
-export function cannotOpen(name: string, platform: NodeJS.Platform, accessible: boolean): KeywrightError {
-  if (platform === 'win32') {
+export function cannotOpen(name: string, { tokenAccess }: Platform, accessible: boolean): KeywrightError {
+  if (tokenAccess === 'administrators') {
     return new KeywrightError(
       'permission-denied',
       `Windows lets only administrators open ${name}.`,
       'Start Keywright with “Run as administrator”.',
     );
   }
-  if (platform === 'linux' && !accessible) {
+  if (tokenAccess === 'udev' && !accessible) {
     return new KeywrightError(
       'permission-denied',
       `Your account may not open ${name}.`,
@@ -46,7 +47,7 @@ async function openUsb(path: string, name: string, listener: LinkListener): Prom
       () => true,
       () => false,
     );
-    throw cannotOpen(name, process.platform, accessible);
+    throw cannotOpen(name, platform, accessible);
   });
   // With events in place of reads, a CANCEL never waits behind a read.
   device.on('error', listener.lost).on('data', listener.report);

@@ -1,11 +1,11 @@
 // A PKCS#11 library's C interface. It blocks and may crash, so it is loaded in a child process only.
 import koffi, { type TypeObject } from 'koffi';
 import { KeywrightError } from '../../../src-shared/errors.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { CKR } from './constants.ts';
 import { tokenError } from './errors.ts';
 
-/** The standard packs its structures on Windows alone. */
-const struct = process.platform === 'win32' ? koffi.pack : koffi.struct;
+const struct = platform.packsPkcs11 ? koffi.pack : koffi.struct;
 
 export const ULONG_BYTES = koffi.sizeof('ulong');
 const TYPED_BYTES = struct({ type: 'ulong', value: 'void *', length: 'ulong' });

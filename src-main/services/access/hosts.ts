@@ -4,6 +4,7 @@ import type { Page } from '../../../src-shared/contract/request.ts';
 import { parseDestination } from '../../../src-shared/destination.ts';
 import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { withKey } from '../../core/access/key-lines.ts';
@@ -91,13 +92,15 @@ export function planInstall(context: AppContext, destination: string, entry: Key
         detail: 'Gains the key, unless it has it. Others’ write access to it, ~/.ssh and ~ is taken away.',
       },
     ],
-    command: shellCommand(
-      'ssh-copy-id',
-      '-i',
-      { path: displayPath(context, entry.path) },
-      port ? ['-p', String(port)] : [],
-      user ? `${user}@${host}` : host,
-    ),
+    command: platform.hasUnixTools
+      ? shellCommand(
+          'ssh-copy-id',
+          '-i',
+          { path: displayPath(context, entry.path) },
+          port ? ['-p', String(port)] : [],
+          user ? `${user}@${host}` : host,
+        )
+      : undefined,
     confirmation: {
       title: `Let ${entry.name} log in to ${destination}?`,
       detail: [fingerprint(key), '', 'Whoever holds this key will be able to log in to that account.'],

@@ -1,7 +1,7 @@
 // A host's ~/.ssh/authorized_keys, read and replaced over one connection.
 import { randomBytes } from 'node:crypto';
 import { KeywrightError } from '../../../src-shared/errors.ts';
-import { shellCommand } from '../../../src-shared/shell-quote.ts';
+import { serverCommand } from '../../../src-shared/shell-quote.ts';
 import { judgeLogin } from '../../core/access/diagnose.ts';
 import { refusalError } from './explain.ts';
 import type { SshClient } from './ssh-client.ts';
@@ -40,7 +40,7 @@ const SCRIPT = [
   `echo ${MARK}-saved`,
 ].join('; ');
 
-export const EDIT_COMMAND = shellCommand('sh', '-c', SCRIPT);
+export const EDIT_COMMAND = serverCommand('sh', '-c', SCRIPT);
 
 /** Gives the new content, or undefined to leave the file alone. */
 export type RemoteEdit = (current: Buffer) => Uint8Array | undefined | Promise<Uint8Array | undefined>;

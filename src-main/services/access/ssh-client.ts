@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { parseDestination } from '../../../src-shared/destination.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { isAbandoned, newOwnerTag } from '../../storage/owners.ts';
 import type { AppContext } from '../app-context.ts';
 import { Answers, type Told } from './answers.ts';
@@ -26,8 +27,8 @@ const SETTINGS = [
   'PermitLocalCommand=no',
   'FingerprintHash=sha256',
   'ConnectTimeout=15',
-  // Windows has no shell for the askpass script.
-  ...(process.platform === 'win32' ? ['BatchMode=yes'] : []),
+  // The askpass script needs a shell.
+  ...(platform.hasUnixTools ? [] : ['BatchMode=yes']),
 ];
 
 export function options(...settings: string[]): string[] {

@@ -2,6 +2,7 @@ import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import { cancelled, KeywrightError } from '../../../src-shared/errors.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { outputLines } from '../../core/access/diagnose.ts';
 
 /** Far more than an authorized_keys holds. A server that sends more is cut off. */
@@ -48,7 +49,7 @@ export class SshProcess {
     signal.throwIfAborted();
     this.#logFile = logFile;
     // In a group of its own, so that its jump hosts and a waiting askpass can be ended with it.
-    const child = spawn('ssh', args, { env, detached: process.platform !== 'win32', windowsHide: true });
+    const child = spawn('ssh', args, { env, detached: platform.hasProcessGroups, windowsHide: true });
     this.#child = child;
     const kill = (): void => this.#kill();
     const timer = setTimeout(() => (this.#openQuestions > 0 ? timer.refresh() : this.#giveUp()), PATIENCE_MS);
@@ -123,7 +124,7 @@ export class SshProcess {
   #kill(): void {
     const { pid, stdout, stderr } = this.#child;
     try {
-      if (pid !== undefined) process.kill(process.platform === 'win32' ? pid : -pid);
+      if (pid !== undefined) process.kill(platform.hasProcessGroups ? -pid : pid);
     } catch {
       // It has ended already.
     }

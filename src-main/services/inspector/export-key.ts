@@ -3,7 +3,7 @@ import type { ExportChoices } from '../../../src-shared/contract/inspector.ts';
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
-import { shellCommand } from '../../../src-shared/shell-quote.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import type { KeyFileFormat } from '../../core/key-files/format.ts';
 import {
   encodePublicFile,
@@ -102,10 +102,14 @@ function commandFor(
   const { refusal } = source.file;
   const ed25519Spki = format.id === 'spki' && source.publicKey?.algorithm.type === 'ed25519';
   const program = refusal || ed25519Spki || /^(PPK|SSH1)/.test(flag) ? 'keywright-keygen' : 'ssh-keygen';
-  const [from, to] = [{ path: displayPath(context, source.path) }, { path: shown }];
+  const { shell } = platform;
+  const from = displayPath(context, source.path);
   return format.secret
-    ? `${shellCommand('install', '-m', '600', from, to)} && ${shellCommand(program, '-p', '-m', flag, '-f', to)}`
-    : `${shellCommand(program, '-e', '-m', flag, '-f', from)} > ${shellCommand(to)}`;
+    ? shell.inTurn([
+        shell.copyPrivately(from, shown),
+        shell.command(program, '-p', '-m', flag, '-f', { path: shown }),
+      ])
+    : shell.writingTo(shell.command(program, '-e', '-m', flag, '-f', { path: from }), shown);
 }
 
 export async function planExport(

@@ -1,6 +1,7 @@
 // Changes to what is inside a key's files: its passphrase, its comment, its .pub.
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import type { Job } from '../../../src-shared/job.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { canWrite, MAX_KEY_FILE_BYTES } from '../../core/key-files/formats.ts';
 import { opensshPrivate, requireCipher } from '../../core/key-files/openssh-private.ts';
@@ -133,7 +134,7 @@ export async function planPublicFile(
         detail: 'Made from the private key.',
       },
     ],
-    command: `${shellCommand('ssh-keygen', '-y', '-f', { path })} > ${shellCommand({ path: publicPathOf(path) })}`,
+    command: platform.shell.writingTo(shellCommand('ssh-keygen', '-y', '-f', { path }), publicPathOf(path)),
     apply: (job) =>
       withUnlocked(context, job, loaded, (open) => {
         const text = comment ?? open.comment ?? Buffer.alloc(0);

@@ -1,4 +1,4 @@
-import { shellWord } from '../../../src-shared/shell-quote.ts';
+import { serverCommand } from '../../../src-shared/shell-quote.ts';
 
 /**
  * A command for the server's shell that adds one line to authorized_keys. It makes the folder, mends the modes
@@ -18,5 +18,5 @@ export function installCommand(line: string): string {
     `{ [ -z "$(tail -c1 ${file})" ] || echo >> ${file}; }`,
     `{ grep -qxF -e "$1" ${file} || printf "%s\\n" "$1" >> ${file}; }`,
   ].join(' && ');
-  return `sh -c ${shellWord(script)} sh ${shellWord(line)}`;
+  return serverCommand('sh', '-c', script, 'sh', line);
 }

@@ -1,6 +1,6 @@
 // How a review and a detail speak of the way in which a private key is stored.
 import { DEFAULT_CIPHER, DEFAULT_ROUNDS } from '../../../src-shared/key-rules.ts';
-import type { CommandPart } from '../../../src-shared/shell-quote.ts';
+import type { CommandPart } from '../../../src-shared/platform/shell.ts';
 import { plural } from '../../../src-shared/text.ts';
 import type { KeyFileFormat, Protection } from '../../core/key-files/format.ts';
 import { opensshPrivate } from '../../core/key-files/openssh-private.ts';

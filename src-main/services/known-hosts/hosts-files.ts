@@ -2,6 +2,7 @@
 import { access, constants, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import type { HostsFile } from '../../../src-shared/contract/known-hosts.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { followLinks } from '../../storage/sibling.ts';
 import { FolderWatcher } from '../../storage/watch.ts';
 import type * as HostsWorker from '../../workers/known-hosts.worker.ts';
@@ -19,7 +20,7 @@ export interface KnownFile {
 
 export function systemFolder(env: NodeJS.ProcessEnv): string {
   if (env.KEYWRIGHT_SYSTEM_HOSTS_DIR) return resolve(env.KEYWRIGHT_SYSTEM_HOSTS_DIR);
-  return process.platform === 'win32' ? join(env.PROGRAMDATA ?? 'C:\\ProgramData', 'ssh') : '/etc/ssh';
+  return platform.systemSshFolder(env);
 }
 
 /** A file is replaced by a rename, so its folder must be writable too. Root heeds a file's mode here as well. */

@@ -5,6 +5,7 @@ import type { DroppedModuli, ModuliFileView } from '../../../src-shared/contract
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { plural } from '../../../src-shared/text.ts';
 import { type ModuliLine, readModuli } from '../../core/moduli/moduli-file.ts';
 import { looksLikeRecord } from '../../core/moduli/record.ts';
@@ -17,7 +18,6 @@ import { asItIsNow, pathExists } from '../../storage/read-file.ts';
 import { type AppContext, perApp } from '../app-context.ts';
 import { diffFiles } from '../plans/diff.ts';
 import { type Plan, planChanges } from '../plans/plan.ts';
-import { SYSTEM_FOLDER } from '../server/host-keys.ts';
 import { installFilesCommand, mayWriteIn, stagingFolder } from '../server/install.ts';
 import { onAllCores } from './cores.ts';
 import { moduliJobOf } from './moduli-job.ts';
@@ -151,8 +151,8 @@ export async function planSaveModuli(context: AppContext, path: string): Promise
   ]);
 }
 
-export async function systemModuli({ files }: AppContext): Promise<FileRef | undefined> {
-  const path = join(SYSTEM_FOLDER, 'moduli');
+export async function systemModuli({ files, env }: AppContext): Promise<FileRef | undefined> {
+  const path = join(platform.systemSshFolder(env), 'moduli');
   return (await pathExists(path)) ? files.grant(path, SYSTEM_MODULI) : undefined;
 }
 

@@ -2,6 +2,7 @@
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { Pkcs11TokenView } from '../../../src-shared/contract/pkcs11.ts';
 import type { Job } from '../../../src-shared/job.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { displayPath } from '../../storage/paths.ts';
 import { pathExists } from '../../storage/read-file.ts';
@@ -13,27 +14,11 @@ import { grantSigner } from '../signers/known-signers.ts';
 import { keysByToken, withLibrary } from './library.ts';
 import { uploadKey } from './upload-key.ts';
 
-const LIBRARY_FOLDERS = [
-  '/usr/lib/x86_64-linux-gnu',
-  '/usr/lib/aarch64-linux-gnu',
-  '/usr/lib64',
-  '/usr/lib',
-  '/usr/local/lib',
-  '/opt/homebrew/lib',
-];
-const LIBRARY_NAMES = ['opensc-pkcs11.so', 'libykcs11.so', 'libykcs11.dylib'];
-const USUAL_LIBRARIES = [
-  ...LIBRARY_FOLDERS.flatMap((folder) => LIBRARY_NAMES.map((name) => `${folder}/${name}`)),
-  '/Library/OpenSC/lib/opensc-pkcs11.so',
-  'C:\\Program Files\\OpenSC Project\\OpenSC\\pkcs11\\opensc-pkcs11.dll',
-];
-
 /** The libraries of OpenSC and Yubico, where they are installed. None is loaded until the user says so. */
 export async function installedLibraries(context: AppContext): Promise<FileRef[]> {
-  const present = await Promise.all(USUAL_LIBRARIES.map((path) => pathExists(path).catch(() => false)));
-  return USUAL_LIBRARIES.filter((_, index) => present[index]).map((path) =>
-    context.files.grant(path, 'found:pkcs11'),
-  );
+  const usual = platform.pkcs11Libraries(context.env);
+  const present = await Promise.all(usual.map((path) => pathExists(path).catch(() => false)));
+  return usual.filter((_, index) => present[index]).map((path) => context.files.grant(path, 'found:pkcs11'));
 }
 
 /** With `unlock`, a lone token that shows no keys is asked for its PIN, in case it hides them. */

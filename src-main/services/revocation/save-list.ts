@@ -3,8 +3,8 @@ import { basename, dirname, join } from 'node:path';
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import type { RevokeInput, Saved } from '../../../src-shared/contract/revocation.ts';
 import { settle } from '../../../src-shared/errors.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { REASONS } from '../../../src-shared/revocation-rules.ts';
-import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { plural } from '../../../src-shared/text.ts';
 import { MAX_KRL_BYTES } from '../../core/krl/krl.ts';
 import { type FileChange, PUBLIC_MODE } from '../../storage/changes.ts';
@@ -157,6 +157,7 @@ export async function planExport(
       `A specification can’t express ${plural(leftOut, 'entry', 'entries')}, such as the SHA-1 hash of an unknown key, or a key ID with “#”. Each is in a comment, and a KRL made from these files lacks it.`,
     unsaved && 'The export includes your unsaved changes.',
   ].filter((warning) => warning !== false);
-  const command = [shellCommand('cd', { path: displayPath(context, folder) }), ...commands].join(' &&\n');
+  const { shell } = platform;
+  const command = shell.inTurn([shell.enter(displayPath(context, folder)), ...commands], '\n');
   return planChanges(context, { title: `Export ${basename(list.path)}`, warnings, command }, changes);
 }

@@ -19,10 +19,15 @@ import { generateKey } from '../keys/key-work.ts';
 import { requireKeyFile } from '../keys/load-key.ts';
 import { privateFileChange, publicFileChange, publicPathOf } from '../keys/save-key.ts';
 
-export const SYSTEM_FOLDER = '/etc/ssh';
+/** OpenSSH's folder on another machine, or in an image of one. */
+export const SERVER_FOLDER = '/etc/ssh';
+
+export function hostKeyName(type: string): string {
+  return `ssh_host_${type.replaceAll('-', '_')}_key`;
+}
 
 export function hostKeyPath(folder: string, type: string): string {
-  return join(folder, `ssh_host_${type.replaceAll('-', '_')}_key`);
+  return join(folder, hostKeyName(type));
 }
 
 /** What a new key at this path would be written over. Undefined if a key is there. An empty file is no key. */

@@ -1,8 +1,9 @@
 // "Prepare a server": the missing host keys, their certificates, and the lines that go with them.
-import { basename, dirname } from 'node:path';
+import { basename, dirname, join, posix } from 'node:path';
 import type { Preparation, PreparedServer } from '../../../src-shared/contract/server.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { HOST_KEY_TYPES } from '../../../src-shared/server-rules.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { hasControls } from '../../../src-shared/text.ts';
@@ -17,7 +18,14 @@ import { requireAuthority } from '../certificates/authorities.ts';
 import { checkIssuable, planIssue } from '../certificates/issue.ts';
 import { publicPathOf } from '../keys/save-key.ts';
 import { describeChange, type Plan } from '../plans/plan.ts';
-import { hostKeyPath, makeHostKey, readHostKey, roomForKey, SYSTEM_FOLDER } from './host-keys.ts';
+import {
+  hostKeyName,
+  hostKeyPath,
+  makeHostKey,
+  readHostKey,
+  roomForKey,
+  SERVER_FOLDER,
+} from './host-keys.ts';
 import { installFilesCommand, mayWriteIn, stagingFolder } from './install.ts';
 import { certificatePathOf, serverLines } from './server-lines.ts';
 
@@ -38,14 +46,15 @@ interface HostKey {
 }
 
 async function foldersFor(context: AppContext, { place, names: [name = ''] }: Preparation): Promise<Folders> {
-  const target = typeof place === 'string' ? SYSTEM_FOLDER : context.files.pathOf(place.folder, 'folder');
+  const remote = place === 'remote';
+  const system = remote ? SERVER_FOLDER : platform.systemSshFolder(context.env);
+  const target = typeof place === 'string' ? system : context.files.pathOf(place.folder, 'folder');
   if (hasControls(target))
     throw new KeywrightError(
       'bad-input',
       'sshd_config can’t name that folder.',
       'Choose one with a plainer name.',
     );
-  const remote = place === 'remote';
   return {
     target,
     remote,
@@ -174,14 +183,15 @@ export async function planPrepare(
       if (changes.length > 0) await context.writer.ensureFolder(folders.work);
       await context.writer.commit(title, changes);
       await issue?.apply(applying);
-      const served = keys.map(({ key, type }) => ({ key, path: hostKeyPath(folders.target, type) }));
+      const inTarget = (file: string): string => (folders.remote ? posix.join : join)(folders.target, file);
+      const served = keys.map(({ key, type }) => ({ key, path: inTarget(hostKeyName(type)) }));
       return {
         folder: context.files.grant(
           changes.length > 0 || issue || folders.remote ? folders.work : folders.target,
           'found:server',
         ),
         keys: keys.map(({ type, key, changes: own }) => ({
-          name: basename(hostKeyPath('', type)),
+          name: hostKeyName(type),
           type: keyTitle(key),
           fingerprint: fingerprint(key),
           made: own.length > 0,

@@ -7,6 +7,7 @@ import type {
   SshfpVerdict,
 } from '../../../src-shared/contract/server.ts';
 import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { HOST_KEY_TYPES } from '../../../src-shared/server-rules.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { holdsPrivateKey, MAX_KEY_FILE_BYTES, publicKeysIn } from '../../core/key-files/formats.ts';
@@ -19,17 +20,17 @@ import { cleanText } from '../../core/text/clean-text.ts';
 import { pathExists } from '../../storage/read-file.ts';
 import type { AppContext } from '../app-context.ts';
 import { publicPathOf } from '../keys/save-key.ts';
-import { hostKeyPath, SYSTEM_FOLDER } from './host-keys.ts';
+import { hostKeyPath } from './host-keys.ts';
 
 const SYSTEM_KEY = 'found:host-key';
 const MAX_ZONE_BYTES = 1 << 20;
 const MAX_KEYS = 100;
 const MAX_SHOWN = 200;
 
-export async function systemHostKeys({ files }: AppContext): Promise<FileRef[]> {
+export async function systemHostKeys({ files, env }: AppContext): Promise<FileRef[]> {
   const found: FileRef[] = [];
   for (const type of HOST_KEY_TYPES) {
-    const path = publicPathOf(hostKeyPath(SYSTEM_FOLDER, type));
+    const path = publicPathOf(hostKeyPath(platform.systemSshFolder(env), type));
     if (await pathExists(path)) found.push(files.grant(path, SYSTEM_KEY));
   }
   return found;

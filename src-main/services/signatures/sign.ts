@@ -4,6 +4,7 @@ import type { PlannedFile } from '../../../src-shared/contract/plans.ts';
 import type { Signed } from '../../../src-shared/contract/signatures.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
 import type { Certificate } from '../../core/certificates/certificate.ts';
@@ -139,7 +140,7 @@ function commandFor(
     request.hash !== 'sha512' && ['-O', `hashalg=${request.hash}`],
     targets.map(({ path }) => ({ path: displayPath(context, path) })),
   );
-  return visibleText(targets.length > 0 ? command : `${command} < TEXT`);
+  return visibleText(targets.length > 0 ? command : platform.shell.readingFrom(command, 'TEXT'));
 }
 
 function warningsFor(

@@ -4,7 +4,8 @@ import type { Input } from '../../../src-shared/contract/index.ts';
 import type { SignedPair, Verification } from '../../../src-shared/contract/signatures.ts';
 import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
-import { shellCommand, shellPath } from '../../../src-shared/shell-quote.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
+import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { wireBlob } from '../../core/certificates/certificate.ts';
 import { digest } from '../../core/digest.ts';
@@ -120,7 +121,7 @@ function commandFor(
     request.at !== undefined && ['-O', `verify-time=${formatAbsoluteTime(request.at)}`],
     ['-s', path(signature)],
   );
-  return visibleText(`${command} < ${shellPath(displayPath(context, data))}`);
+  return visibleText(platform.shell.readingFrom(command, displayPath(context, data)));
 }
 
 /** Anything that can't be read, the list of revoked keys included, throws: there is then no verdict at all. */

@@ -2,6 +2,7 @@
 import { hostname } from 'node:os';
 import { isAbsolute, join, normalize, sep } from 'node:path';
 import { KeywrightError } from '../../../src-shared/errors.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { account, displayPath } from '../../storage/paths.ts';
 import type { Context } from '../context.ts';
 
@@ -18,6 +19,12 @@ function localTokens({ home, env }: ConfigPlaces): Record<string, string> {
   };
 }
 
+/** Undefined for another account's home. */
+function homePrefixOf(value: string, env: ConfigPlaces['env']): string | undefined {
+  const starts = (prefix: string): boolean => value.startsWith(prefix);
+  return platform.homePrefixes.find(starts) ?? [`~${account(env).username}/`].find(starts);
+}
+
 /**
  * The path that a value stands for. It may be relative. Undefined when that depends on something unknown here: the
  * connection (unless `tokens` has it), another account, or a variable that isn't set.
@@ -28,9 +35,9 @@ export function expandPath(
   tokens: Record<string, string> = {},
 ): string | undefined {
   const { home, sshDir, env } = places;
-  const own = value.startsWith('~') && /^~[^/]/.test(value) ? `~${account(env).username}/` : '~/';
-  if (value.startsWith('~') && !value.startsWith(own)) return undefined;
-  const rest = value.startsWith('~') ? value.slice(own.length) : value;
+  const prefix = value.startsWith('~') ? homePrefixOf(value, env) : '';
+  if (prefix === undefined) return undefined;
+  const rest = value.slice(prefix.length);
 
   let known = true;
   const expanded = rest.replace(/%(.?)|\$\{([^{}]*)\}/g, (_all, token?: string, variable = '') => {

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import type { KeyUse } from '../../../src-shared/contract/tokens.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { plural } from '../../../src-shared/text.ts';
 import { describeUse } from '../../../src-shared/token-rules.ts';
@@ -87,7 +88,10 @@ export async function planDownload(
       { action: 'create', path: displayPath(context, path), detail: summary },
       { action: 'create', path: displayPath(context, publicPathOf(path)) },
     ]),
-    command: `${shellCommand('cd', { path: displayPath(context, folder) })} && ${shellCommand('ssh-keygen', '-K', protectionFlags(opensshPrivate, protection))}`,
+    command: platform.shell.inTurn([
+      platform.shell.enter(displayPath(context, folder)),
+      shellCommand('ssh-keygen', '-K', protectionFlags(opensshPrivate, protection)),
+    ]),
     async apply(job) {
       const storage = {
         ...protection,

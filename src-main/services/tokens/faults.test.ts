@@ -3,6 +3,7 @@ import { type SoftToken, softToken, tokensEnv } from '../../../e2e/support/soft-
 import type { Switches } from '../../../e2e/support/token/state.ts';
 import { settle } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
+import { platformOf } from '../../../src-shared/platform/platform.ts';
 import { verifySignature } from '../../core/keys/public-key.ts';
 import { ecdsaSk, ed25519Sk, SK_FLAG, signatureFlags } from '../../core/keys/security-key.ts';
 import { listCredentials } from '../../devices/fido/management.ts';
@@ -174,12 +175,9 @@ describe('faults', () => {
     ['linux', false, 'udev rule'],
     ['linux', true, 'ssh, the browser'],
     ['darwin', false, 'ssh, the browser'],
-  ] as const)(
-    'a token that won’t open on %s (accessible: %s) gets advice',
-    (platform, accessible, advice) => {
-      expect(cannotOpen('Key', platform, accessible).hint).toContain(advice);
-    },
-  );
+  ] as const)('a token that won’t open on %s (accessible: %s) gets advice', (system, accessible, advice) => {
+    expect(cannotOpen('Key', platformOf(system), accessible).hint).toContain(advice);
+  });
 });
 
 describe('among several tokens', () => {

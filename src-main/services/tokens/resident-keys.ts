@@ -1,5 +1,6 @@
 // The SSH keys among a token's resident credentials, and the names of their files.
 import { isUtf8 } from 'node:buffer';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { hasControls } from '../../../src-shared/text.ts';
 import { APPLICATION_PREFIX } from '../../../src-shared/token-rules.ts';
 import { digest } from '../../core/digest.ts';
@@ -54,13 +55,15 @@ export function userText(userId: Buffer): string {
 
 /** The name that `ssh-keygen -K` gives, but for characters that the system doesn't allow in one. */
 export function residentFileName(algorithm: KeyAlgorithm, application: string, user: string): string {
-  const forbidden = process.platform === 'win32' ? /[\p{Cc}/\\:*?"<>|]/gu : /[\p{Cc}/]/gu;
   const short = Buffer.from(application.replace(/^ssh:(\/\/)?/, '')).toString(
     'utf8',
     0,
     MAX_APPLICATION_IN_NAME,
   );
-  return [`${algorithm.defaultFileName}_rk`, short, user].filter(Boolean).join('_').replace(forbidden, '_');
+  return [`${algorithm.defaultFileName}_rk`, short, user]
+    .filter(Boolean)
+    .join('_')
+    .replace(platform.forbiddenInNames, '_');
 }
 
 /** `wanted`, numbered if `taken` has it in any case. The result joins `taken`. */

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { TokenState, TokenView } from '../../../src-shared/contract/tokens.ts';
 import { hasCode, toFailure } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { pinRetries } from '../../devices/fido/client-pin.ts';
 import { isHeld } from '../../devices/fido/holds.ts';
 import type { Port } from '../../devices/fido/port.ts';
@@ -49,7 +50,7 @@ async function readView(port: Port): Promise<TokenView> {
     return { ...bareView(port), state: await readState(port) };
   } catch (error) {
     const problem = toFailure(error);
-    const needsRule = problem.code === 'permission-denied' && process.platform === 'linux';
+    const needsRule = problem.code === 'permission-denied' && platform.tokenAccess === 'udev';
     return { ...bareView(port), problem, udevRule: needsRule && port.usb ? udevRule(port.usb) : undefined };
   }
 }

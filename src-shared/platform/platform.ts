@@ -1,0 +1,128 @@
+// All that differs between Linux, macOS and Windows. Nothing else in the product asks which system it is on.
+import { WINDOWS_HIDES_TOKENS } from '../token-rules.ts';
+import { posixShell } from './posix-shell.ts';
+import { powerShell } from './powershell.ts';
+import type { Shell } from './shell.ts';
+
+type Environment = Readonly<Record<string, string | undefined>>;
+
+export interface Platform {
+  /** The shell into which the user pastes a command for this computer. */
+  shell: Shell;
+  /** OpenSSH's own folder: host keys, moduli, the system's known hosts. */
+  systemSshFolder(env: Environment): string;
+  /** What keeps others out of a file. With access lists, a file's mode and owner say nothing. */
+  permissions: 'modes' | 'access-lists';
+  /** The characters that a file's name can't have. */
+  forbiddenInNames: RegExp;
+  /** Names that open a device, in whichever folder. */
+  deviceNames?: RegExp;
+  /** How a path that starts at the home begins. */
+  homePrefixes: readonly string[];
+
+  /** Where the agent listens when SSH_AUTH_SOCK is not set. */
+  agentAddress?: string;
+  agentAdvice: string;
+  /** An address to listen on. `folder` is private, and `unique` can't be guessed. */
+  socketAddress(folder: string, unique: string): string;
+
+  terminal: readonly [input: string, output: string];
+  terminalIsUtf8(env: Environment): boolean;
+  /** Holds this process's arguments as the bytes that they were given in. */
+  argumentsFile?: string;
+  /** There are `sh`, named pipes in folders, and `ssh-copy-id`. */
+  hasUnixTools: boolean;
+  hasProcessGroups: boolean;
+
+  /** Who may open a USB security key. */
+  tokenAccess: 'udev' | 'administrators' | 'anyone';
+  noTokenAdvice: string;
+  /** Where OpenSC and Yubico install their PKCS#11 libraries. */
+  pkcs11Libraries(env: Environment): string[];
+  /** The PKCS#11 standard packs its structures on Windows alone. */
+  packsPkcs11: boolean;
+
+  /** The first menu is the app's own, and holds Quit. */
+  hasAppMenu: boolean;
+  hasSecureKeyboard: boolean;
+}
+
+function eachIn(folders: string[], names: string[]): string[] {
+  return folders.flatMap((folder) => names.map((name) => `${folder}/${name}`));
+}
+
+const UNIX: Platform = {
+  shell: posixShell,
+  systemSshFolder: () => '/etc/ssh',
+  permissions: 'modes',
+  forbiddenInNames: /[\p{Cc}/]/gu,
+  homePrefixes: ['~/'],
+  agentAdvice: 'Start one with: eval "$(ssh-agent)"',
+  socketAddress: (folder) => `${folder}/agent`,
+  terminal: ['/dev/tty', '/dev/tty'],
+  terminalIsUtf8: ({ LC_ALL, LC_CTYPE, LANG }) => /utf-?8/i.test(LC_ALL || LC_CTYPE || LANG || ''),
+  hasUnixTools: true,
+  hasProcessGroups: true,
+  tokenAccess: 'anyone',
+  noTokenAdvice: 'Plug one in and try again.',
+  pkcs11Libraries: () =>
+    eachIn(
+      ['/usr/lib/x86_64-linux-gnu', '/usr/lib/aarch64-linux-gnu', '/usr/lib64', '/usr/lib', '/usr/local/lib'],
+      ['opensc-pkcs11.so', 'libykcs11.so'],
+    ),
+  packsPkcs11: false,
+  hasAppMenu: false,
+  hasSecureKeyboard: false,
+};
+
+const LINUX: Platform = { ...UNIX, argumentsFile: '/proc/self/cmdline', tokenAccess: 'udev' };
+
+const MACOS: Platform = {
+  ...UNIX,
+  pkcs11Libraries: () => [
+    ...eachIn(['/usr/local/lib', '/opt/homebrew/lib'], ['opensc-pkcs11.so', 'libykcs11.dylib']),
+    '/Library/OpenSC/lib/opensc-pkcs11.so',
+  ],
+  hasAppMenu: true,
+  hasSecureKeyboard: true,
+};
+
+const WINDOWS: Platform = {
+  shell: powerShell,
+  systemSshFolder: ({ ProgramData = 'C:\\ProgramData' }) => `${ProgramData}\\ssh`,
+  permissions: 'access-lists',
+  forbiddenInNames: /[\p{Cc}/\\:*?"<>|]/gu,
+  deviceNames: /^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)/i,
+  homePrefixes: ['~/', '~\\'],
+  agentAddress: '\\\\.\\pipe\\openssh-ssh-agent',
+  agentAdvice:
+    'Start it in PowerShell, as an administrator: Set-Service ssh-agent -StartupType Automatic; Start-Service ssh-agent',
+  socketAddress: (_folder, unique) => `\\\\.\\pipe\\keywright-${unique}`,
+  terminal: ['\\\\.\\CONIN$', '\\\\.\\CONOUT$'],
+  terminalIsUtf8: () => true,
+  hasUnixTools: false,
+  hasProcessGroups: false,
+  tokenAccess: 'administrators',
+  noTokenAdvice: WINDOWS_HIDES_TOKENS,
+  pkcs11Libraries: ({ ProgramFiles = 'C:\\Program Files' }) => [
+    `${ProgramFiles}\\OpenSC Project\\OpenSC\\pkcs11\\opensc-pkcs11.dll`,
+    `${ProgramFiles}\\Yubico\\Yubico PIV Tool\\bin\\libykcs11.dll`,
+  ],
+  packsPkcs11: true,
+  hasAppMenu: false,
+  hasSecureKeyboard: false,
+};
+
+/** `system` is a value of Node's `process.platform`. */
+export function platformOf(system: string): Platform {
+  return { linux: LINUX, darwin: MACOS, win32: WINDOWS }[system] ?? UNIX;
+}
+
+/** The page has no `process`. */
+function runningSystem(): string {
+  if (typeof process !== 'undefined') return process.platform;
+  if (navigator.userAgent.includes('Windows')) return 'win32';
+  return navigator.userAgent.includes('Macintosh') ? 'darwin' : 'linux';
+}
+
+export const platform = platformOf(runningSystem());
