@@ -1,7 +1,8 @@
 // Builds the app and the command line into out/.
 import { chmodSync, cpSync, globSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { type BuildOptions, build } from 'esbuild';
+import { type BuildOptions, build, type Plugin } from 'esbuild';
+import { MODE_NAMES } from '../src-main/cli/modes.ts';
 import { licenceNotices } from './packaging/licences.ts';
 import { ROOT } from './setup/run.ts';
 
@@ -21,6 +22,8 @@ const forNode: BuildOptions = {
   platform: 'node',
   target: 'node20',
   external: ['electron', 'node-hid', 'koffi', 'cpu-features', '*.node'],
+  // Its main file is one piece, from which the unused hashes can't be dropped.
+  alias: { 'hash-wasm': 'hash-wasm/dist/index.esm.js' },
 };
 
 const appAndWorkers: BuildOptions = {
@@ -41,6 +44,8 @@ const LIBRARIES: Readonly<Record<string, string>> = {
   asn1js: 'lib-asn1',
   cborg: 'lib-cbor',
   '@noble/post-quantum/ml-dsa.js': 'lib-ml-dsa',
+  '@noble/ciphers/chacha.js': 'lib-chacha',
+  '@noble/ciphers/_poly1305.js': 'lib-poly1305',
   './argon2.ts': 'lib-argon2',
 };
 
@@ -54,24 +59,39 @@ const libraries: BuildOptions = {
   })),
 };
 
-/** A short command is mostly start-up, and one CommonJS file starts 30 ms sooner than a graph of ES modules. */
-const commandLine: BuildOptions = {
-  ...commonJs,
-  entryPoints: ['src-main/cli/keygen.ts'],
-  // A mode's code is then still initialised only when it is imported, and Node's ES loader never starts.
-  supported: { 'dynamic-import': false },
-  define: { 'import.meta.url': '__fileUrl' },
-  banner: { js: "'use strict'; const __fileUrl = require('node:url').pathToFileURL(__filename).href;" },
-  plugins: [
-    {
-      name: 'libraries',
-      setup: ({ onResolve }) =>
-        onResolve({ filter: /./ }, ({ path }) =>
-          Object.hasOwn(LIBRARIES, path) ? { path: `./${LIBRARIES[path]}.cjs`, external: true } : undefined,
-        ),
+/** Leaves out the libraries above, and every mode but `kept`. */
+function leaveOut(kept?: string): Plugin {
+  return {
+    name: 'leave-out',
+    setup({ onResolve }) {
+      onResolve({ filter: /^\.\/modes\// }, ({ path }) =>
+        basename(path, '.ts') === kept ? undefined : { path, external: true },
+      );
+      onResolve({ filter: new RegExp(`^(${Object.keys(LIBRARIES).join('|')})$`) }, ({ path }) => ({
+        path: `./${LIBRARIES[path]}.cjs`,
+        external: true,
+      }));
     },
-  ],
-};
+  };
+}
+
+/** A short command is mostly start-up, and one CommonJS file starts 30 ms sooner than a graph of ES modules. */
+function commandFile(entry: string, out: string, mode?: string): BuildOptions {
+  return {
+    ...commonJs,
+    entryPoints: [{ in: `src-main/cli/${entry}`, out }],
+    // What is imported late is then still initialised late, and Node's ES loader never starts.
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': '__fileUrl' },
+    banner: { js: "'use strict'; const __fileUrl = require('node:url').pathToFileURL(__filename).href;" },
+    plugins: [leaveOut(mode)],
+  };
+}
+
+const commandLine = [
+  commandFile('start.ts', 'keygen'),
+  ...MODE_NAMES.map((mode) => commandFile('keygen.ts', `keygen-${mode}`, mode)),
+];
 
 /** A sandboxed preload must be one CommonJS file. */
 const preload: BuildOptions = {
@@ -95,7 +115,7 @@ const page: BuildOptions = {
 
 rmSync(OUT, { recursive: true, force: true });
 const results = await Promise.all(
-  [appAndWorkers, libraries, commandLine, preload, page].map((options) => build(options)),
+  [appAndWorkers, libraries, ...commandLine, preload, page].map((options) => build(options)),
 );
 // The command line is also shipped by itself, away from the project's manifest.
 writeFileSync(join(OUT, 'node', 'package.json'), '{ "type": "module" }\n');

@@ -1,17 +1,13 @@
-#!/usr/bin/env node
 // keywright-keygen: ssh-keygen's flags onto Keywright's services.
 import manifest from '../../package.json' with { type: 'json' };
 import { toFailure } from '../../src-shared/errors.ts';
 import { ALGORITHMS } from '../core/keys/algorithms.ts';
 import { commandContext } from './command.ts';
 import { Exit, errorText } from './exit.ts';
-import { getopt, usageError } from './getopt.ts';
-import { modeFor } from './modes.ts';
-import { translateOldSpellings } from './old-spellings.ts';
+import { usageError } from './getopt.ts';
+import { readArguments } from './modes.ts';
 import { print, warn, writeAll } from './output.ts';
 import { usage } from './usage.ts';
-
-const LETTERS = 'ABHKLQUceghiklopquvyC:D:E:F:I:M:N:O:P:R:V:Y:Z:a:b:f:m:n:r:s:t:w:z:';
 
 function usageText(): string {
   return usage([...new Set(ALGORITHMS.map((row) => row.type))]);
@@ -22,8 +18,7 @@ async function main(args: string[]): Promise<number> {
     print(args[0] === '--help' ? usageText() : `keywright-keygen ${manifest.version}\n`);
     return 0;
   }
-  const flags = getopt(translateOldSpellings(args), LETTERS);
-  const mode = modeFor(flags);
+  const { flags, mode } = readArguments(args);
   if (flags.operands.length > 0 && !mode.takesOperands) throw usageError('Too many arguments.');
   if (flags.has('p') && flags.has('c')) throw usageError('Can only have one of -p and -c.');
   const { run } = await mode.load();

@@ -7,7 +7,7 @@ import { findRevocation, formatRange, keyFingerprint } from '../../core/krl/quer
 import { requireUnderstood } from '../../core/krl/read.ts';
 import { badSignature } from '../../core/krl/spec.ts';
 import { formatLocalTime } from '../../core/time.ts';
-import { loadPublicHalf } from '../../services/revocation/public-half.ts';
+import { loadPublicHalf, type PublicHalf } from '../../services/revocation/public-half.ts';
 import { readSnapshot } from '../../storage/read-file.ts';
 import type { Command } from '../command.ts';
 import { print, printable, warn } from '../output.ts';
@@ -59,8 +59,7 @@ function printLines(lines: Iterable<string>): void {
   print(output);
 }
 
-async function loadKrl(path: string): Promise<DecodedKrl> {
-  const { bytes } = await readSnapshot(path, MAX_KRL_BYTES);
+function readKrl(path: string, bytes: Buffer): DecodedKrl {
   try {
     return requireUnderstood(decodeKrl(bytes));
   } catch (error) {
@@ -68,21 +67,31 @@ async function loadKrl(path: string): Promise<DecodedKrl> {
   }
 }
 
-/** Signatures are checked on Node's thread pool, while this thread reads the files that follow. */
-async function judge(krl: Krl, paths: readonly string[]): Promise<{ lines: string[]; anyRevoked: boolean }> {
-  const lines: string[] = [];
-  const signatures: (Promise<boolean> | boolean)[] = [];
-  let anyRevoked = false;
+interface Asked {
+  path: string;
+  subject: PublicHalf;
+  isGenuine: Promise<boolean> | true;
+}
+
+/** Signatures are checked on Node's thread pool, while this thread reads the files that follow, and then the KRL. */
+async function readAsked(paths: readonly string[]): Promise<Asked[]> {
+  const asked: Asked[] = [];
   for (const path of paths) {
     const subject = await loadPublicHalf(path);
     if (subject.firstOfSeveral) warn(`${path} has several lines, and only its first key is tested.`);
-    signatures.push(!subject.certificate || hasGoodSignature(subject.certificate));
-    const revoked = findRevocation(krl, subject) !== undefined;
-    lines.push(`${printable(`${path} (${subject.label})`)}: ${revoked ? 'REVOKED' : 'ok'}`);
-    anyRevoked ||= revoked;
+    asked.push({ path, subject, isGenuine: !subject.certificate || hasGoodSignature(subject.certificate) });
   }
-  const forged = (await Promise.all(signatures)).indexOf(false);
-  if (forged >= 0) throw locatedAt(`${paths[forged]}`, badSignature());
+  return asked;
+}
+
+async function judge(krl: Krl, asked: Asked[]): Promise<{ lines: string[]; anyRevoked: boolean }> {
+  let anyRevoked = false;
+  const lines = asked.map(({ path, subject }) => {
+    const revoked = findRevocation(krl, subject) !== undefined;
+    anyRevoked ||= revoked;
+    return `${printable(`${path} (${subject.label})`)}: ${revoked ? 'REVOKED' : 'ok'}`;
+  });
+  for (const { path, isGenuine } of asked) if (!(await isGenuine)) throw locatedAt(path, badSignature());
   return { lines, anyRevoked };
 }
 
@@ -90,11 +99,15 @@ export async function run({ flags }: Command): Promise<number> {
   const path = flags.value('f');
   if (path === undefined)
     throw new KeywrightError('bad-input', 'KRL checking requires an input file.', 'Name it with -f.');
-  const krl = await loadKrl(path);
+  const { bytes } = await readSnapshot(path, MAX_KRL_BYTES);
+  const asked = readAsked(flags.operands);
+  // A fault in the KRL is reported before one in a key.
+  await Promise.allSettled([asked]);
+  const krl = readKrl(path, bytes);
   const flaws = describeFlaws(krl);
   if (flaws) warn(`${path}: ${flaws}\nMend it with -k -u.`);
   // As from `ssh-keygen`, a script gets no verdicts if any file can't be read.
-  const { lines, anyRevoked } = await judge(krl, flags.operands);
+  const { lines, anyRevoked } = await judge(krl, await asked);
   if (flags.has('l')) printLines(listing(krl));
   printLines(lines);
   return anyRevoked ? 1 : 0;

@@ -161,9 +161,9 @@ export async function run(command: Command): Promise<void> {
   try {
     const parallel = source.kind === 'file' && !signer.publicKey.algorithm.onToken;
     await signOperands(command, signer, parallel, (key, index) => ({
-      ...terms,
       key,
       serial: serialOf(index),
+      ...terms,
     }));
   } finally {
     await signer.close();

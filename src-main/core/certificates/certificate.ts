@@ -73,7 +73,8 @@ export function parseCertificate(blob: Buffer): Certificate {
   const algorithm = algorithmOfCertificate(name);
   if (!algorithm) throw unknownAlgorithm(name);
   reader.string(); // The nonce.
-  const body = {
+  const certificate = {
+    blob,
     key: makePublicKey(algorithm, algorithm.readPublic(reader)),
     serial: reader.uint64(),
     kind: readKind(reader),
@@ -83,13 +84,13 @@ export function parseCertificate(blob: Buffer): Certificate {
     validBefore: reader.uint64(),
     criticalOptions: readOptions(reader),
     extensions: readOptions(reader),
+    authority: readAuthority(reader),
+    signed: reader.consumed(),
+    signature: reader.string(),
   };
-  if (body.principals.length > MAX_PRINCIPALS) {
+  if (certificate.principals.length > MAX_PRINCIPALS) {
     throw damaged(`the certificate has more than ${MAX_PRINCIPALS} principals`);
   }
-  reader.string(); // Reserved.
-  const authority = parseAuthority(reader.string());
-  const certificate = { ...body, blob, authority, signed: reader.consumed(), signature: reader.string() };
   reader.finish();
   return certificate;
 }
@@ -97,7 +98,9 @@ export function parseCertificate(blob: Buffer): Certificate {
 let lastAuthority: PublicKey | undefined;
 
 /** A batch of certificates mostly has one CA, whose key is then checked and imported only once. */
-function parseAuthority(blob: Buffer): PublicKey {
+function readAuthority(reader: Reader): PublicKey {
+  reader.string(); // Reserved.
+  const blob = reader.string();
   if (!lastAuthority?.blob.equals(blob)) lastAuthority = parsePublicKey(Buffer.from(blob));
   return lastAuthority;
 }

@@ -28,10 +28,11 @@ const NO_SALT = new Int32Array(32);
  * Gives the function that encrypts `block` in both lanes `count` times over, mixing in `salt` before each. With
  * `store`, each result overwrites the next two words of the state, which is Blowfish's key schedule.
  *
- * It is a closure because the bundler turns a module's constants into variables, whose type and length the compiler
- * would check again at every look-up. That takes twice as long.
+ * It is a closure because the bundler turns a module's constants into variables. Their type and length, like a
+ * parameter's, the compiler would check again at every look-up, which takes twice as long.
  */
-function chainOver(words: Int32Array): (count: number, salt: Int32Array, store: boolean) => void {
+function chainOver(bothStates: Int32Array): (count: number, salt: Int32Array, store: boolean) => void {
+  const words = bothStates;
   const b = STATE_WORDS;
   const sBox = (lane: number, box: number): Int32Array =>
     words.subarray(lane + 18 + 256 * box).subarray(0, 256);

@@ -3,6 +3,8 @@ import { promisify } from 'node:util';
 
 // These run on Node's thread pool, so that a batch uses every core and main stays free.
 export const generatePair = promisify(generateKeyPair);
+const signLater = promisify(sign);
+const verifyLater = promisify(verify);
 
 /** With `form`, a prime that leaves `rem` when divided by `add`. */
 export function randomPrime(bits: number, form?: { add: bigint; rem: bigint }): Promise<bigint> {
@@ -14,7 +16,7 @@ export function randomPrime(bits: number, form?: { add: bigint; rem: bigint }): 
 }
 
 export function signOnPool(hash: string | null, data: Buffer, key: KeyObject): Promise<Buffer> {
-  return promisify(sign)(hash, data, { key, dsaEncoding: 'ieee-p1363' });
+  return signLater(hash, data, { key, dsaEncoding: 'ieee-p1363' });
 }
 
 /** A signature that the library can't even parse is a bad signature, not an error. */
@@ -25,7 +27,7 @@ export async function verifyOnPool(
   signature: Buffer,
 ): Promise<boolean> {
   try {
-    return await promisify(verify)(hash, data, { key, dsaEncoding: 'ieee-p1363' }, signature);
+    return await verifyLater(hash, data, { key, dsaEncoding: 'ieee-p1363' }, signature);
   } catch {
     return false;
   }
