@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { hashedName } from '../../../e2e/support/host-lines.ts';
+import { viewed } from '../text/viewed.ts';
 import { hashName, isOtherName, nameBlock, unhash } from './hashed-name.ts';
 
 test('hashes are those of createHmac for names of every length, and no salt comes twice', () => {
@@ -10,10 +11,9 @@ test('hashes are those of createHmac for names of every length, and no salt come
     const salt = field.split('|')[2];
     expect(field).toBe(hashedName(name, Buffer.from(salt, 'base64')));
     expect(unhash(field, [`${name}x`, name])).toBe(name);
-    expect([name, 'other'].map((each) => isOtherName(Buffer.from(field), 0, nameBlock(each)))).toEqual([
-      false,
-      true,
-    ]);
+    expect(
+      [name, 'other'].map((each) => isOtherName(viewed(Buffer.from(field)).view, 0, nameBlock(each))),
+    ).toEqual([false, true]);
     salts.add(salt);
   }
   expect(salts.size).toBe(2500);
@@ -22,5 +22,7 @@ test('hashes are those of createHmac for names of every length, and no salt come
 test('a damaged salt is never taken for another name’s', () => {
   const field = hashedName('web');
   for (let at = 1; at < 32; at++)
-    expect(isOtherName(Buffer.from(field).fill('_', at, at + 1), 0, nameBlock('other'))).toBe(false);
+    expect(isOtherName(viewed(Buffer.from(field).fill('_', at, at + 1)).view, 0, nameBlock('other'))).toBe(
+      false,
+    );
 });

@@ -3,6 +3,7 @@
 import { foldCase } from '../patterns.ts';
 import type { ByteSink } from '../text/byte-sink.ts';
 import { LineFile, requireLineLimits } from '../text/line-file.ts';
+import { copyBytes, type Viewed, viewed } from '../text/viewed.ts';
 import { HASHED_NAME_LENGTH, isOtherName, nameBlock, writeHashedName } from './hashed-name.ts';
 import { CURRENT_TYPES } from './line.ts';
 
@@ -14,12 +15,25 @@ for (let code = 0; code < 128; code++)
   IS_NAME_BYTE[code] = Number(/[\w.:%[\]-]/.test(String.fromCharCode(code)));
 
 /** Each with the spaces around it and the start that every key's base64 has. */
-const TYPES = [...CURRENT_TYPES].map((type) => Buffer.from(` ${type} AAAA`));
+const TYPES = [...CURRENT_TYPES].map((type) => viewed(Buffer.from(` ${type} AAAA`)));
 
-function startsAt(bytes: Buffer, at: number, expected: Buffer): boolean {
-  for (let index = 0; index < expected.length; index++)
-    if (bytes[at + index] !== expected[index]) return false;
-  return true;
+/** Compares four bytes at a time. The last four may overlap those before them. */
+function startsAt(file: DataView, at: number, end: number, { bytes, view }: Viewed): boolean {
+  const last = bytes.length - 4;
+  if (at + bytes.length > end) return false;
+  for (let index = 0; index < last; index += 4)
+    if (file.getInt32(at + index, true) !== view.getInt32(index, true)) return false;
+  return file.getInt32(at + last, true) === view.getInt32(last, true);
+}
+
+/** Whether the hashed name at `at` is all ASCII above the space, in which case no byte borrows when 0x21 is taken off. */
+function isOneWord(file: DataView, at: number): boolean {
+  let tops = 0;
+  for (let index = 0; index < HASHED_NAME_LENGTH; index += 4) {
+    const word = file.getInt32(at + index, true);
+    tops |= word | (word - 0x21212121);
+  }
+  return (tops & 0x80808080) === 0;
 }
 
 function endOfName(bytes: Buffer, start: number): number {
@@ -29,18 +43,18 @@ function endOfName(bytes: Buffer, start: number): number {
 }
 
 /** Where the hosts end, if they are one hashed name or a list of plain ones, and a key of a known type follows. */
-function endOfUsualHosts(bytes: Buffer, start: number, end: number): number | undefined {
+function endOfUsualHosts({ bytes, view }: Viewed, start: number, end: number): number | undefined {
   let at = start;
   if (bytes[start] === BAR) {
-    while (at < start + HASHED_NAME_LENGTH && (bytes[at] as number) > SPACE) at++;
-    if (at < start + HASHED_NAME_LENGTH) return undefined;
+    at += HASHED_NAME_LENGTH;
+    if (at >= end || !isOneWord(view, start)) return undefined;
   } else {
     for (let name = start; name === start || bytes[at] === COMMA; name = at + 1) {
       at = endOfName(bytes, name);
       if (at === name || at > start + MAX_USUAL_HOSTS) return undefined;
     }
   }
-  if (at < end) for (const type of TYPES) if (startsAt(bytes, at, type)) return at;
+  for (const type of TYPES) if (startsAt(view, at, end, type)) return at;
   return undefined;
 }
 
@@ -50,11 +64,12 @@ type Filter = (start: number, end: number) => boolean;
 /** Passes the lines that can't be for `name`. */
 export function notFor(bytes: Buffer, name: string): Filter {
   const block = nameBlock(name);
+  const { view } = viewed(bytes);
   const folded = Buffer.from(foldCase(name), 'latin1');
   const mayBeAt = (at: number): boolean =>
     folded.every((byte, index) => ((bytes[at + index] as number) | 0x20) === (byte | 0x20));
   return (start, end) => {
-    if (bytes[start] === BAR) return isOtherName(bytes, start, block);
+    if (bytes[start] === BAR) return isOtherName(view, start, block);
     for (let at = start; at < end; at = endOfName(bytes, at) + 1)
       if (!IS_NAME_BYTE[bytes[at + folded.length] as number] && mayBeAt(at)) return false;
     return true;
@@ -69,6 +84,7 @@ export function runsOf(bytes: Buffer, filter: Filter): Run[] {
   // UTF-16 and CR line ends can't be split at LF.
   if (bytes.includes(0) || (bytes.at(-1) !== LF && bytes.includes(CR)))
     return [{ others: new LineFile(bytes), before: 0 }];
+  const file = viewed(bytes);
   const runs: Run[] = [];
   let open = { start: 0, before: 0, isUsual: false };
   const close = (end: number): void => {
@@ -80,7 +96,7 @@ export function runsOf(bytes: Buffer, filter: Filter): Run[] {
     const newline = bytes.indexOf(LF, start);
     const end = newline < 0 ? bytes.length : newline + 1;
     requireLineLimits(end - start, before + 1);
-    const hostsEnd = newline < 0 ? undefined : endOfUsualHosts(bytes, start, end);
+    const hostsEnd = newline < 0 ? undefined : endOfUsualHosts(file, start, end);
     const isUsual = hostsEnd !== undefined && filter(start, hostsEnd);
     if (isUsual !== open.isUsual) {
       close(start);
@@ -94,11 +110,16 @@ export function runsOf(bytes: Buffer, filter: Filter): Run[] {
 
 /** Writes usual lines with their names hashed, one line for each name. Returns whether any was plain. */
 export function hashUsual(bytes: Buffer, sink: ByteSink): boolean {
+  const { view } = viewed(bytes);
+  const keep = (start: number, end: number): void => {
+    const at = sink.claim(end - start);
+    copyBytes(view, start, sink.view, at, end - start);
+  };
   let sawPlain = false;
   for (let start = 0, end = 0; start < bytes.length; start = end) {
     end = bytes.indexOf(LF, start) + 1;
     if (bytes[start] === BAR) {
-      sink.bytes(bytes, start, end);
+      keep(start, end);
       continue;
     }
     sawPlain = true;
@@ -107,8 +128,8 @@ export function hashUsual(bytes: Buffer, sink: ByteSink): boolean {
     for (let name = start; name < hostsEnd; ) {
       const nameEnd = endOfName(bytes, name);
       const at = sink.claim(HASHED_NAME_LENGTH);
-      writeHashedName(sink.buffer, at, bytes, name, nameEnd);
-      sink.bytes(bytes, hostsEnd, end);
+      writeHashedName(sink.view, at, bytes, name, nameEnd);
+      keep(hostsEnd, end);
       name = nameEnd + 1;
     }
   }

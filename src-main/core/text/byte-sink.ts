@@ -1,3 +1,5 @@
+import { viewed } from './viewed.ts';
+
 /** Each write to a Buffer is a native call, so short texts are gathered first. */
 const BATCH = 1 << 14;
 const MAX_GUESS = 1 << 30;
@@ -5,6 +7,7 @@ const MAX_GUESS = 1 << 30;
 /** Builds a large file from many small pieces, without keeping the pieces. */
 export class ByteSink {
   #buffer: Buffer;
+  #view: DataView | undefined;
   #length = 0;
   #pending = '';
 
@@ -19,13 +22,12 @@ export class ByteSink {
     if (this.#pending.length >= BATCH) this.#flush();
   }
 
-  bytes(source: Buffer, start = 0, end = source.length): void {
-    const at = this.claim(end - start);
-    // Cheaper than `copy` or `subarray`, which counts when this is called for each line.
-    this.#buffer.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), at);
+  bytes(source: Buffer): void {
+    const at = this.claim(source.length);
+    this.#buffer.set(source, at);
   }
 
-  /** Makes room for the caller to fill, and says where in `buffer` it is. */
+  /** Makes room for the caller to fill, and says where in `view` it is. */
   claim(length: number): number {
     this.#flush();
     this.#reserve(length);
@@ -33,8 +35,9 @@ export class ByteSink {
     return this.#length - length;
   }
 
-  get buffer(): Buffer {
-    return this.#buffer;
+  get view(): DataView {
+    this.#view ??= viewed(this.#buffer).view;
+    return this.#view;
   }
 
   finish(): Buffer {
@@ -54,5 +57,6 @@ export class ByteSink {
     const larger = Buffer.alloc(Math.ceil(1.5 * (this.#length + more)));
     this.#buffer.copy(larger, 0, 0, this.#length);
     this.#buffer = larger;
+    this.#view = undefined;
   }
 }
