@@ -18,9 +18,64 @@ test('many stars cause no backtracking', () => {
   expect(matchesPattern('a'.repeat(5000), `${'*a'.repeat(200)}*b*`)).toBe(false);
 });
 
-test('a long piece with question marks is found without trying it at each place', () => {
-  const pattern = `*${'a?'.repeat(15_000)}b*`;
-  expect(['', 'b'].map((end) => matchesPattern('a'.repeat(60_000) + end, pattern))).toEqual([false, true]);
+/** Keeps, for each character of the pattern in turn, which beginnings of the text fit so far. */
+function plainMatch(text: string, pattern: string): boolean {
+  let fits = Array.from({ length: text.length + 1 }, (_, length) => length === 0);
+  for (const char of pattern) {
+    const [before, shortest] = [fits, fits.indexOf(true)];
+    fits = before.map((_, length) =>
+      char === '*'
+        ? shortest >= 0 && length >= shortest
+        : length > 0 && before[length - 1] && (char === '?' || char === text[length - 1]),
+    );
+  }
+  return fits[text.length];
+}
+
+test('long pieces match as they do by the plain method', async () => {
+  const letter = fc.constantFrom(...'aaaaaaab?\xff\uffff');
+  const place = fc.nat(399);
+  // Pieces are cut from the text, so that they fit, or miss by a character or by their order.
+  const cut = fc.tuple(place, fc.integer({ min: 55, max: 100 }));
+  const changes = fc.array(fc.tuple(fc.nat(100), fc.constantFrom(...'????abz')), { maxLength: 4 });
+  const verdicts = { true: 0, false: 0 };
+  await fc.assert(
+    fc.property(
+      fc.string({ unit: letter, minLength: 400, maxLength: 400 }),
+      fc.array(fc.tuple(cut, changes), { minLength: 1, maxLength: 2 }),
+      (text, cuts) => {
+        const pieces = cuts.map(([[start, length], changed]) => {
+          const chars = new Map(changed);
+          return Array.from(text.slice(start, start + length), (char, at) => chars.get(at) ?? char).join('');
+        });
+        const pattern = `*${pieces.join('*')}*`;
+        const expected = plainMatch(text, pattern);
+        verdicts[expected]++;
+        expect(matchesPattern(text, pattern)).toBe(expected);
+      },
+    ),
+    { seed: 1, numRuns: 100 },
+  );
+  expect(Math.min(verdicts.true, verdicts.false)).toBeGreaterThan(20);
+});
+
+test('a long piece is found at every place, and no further than the text goes', () => {
+  const piece = `b${'a?'.repeat(40)}`;
+  for (let at = 0; at < 360; at++) {
+    const text = `${'a'.repeat(at)}b${'a'.repeat(80)}`;
+    expect([text, text.slice(0, -1)].map((each) => matchesPattern(each, `*${piece}*`))).toEqual([
+      true,
+      false,
+    ]);
+  }
+});
+
+test.each(['aa', 'a?'])('a piece of %s that nearly fits everywhere is not tried everywhere', (pair) => {
+  // That would take billions of comparisons.
+  const half = pair.repeat(16_000);
+  const text = 'a'.repeat(200_000);
+  const pattern = `*${half}b${half}*`;
+  expect([text, `${text}b${text}`].map((each) => matchesPattern(each, pattern))).toEqual([false, true]);
 });
 
 test('a negation overrules the list, wherever it stands, and never matches by itself', () => {

@@ -1,5 +1,11 @@
 // The patterns of ssh_config(5), "PATTERNS": `*` is any run of characters, `?` any one, and nothing escapes them.
 // OpenSSH compares bytes, so where a name may not be ASCII, pass both sides with one character for each byte.
+import { type ComplexRow, correlator, unitRow } from './correlation.ts';
+
+/** A piece of up to this many characters, or with so few places to go, is simply tried at each place. */
+const FEW = 64;
+/** Far more than a transform's rounding, and far less than one wrong byte takes from a score. */
+const ROUNDING = 1e-6;
 
 export function hasWildcard(pattern: string): boolean {
   return pattern.includes('*') || pattern.includes('?');
@@ -19,31 +25,38 @@ function fitsAt(text: string, piece: string, at: number): boolean {
   return true;
 }
 
+/**
+ * Gives each character a direction, and `?` none. Where the piece fits, all directions agree with the text's, and
+ * their correlation is the number of them. A stretch of text costs its length times the logarithm of the piece's.
+ */
+function findLongPiece(text: string, piece: string, from: number): number {
+  const chars = [...new Set(piece.split(''))];
+  const angles = new Map(chars.map((char, rank) => [char, (2 * Math.PI * rank) / chars.length]));
+  angles.delete('?');
+  const size = 2 ** Math.ceil(Math.log2(2 * piece.length));
+  const rowOf = (source: string, start: number): ComplexRow =>
+    unitRow(size, (index) => angles.get(source.charAt(start + index)));
+  const correlate = correlator(rowOf(piece, 0));
+  const perfect = piece.replaceAll('?', '').length - ROUNDING;
+
+  const places = size - piece.length + 1;
+  const last = text.length - piece.length;
+  for (let start = from; start <= last; start += places) {
+    const scores = correlate(rowOf(text, start));
+    for (let offset = 0; offset < places && start + offset <= last; offset++) {
+      if ((scores[offset] ?? 0) > perfect && fitsAt(text, piece, start + offset)) return start + offset;
+    }
+  }
+  return -1;
+}
+
 /** The first place at or after `from` where a piece without `*` fits, or -1. */
 function findPiece(text: string, piece: string, from: number): number {
+  const last = text.length - piece.length;
+  // Even `indexOf` may compare most of a piece at every place.
+  if (Math.min(piece.length, last - from) > FEW) return findLongPiece(text, piece, from);
   if (!piece.includes('?')) return text.indexOf(piece, from);
-  if (piece.length > text.length - from) return -1;
-  // Shift-And: bit n of `state` says that the piece's first n + 1 characters fit just before here.
-  const masks = new Map<string, bigint>();
-  const maskOf = (char: string): bigint => {
-    const mask =
-      masks.get(char) ??
-      BigInt(
-        `0b${piece
-          .split('')
-          .map((each) => Number(each === '?' || each === char))
-          .reverse()
-          .join('')}`,
-      );
-    masks.set(char, mask);
-    return mask;
-  };
-  const whole = 1n << BigInt(piece.length - 1);
-  let state = 0n;
-  for (let at = from; at < text.length; at++) {
-    state = ((state << 1n) | 1n) & maskOf(text.charAt(at));
-    if (state >= whole) return at + 1 - piece.length;
-  }
+  for (let at = from; at <= last; at++) if (fitsAt(text, piece, at)) return at;
   return -1;
 }
 

@@ -4,6 +4,7 @@ import { hasCode } from '../../../src-shared/errors.ts';
 import { chooseAlgorithm } from '../keys/algorithms.ts';
 import { generatePrivateKey } from '../keys/private-key.ts';
 import { formatSignerLine, parseSignerLine, readSignersFile } from './allowed-signers.ts';
+import { judgeClaim } from './trust.ts';
 
 const key = (await generatePrivateKey(chooseAlgorithm('ed25519'))).publicKey;
 const hostile = fc
@@ -34,4 +35,18 @@ test('no name or namespace reaches outside its field', async () => {
 test('a file of too many lines is refused before any is parsed', () => {
   expect(readSignersFile(Buffer.from('e\n'.repeat(100_000))).count).toBe(100_000);
   expect(() => readSignersFile(Buffer.from('e\n'.repeat(100_001)))).toThrow(/over 100,000 lines/);
+});
+
+test('the names of a long line are not each compared with all the others', () => {
+  const names = Array.from({ length: 100_000 }, (_, index) => `n${index}`);
+  const signer = {
+    principals: `${names},,w*,!n1*`,
+    authority: false,
+    entry: { key },
+    comment: '',
+    number: 1,
+  };
+  expect(judgeClaim([signer], { signer: { key }, namespace: 'git', at: 0n }).principals.join()).toBe(
+    `${names.filter((name) => !name.startsWith('n1'))},w*`,
+  );
 });

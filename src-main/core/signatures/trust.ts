@@ -77,12 +77,16 @@ function certifiedNames({ certificate }: KeyOrCertificate): string[] {
 
 /** The names under which a line would take the key. A pattern stands for itself, as it does when git asks. */
 function namesOf(line: AllowedSigner, { signer, principal }: Claim): string[] {
-  const offered = line.authority
-    ? certifiedNames(signer)
-    : line.principals.split(',').filter((name) => name !== '' && !name.startsWith('!'));
+  const listed = line.principals.split(',');
+  if (principal === undefined && !line.authority) {
+    // Each fits itself, so only a negation can rule it out.
+    const negations = listed.filter((name) => name.startsWith('!'));
+    return listed.filter((name) => /^[^!]/.test(name) && matchPatternList(name, negations) !== 'negated');
+  }
+  const offered = certifiedNames(signer);
   const names =
     principal === undefined ? offered : !line.authority || offered.includes(principal) ? [principal] : [];
-  return names.filter((name) => matchPatternList(name, line.principals) === 'match');
+  return names.filter((name) => matchPatternList(name, listed) === 'match');
 }
 
 function rule(line: SignerLine, claim: Claim): Ruling | undefined {
