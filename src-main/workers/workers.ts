@@ -11,6 +11,8 @@ import { type CallMessage, type ReplyMessage, reviveBuffers } from './protocol.t
 export interface WorkerSpec<Module = unknown> {
   name: string;
   isolation: 'thread' | 'process' | 'foreign';
+  /** After its work it waits a moment for more, since starting it costs far more than most calls do. */
+  lingers?: boolean;
   /** Exists only as a type. */
   module?: Module;
 }
@@ -103,8 +105,11 @@ export class WorkerHandle<Module> {
   }
 }
 
+const LINGER_MS = 2000;
+
 export class Workers {
   readonly #launch: Launch;
+  readonly #idle = new Map<WorkerSpec, { worker: WorkerHandle<unknown>; timer: NodeJS.Timeout }>();
 
   constructor(launch: Launch) {
     this.#launch = launch;
@@ -114,18 +119,36 @@ export class Workers {
     return new WorkerHandle(this.#launch, spec);
   }
 
-  /** One call in a worker of its own, which ends with it and takes any secret along. */
-  async run<Module, Name extends keyof Module & string>(
+  /** Lends a worker that nobody else is using. Unless it lingers, it then ends, and takes any secret along. */
+  async use<Module, Result>(
+    spec: WorkerSpec<Module>,
+    work: (worker: WorkerHandle<Module>) => Promise<Result>,
+  ): Promise<Result> {
+    const worker = this.#takeIdle(spec) ?? this.open(spec);
+    try {
+      return await work(worker);
+    } finally {
+      if (spec.lingers && !this.#idle.has(spec)) {
+        const timer = setTimeout(() => this.#takeIdle(spec)?.close(), LINGER_MS);
+        this.#idle.set(spec, { worker, timer });
+      } else worker.close();
+    }
+  }
+
+  /** One call in a worker of its own. */
+  run<Module, Name extends keyof Module & string>(
     spec: WorkerSpec<Module>,
     method: Name,
     input: InputOf<Module[Name]>,
     watcher?: Watcher,
   ): Promise<OutputOf<Module[Name]>> {
-    const worker = this.open(spec);
-    try {
-      return await worker.call(method, input, watcher);
-    } finally {
-      worker.close();
-    }
+    return this.use(spec, (worker) => worker.call(method, input, watcher));
+  }
+
+  #takeIdle<Module>(spec: WorkerSpec<Module>): WorkerHandle<Module> | undefined {
+    const idle = this.#idle.get(spec);
+    this.#idle.delete(spec);
+    clearTimeout(idle?.timer);
+    return idle?.worker.ended ? undefined : (idle?.worker as WorkerHandle<Module> | undefined);
   }
 }

@@ -14,7 +14,7 @@ import type { WorkerSpec } from '../../workers/workers.ts';
 import { type AppContext, perApp } from '../app-context.ts';
 import type { AuthorizedKeysSource } from './source.ts';
 
-const surveyor: WorkerSpec<typeof Survey> = { name: 'authorized-keys', isolation: 'thread' };
+const surveyor: WorkerSpec<typeof Survey> = { name: 'authorized-keys', isolation: 'thread', lingers: true };
 
 /** A line may expire while the file is open. */
 const FRESH_SECONDS = 60n;

@@ -4,11 +4,11 @@ import type { KeyFileFacts } from '../../storage/key-scan.ts';
 import { sweepSiblings } from '../../storage/sibling.ts';
 import { FolderWatcher } from '../../storage/watch.ts';
 import type * as KeyScan from '../../workers/key-scan.worker.ts';
-import type { WorkerSpec, Workers } from '../../workers/workers.ts';
+import type { WorkerHandle, WorkerSpec, Workers } from '../../workers/workers.ts';
 import { inSlices } from '../in-slices.ts';
 import { groupKeyFiles, type KeyEntry } from './key-entry.ts';
 
-const keyScan: WorkerSpec<typeof KeyScan> = { name: 'key-scan', isolation: 'thread' };
+const keyScan: WorkerSpec<typeof KeyScan> = { name: 'key-scan', isolation: 'thread', lingers: true };
 
 /** Small enough that unpacking one answer holds main up for a few milliseconds only. */
 const BATCH = 400;
@@ -56,7 +56,7 @@ export class Inventory {
     this.#scanIsQueued = true;
     const scan = (): Promise<void> => {
       this.#scanIsQueued = false;
-      return this.#scan();
+      return this.#options.workers.use(keyScan, (worker) => this.#scan(worker));
     };
     this.#lastScan = this.#lastScan.then(scan, scan);
     // A failure reaches whoever awaits the state; until then it must not count as unhandled.
@@ -86,38 +86,33 @@ export class Inventory {
     this.#watcher.close();
   }
 
-  async #scan(): Promise<void> {
-    const worker = this.#options.workers.open(keyScan);
-    try {
-      const { paths, stamps, watched, withSiblings, problems } = await worker.call(
-        'listCandidates',
-        await this.#options.folders(),
-      );
-      this.#watcher.watch(watched);
-      await this.#sweepOnce(withSiblings);
-      await yieldToEvents();
+  async #scan(worker: WorkerHandle<typeof KeyScan>): Promise<void> {
+    const { paths, stamps, watched, withSiblings, problems } = await worker.call(
+      'listCandidates',
+      await this.#options.folders(),
+    );
+    this.#watcher.watch(watched);
+    await this.#sweepOnce(withSiblings);
+    await yieldToEvents();
 
-      const previous = this.#known;
-      const known = new Map(
-        paths.map((path, index) => [path, { stamp: stamps[index] ?? '', facts: previous.get(path)?.facts }]),
-      );
-      const stale = paths.filter((path, index) => previous.get(path)?.stamp !== stamps[index]);
-      let changed = [...previous].some(([path, { facts }]) => facts && !known.has(path));
-      for (let start = 0; start < stale.length; start += BATCH) {
-        const batch = stale.slice(start, start + BATCH);
-        const described = await worker.call('describeKeyFiles', batch);
-        batch.forEach((path, index) => {
-          const file = known.get(path);
-          changed ||= Boolean(file?.facts ?? described[index]);
-          if (file) file.facts = described[index];
-        });
-      }
-      this.#known = known;
-      if (changed || JSON.stringify(problems) !== JSON.stringify(this.#state.problems))
-        await this.#publish(problems);
-    } finally {
-      worker.close();
+    const previous = this.#known;
+    const known = new Map(
+      paths.map((path, index) => [path, { stamp: stamps[index] ?? '', facts: previous.get(path)?.facts }]),
+    );
+    const stale = paths.filter((path, index) => previous.get(path)?.stamp !== stamps[index]);
+    let changed = [...previous].some(([path, { facts }]) => facts && !known.has(path));
+    for (let start = 0; start < stale.length; start += BATCH) {
+      const batch = stale.slice(start, start + BATCH);
+      const described = await worker.call('describeKeyFiles', batch);
+      batch.forEach((path, index) => {
+        const file = known.get(path);
+        changed ||= Boolean(file?.facts ?? described[index]);
+        if (file) file.facts = described[index];
+      });
     }
+    this.#known = known;
+    if (changed || JSON.stringify(problems) !== JSON.stringify(this.#state.problems))
+      await this.#publish(problems);
   }
 
   /** Only at the start: a live command in a container that shares the folder looks just like a dead one. */

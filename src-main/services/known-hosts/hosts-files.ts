@@ -10,7 +10,11 @@ import type { WorkerHandle, WorkerSpec } from '../../workers/workers.ts';
 import { type AppContext, perApp } from '../app-context.ts';
 import { type Configured, readConfigured } from './configured.ts';
 
-export const HOSTS_WORKER: WorkerSpec<typeof HostsWorker> = { name: 'known-hosts', isolation: 'thread' };
+export const HOSTS_WORKER: WorkerSpec<typeof HostsWorker> = {
+  name: 'known-hosts',
+  isolation: 'thread',
+  lingers: true,
+};
 const PURPOSE = 'found:known-hosts';
 
 export interface KnownFile {
