@@ -2,7 +2,17 @@ import { chmodSync, lstatSync, readdirSync, symlinkSync, truncateSync } from 'no
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { DSA_KEY, hashedName, joinLines, madeUpKey } from '../support/host-lines.ts';
-import { keygen, lacksJudge, makeKey, ok, sshKeygen } from '../support/programs.ts';
+import {
+  KEYGEN_SCRIPT,
+  keygen,
+  lacksJudge,
+  makeKey,
+  ok,
+  openssh,
+  run,
+  sshKeygen,
+  USER_NODE,
+} from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
 
 const KEY = madeUpKey(1);
@@ -157,6 +167,17 @@ test('the default file is the user’s, and a link stays a link', async () => {
     `db ${KEY}\n`,
     joinLines(`web ${KEY}`, `db ${KEY}`),
   ]);
+});
+
+test('the .old file has the mode of the original, whatever the umask', async () => {
+  const modes = [];
+  for (const tool of [[USER_NODE, KEYGEN_SCRIPT], [openssh('ssh-keygen')]]) {
+    const files = scratch();
+    chmodSync(files.write('hosts', `web ${KEY}\n`), 0o664);
+    await ok(run('sh', ['-c', 'umask 077; exec "$@" -R web -f hosts', 'sh', ...tool], { cwd: files.dir }));
+    modes.push(['hosts', 'hosts.old'].map(files.mode));
+  }
+  expect(modes[0]).toEqual(modes[1]);
 });
 
 test('a file over 1 GiB and a line over 1 MiB are refused', async () => {

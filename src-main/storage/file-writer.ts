@@ -1,7 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Undoable } from '../../src-shared/contract/plans.ts';
-import { hasCode } from '../../src-shared/errors.ts';
+import { hasCode, KeywrightError, toFailure } from '../../src-shared/errors.ts';
 import type { FileChange } from './changes.ts';
 import type { History } from './history.ts';
 import { atPath } from './io-errors.ts';
@@ -78,6 +78,7 @@ export class FileWriter {
     const entry = steps.length > 1 || secret ? await this.#extras.journal?.begin(steps) : undefined;
     let undo: string | undefined;
     let taken = 0;
+    let unfinished = false;
     try {
       for (const { stage } of prepared) await stage?.();
       if (effects.length > 0 && effects.length === steps.length) undo = await history?.record(title, effects);
@@ -87,13 +88,16 @@ export class FileWriter {
         taken++;
       }
     } catch (error) {
+      // Even a new name takes room. What is left then waits, as after a kill, or a key would lose its .pub.
+      unfinished = taken > 0 && (secret || entry !== undefined) && hasCode(error, 'disk-full');
+      if (unfinished) throw entry ? finishedLater(error) : error;
       await discardSiblings(steps.slice(taken));
       if (undo && taken === 0) await history?.forget(undo);
       const clashed = prepared[taken]?.replayable && hasCode(error, 'file-changed', 'file-exists');
       if (mayReplay && clashed && steps.slice(0, taken).every(isRepeatable)) return undefined;
       throw error;
     } finally {
-      await entry?.close();
+      if (!unfinished) await entry?.close();
     }
     for (const folder of folders) {
       await flushFolder(folder);
@@ -102,6 +106,11 @@ export class FileWriter {
     }
     return { undo };
   }
+}
+
+function finishedLater(error: unknown): KeywrightError {
+  const { code, message } = toFailure(error);
+  return new KeywrightError(code, message, 'Free some space, then restart Keywright to finish the change.');
 }
 
 function isRepeatable(step: Step): boolean {

@@ -44,6 +44,17 @@ export class History {
 
   async record(title: string, effects: Effect[]): Promise<string> {
     const id = `${Date.now()}-${randomBytes(6).toString('hex')}`;
+    try {
+      await this.#write(id, title, effects);
+    } catch (error) {
+      // Half an entry can undo nothing, and would keep a full disk full.
+      await this.forget(id).catch(() => undefined);
+      throw error;
+    }
+    return id;
+  }
+
+  async #write(id: string, title: string, effects: Effect[]): Promise<void> {
     const items: Item[] = [];
     for (const [index, effect] of effects.entries()) {
       if (effect.kind !== 'content') {
@@ -62,7 +73,6 @@ export class History {
     }
     const entry: z.infer<typeof entrySchema> = { version: VERSION, title, items };
     await writeOwnFile(join(this.#folder, id, 'entry.json'), entry);
-    return id;
   }
 
   /** The changes that take an entry back. They fail on a file that has changed since, except by growing. */

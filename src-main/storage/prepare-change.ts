@@ -1,4 +1,5 @@
 // Checks a change against the disk, and works out its steps, before anything is written.
+import type { Stats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { KeywrightError } from '../../src-shared/errors.ts';
 import { mentionsPrivateKey } from '../core/key-files/secrets.ts';
@@ -27,9 +28,11 @@ function contentEffect(path: string, before: Buffer | undefined, after: Uint8Arr
   return before && mentionsPrivateKey(before) ? undefined : { kind: 'content', path, before, after };
 }
 
+/** With `model`, the file gets that one's mode and owner, whatever it replaces. */
 async function prepareWrite(
   change: WriteChange,
   backUp: boolean,
+  model?: Stats,
 ): Promise<PreparedChange & { step: { op: 'put' } }> {
   const { over, content, mode, secret } = change;
   if (over === 'nothing' && (await pathExists(change.path))) throw alreadyExists(change.path);
@@ -62,7 +65,8 @@ async function prepareWrite(
   const flush = !change.remakeable;
   return {
     step: { op: 'put', sibling, path, over },
-    stage: () => atPath(change.path, () => writeSibling(sibling, content, { mode, like, flush, secret })),
+    stage: () =>
+      atPath(change.path, () => writeSibling(sibling, content, { mode, like: model ?? like, flush, secret })),
     effect,
     flush,
   };
@@ -85,13 +89,8 @@ async function prepareEdit(change: EditChange, backUp: boolean): Promise<Prepare
     replayable: true,
   };
   if (!current || change.keepOldAs === undefined) return [edited];
-  const old = {
-    path: change.keepOldAs,
-    content: current.bytes,
-    mode: current.stats.mode & 0o777,
-    resetMode: true,
-  };
-  return [await prepareWrite({ action: 'write', over: 'anything', ...old }, backUp), edited];
+  const old = { path: change.keepOldAs, content: current.bytes, mode: change.mode };
+  return [await prepareWrite({ action: 'write', over: 'anything', ...old }, backUp, current.stats), edited];
 }
 
 export function prepareChange(change: FileChange, backUp: boolean): Promise<PreparedChange[]> {

@@ -1,18 +1,23 @@
 // Files that are too large to hold in memory, or that grow for hours. They can't go through `FileWriter`.
 import {
   closeSync,
+  fchmodSync,
+  fchownSync,
   fstatSync,
   fsyncSync,
+  ftruncateSync,
   openSync,
   readSync,
   renameSync,
   rmSync,
+  type Stats,
   writeFileSync,
+  writeSync,
 } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { KeywrightError } from '../../src-shared/errors.ts';
-import { PUBLIC_MODE } from './changes.ts';
+import { PRIVATE_MODE, PUBLIC_MODE } from './changes.ts';
 import { atPath, explainIo, ignoreMissing } from './io-errors.ts';
 import { followLinks, newSiblingPath, sweepSiblings } from './sibling.ts';
 
@@ -63,6 +68,12 @@ export function openStream(path: string): Promise<{ chunks: AsyncIterable<Buffer
   });
 }
 
+function makeLike(descriptor: number, like: Stats): void {
+  const { uid, gid } = fstatSync(descriptor);
+  if (uid !== like.uid || gid !== like.gid) fchownSync(descriptor, like.uid, like.gid);
+  fchmodSync(descriptor, like.mode & 0o7777);
+}
+
 export type Write = (data: string | Uint8Array) => void;
 
 /** Replaces a file atomically with what `produce` writes. A device or a pipe is written to as it is. */
@@ -72,8 +83,9 @@ export function replaceStreamed(path: string, produce: (write: Write) => Promise
     const target = existing && !existing.isFile() ? undefined : await followLinks(path);
     if (target) await sweepSiblings(dirname(target));
     const sibling = target && newSiblingPath(target);
-    const descriptor = openSync(sibling ?? path, sibling ? 'wx' : 'w', existing?.mode ?? PUBLIC_MODE);
+    const descriptor = openSync(sibling ?? path, sibling ? 'wx' : 'w', existing ? PRIVATE_MODE : PUBLIC_MODE);
     try {
+      if (sibling && existing) makeLike(descriptor, existing);
       await produce((data) => writeFileSync(descriptor, data));
       if (sibling && target) renameSync(sibling, target);
     } finally {
@@ -81,6 +93,18 @@ export function replaceStreamed(path: string, produce: (write: Write) => Promise
       if (sibling) rmSync(sibling, { force: true });
     }
   });
+}
+
+/** A disk that fills up takes only a part, which is cut off again unless another writer has added to it. */
+function appendWhole(descriptor: number, bytes: Buffer): void {
+  const { size } = fstatSync(descriptor);
+  let written = 0;
+  try {
+    while (written < bytes.length) written += writeSync(descriptor, bytes, written);
+  } catch (error) {
+    if (written > 0 && fstatSync(descriptor).size === size + written) ftruncateSync(descriptor, size);
+    throw error;
+  }
 }
 
 /** Opens a file for adding lines. Each is written in one call and flushed, so a kill leaves it whole or absent. */
@@ -93,7 +117,7 @@ export function appendLines(path: string): (line: string) => void {
     let lead = last.toString() === '\n' ? '' : '\n';
     return (line) =>
       atPathSync(path, () => {
-        writeFileSync(descriptor, `${lead}${line}\n`);
+        appendWhole(descriptor, Buffer.from(`${lead}${line}\n`));
         lead = '';
         if (stats.isFile()) fsyncSync(descriptor);
       });

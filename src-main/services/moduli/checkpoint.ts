@@ -1,9 +1,11 @@
 // ssh-keygen's checkpoint file: the number of the last line that is done, in decimal.
 import { rm, stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { cleanText } from '../../core/text/clean-text.ts';
 import { atPath, ignoreMissing } from '../../storage/io-errors.ts';
 import { readSnapshot } from '../../storage/read-file.ts';
+import { sweepSiblings } from '../../storage/sibling.ts';
 import { replaceNow } from '../../storage/streamed-files.ts';
 
 const SAVE_INTERVAL_MS = 250;
@@ -32,6 +34,7 @@ async function readLineNumber(path: string): Promise<number> {
 
 export async function openCheckpoint(path: string): Promise<Checkpoint> {
   const line = await readLineNumber(path);
+  await sweepSiblings(dirname(path));
   // A place that can't be written to shows now, and not after the first hour.
   replaceNow(path, `${line}\n`);
   let savedAt = Number.NEGATIVE_INFINITY;
