@@ -90,14 +90,15 @@ export function listCandidates(roots: string[]): Candidates {
     if (isLink) found.watched.push(dirname(realpathSync(path)));
   };
 
-  const visit = (folder: string, subfolders: string[]): void => {
+  const visit = (folder: string, root: string, subfolders: string[]): void => {
     const real = realpathSync(folder);
     if (visited.has(real)) return;
     visited.add(real);
     found.watched.push(folder);
     for (const entry of readdirSync(folder, { withFileTypes: true })) {
       if (found.paths.length >= MAX_FILES) {
-        found.problems[folder] = {
+        // It is the folder that the user added which is shown.
+        found.problems[root] = {
           code: 'limit-exceeded',
           message: `The search stopped after ${MAX_FILES.toLocaleString('en')} files.`,
           hint: 'Add a smaller folder in its place.',
@@ -113,16 +114,17 @@ export function listCandidates(roots: string[]): Candidates {
     }
   };
 
-  for (let depth = 0, level = roots; depth <= MAX_DEPTH; depth++) {
-    const subfolders: string[] = [];
-    for (const folder of level) {
+  let level = roots.map((root) => ({ folder: root, root }));
+  for (let depth = 0; depth <= MAX_DEPTH; depth++) {
+    level = level.flatMap(({ folder, root }) => {
+      const subfolders: string[] = [];
       try {
-        visit(folder, subfolders);
+        visit(folder, root, subfolders);
       } catch (error) {
         found.problems[folder] = toFailure(explainIo(folder, error));
       }
-    }
-    level = subfolders;
+      return subfolders.map((subfolder) => ({ folder: subfolder, root }));
+    });
   }
   return found;
 }

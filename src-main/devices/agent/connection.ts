@@ -35,7 +35,7 @@ export function exchange(
       received = Buffer.concat([received, chunk]);
       const length = received.length < 4 ? undefined : received.readUInt32BE(0);
       if (length === undefined) return;
-      if (length > MAX_REPLY_BYTES) reject(failed('sent a reply that is too long'));
+      if (length > MAX_REPLY_BYTES) reject(failed('sent a reply of over 256 KiB'));
       else if (received.length >= 4 + length) resolve(received.subarray(4, 4 + length));
     });
     socket.on('timeout', () => reject(failed('doesn’t answer')));

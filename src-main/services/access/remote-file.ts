@@ -3,9 +3,10 @@ import { randomBytes } from 'node:crypto';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { serverCommand } from '../../../src-shared/shell-quote.ts';
 import { judgeLogin } from '../../core/access/diagnose.ts';
+import { tooLarge } from '../../storage/read-file.ts';
 import { refusalError } from './explain.ts';
 import type { SshClient } from './ssh-client.ts';
-import type { SshProcess } from './ssh-process.ts';
+import { MAX_OUTPUT_BYTES, type SshProcess } from './ssh-process.ts';
 
 /** Sets the file apart from whatever the account's start-up files print. */
 const MARK = `keywright-${randomBytes(8).toString('hex')}`;
@@ -88,7 +89,9 @@ function fileIn(output: Buffer): Buffer {
 
 /** Plays our side of `EDIT_COMMAND`. */
 export async function converse(running: SshProcess, edit: RemoteEdit): Promise<EditOutcome> {
-  if (!(await running.sees(`${MARK}-end`))) {
+  const isWhole = await running.sees(`${MARK}-end`);
+  if (running.output.length > MAX_OUTPUT_BYTES) throw tooLarge('authorized_keys', MAX_OUTPUT_BYTES);
+  if (!isWhole) {
     const { status, lines } = await running.exit;
     if (running.output.includes(`${MARK}-shell`)) throw remoteError(status);
     if (!judgeLogin(lines).gotIn) return 'not-in';

@@ -6,7 +6,7 @@ import { platform } from '../../../src-shared/platform/platform.ts';
 import { outputLines } from '../../core/access/diagnose.ts';
 
 /** Far more than an authorized_keys holds. A server that sends more is cut off. */
-const MAX_OUTPUT_BYTES = 16 << 20;
+export const MAX_OUTPUT_BYTES = 16 << 20;
 const MAX_ERROR_LINES = 2000;
 /** How long a connection may take, not counting the time that the user takes to answer. */
 const PATIENCE_MS = 60_000;
@@ -41,7 +41,8 @@ export class SshProcess {
   readonly #child: ChildProcessWithoutNullStreams;
   readonly #logFile: string;
   readonly #errors: string[] = [];
-  #output = Buffer.alloc(0);
+  #room = Buffer.alloc(0);
+  #length = 0;
   #onOutput: (() => void) | undefined;
   #openQuestions = 0;
 
@@ -57,8 +58,10 @@ export class SshProcess {
 
     child.stdin.on('error', () => {});
     child.stdout.on('data', (chunk: Buffer) => {
-      this.#output = Buffer.concat([this.#output, chunk]);
-      if (this.#output.length > MAX_OUTPUT_BYTES) kill();
+      const length = this.#length + chunk.length;
+      if (length > this.#room.length) this.#room = Buffer.concat([this.output], 2 * length);
+      this.#length += chunk.copy(this.#room, this.#length);
+      if (length > MAX_OUTPUT_BYTES) kill();
       this.#onOutput?.();
     });
     createInterface({ input: child.stderr }).on('line', (line) => {
@@ -88,7 +91,7 @@ export class SshProcess {
   }
 
   get output(): Buffer {
-    return this.#output;
+    return this.#room.subarray(0, this.#length);
   }
 
   async lines(): Promise<string[]> {
@@ -103,11 +106,15 @@ export class SshProcess {
   /** Whether `mark` came on standard output before the connection ended. */
   async sees(mark: string): Promise<boolean> {
     const seen = new Promise<void>((resolve) => {
-      this.#onOutput = () => this.#output.includes(mark) && resolve();
+      let from = 0;
+      this.#onOutput = () => {
+        if (this.output.includes(mark, from)) resolve();
+        from = Math.max(0, this.#length - mark.length);
+      };
       this.#onOutput();
     });
     await Promise.race([seen, this.exit]);
-    return this.#output.includes(mark);
+    return this.output.includes(mark);
   }
 
   /** Sends the last of its input, and waits for the end. */

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { cancelled, KeywrightError } from '../../../src-shared/errors.ts';
 import { atPath } from '../../storage/io-errors.ts';
+import { tooLarge } from '../../storage/read-file.ts';
 
 const TIMEOUT_MS = 20_000;
 /** What a git that is too old says, and the stand-in that macOS has until git is installed. */
@@ -54,6 +55,8 @@ export function runGit(args: string[], { env, cwd, signal }: GitCall): Promise<G
         if (signal?.aborted) reject(cancelled());
         else if (error && (error.code === 'ENOENT' || NO_USABLE_GIT.test(stderr.toString())))
           reject(gitMissing());
+        else if (error?.code === 'ERR_CHILD_PROCESS_STDIO_MAXBUFFER')
+          reject(tooLarge('git’s output', MAX_OUTPUT_BYTES));
         else if (error?.killed) reject(new KeywrightError('timed-out', 'git didn’t answer.', 'Try again.'));
         else resolve({ ok: !error, stdout, stderr: stderr.toString().trim() || (error?.message ?? '') });
       },
