@@ -6,7 +6,7 @@ import { _electron } from '@playwright/test';
 import { ensureElectron } from '../../scripts/setup/electron.ts';
 import { isRoot, ROOT } from '../../scripts/setup/run.ts';
 import { type Scratch, scratch } from './scratch.ts';
-import { noteTypedSecrets } from './secrets.ts';
+import { keepLogs, noteTypedSecrets } from './secrets.ts';
 
 export interface LaunchOptions {
   /** Holds `.ssh` and `data`. Pass the same one again to restart the app. */
@@ -34,6 +34,8 @@ export async function launchApp({
     chromiumSandbox: !isRoot,
     env: {
       ...process.env,
+      // Loading extra certificates would add to the start of the app, and of each of its processes.
+      NODE_EXTRA_CA_CERTS: undefined,
       HOME: home.dir,
       XDG_DATA_HOME: home.at('share'),
       GIT_CONFIG_GLOBAL: home.at('.gitconfig'),
@@ -43,6 +45,7 @@ export async function launchApp({
     },
   });
   const page = await electron.firstWindow();
+  keepLogs(electron.process(), page);
   await noteTypedSecrets(page);
   const errors: string[] = [];
   page.on('pageerror', (error) => errors.push(error.message));

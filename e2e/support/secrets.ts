@@ -1,15 +1,27 @@
-// After all of the window's tests, nothing that was typed in secret may be in any of their data folders.
+// After all of the window's tests, nothing that was typed in secret may be in any data folder or log.
+import type { ChildProcess } from 'node:child_process';
 import { appendFileSync, globSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Page } from '@playwright/test';
 
 const PRIVATE_KEY =
   /PRIVATE KEY-----|PuTTY-User-Key-File|openssh-key-v1|b3BlbnNzaC1rZXkt|SSH PRIVATE KEY FILE/;
+/** Chromium's process id and time of day, which may by chance be a PIN. */
+const LOG_STAMP = /\[[\d:]+\/\d{6}\./g;
 const NOTES = 'typed-secrets';
 
 export function noteSecret(secret: string): void {
   if (process.env.KEYWRIGHT_TEST_ROOT)
     appendFileSync(join(process.env.KEYWRIGHT_TEST_ROOT, NOTES), `${secret}\n`);
+}
+
+/** Keeps what the app prints and what its page logs, to be searched as the data folders are. */
+export function keepLogs(app: ChildProcess, page: Page): void {
+  const root = process.env.KEYWRIGHT_TEST_ROOT;
+  if (!root) return;
+  const keep = (text: string | Buffer) => appendFileSync(join(root, `${app.pid}.log`), text);
+  for (const stream of [app.stdout, app.stderr]) stream.on('data', keep);
+  page.on('console', (message) => keep(`${message.text()}\n`));
 }
 
 /** Notes whatever goes into a field for a passphrase, a password or a PIN. */
@@ -35,11 +47,11 @@ export function secretsInDataFolders(root: string): string[] {
     .map(
       (secret) => new RegExp(`(?<![\\w.#])${RegExp.escape(Buffer.from(secret).toString('latin1'))}(?!\\w)`),
     );
-  return globSync(['*/data/**/*', '*/data/**/.*'], { cwd: root, withFileTypes: true })
+  return globSync(['*/data/**/*', '*/data/**/.*', '*.log'], { cwd: root, withFileTypes: true })
     .filter((entry) => entry.isFile())
     .flatMap(({ parentPath, name }) => {
       const path = join(parentPath, name);
-      const text = readFileSync(path, 'latin1');
+      const text = readFileSync(path, 'latin1').replace(LOG_STAMP, '');
       // Without its zeros, UTF-16 reads as plain text.
       const texts = [text, text.replace(/(?<!\0)\0/g, '')];
       return [PRIVATE_KEY, ...secrets]
