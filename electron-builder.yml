@@ -18,7 +18,8 @@ asarUnpack:
 npmRebuild: false
 electronLanguages:
   - en-US
-extraFiles:
+# Among the resources, since macOS refuses to sign a bundle with a loose file beside them.
+extraResources:
   - from: out/THIRD-PARTY-LICENSES.txt
     to: THIRD-PARTY-LICENSES.txt
 # scripts/packaging/linux.ts makes the .deb and the .tar.gz.

@@ -4,7 +4,7 @@ import { onOwnDisplay } from './setup/display.ts';
 import { ensureElectron } from './setup/electron.ts';
 import { ensureOpenSsh } from './setup/openssh.ts';
 import { fail, ROOT, run } from './setup/run.ts';
-import { APP_PACKAGES, DISPLAY_PACKAGES, ensurePackages, PEER_PACKAGES } from './setup/system-packages.ts';
+import { APP_PACKAGES, DISPLAY_PACKAGES, ensurePackages, PEER_PACKAGES, RELEASE_PACKAGES } from './setup/system-packages.ts';
 
 const [only, ...extra] = process.argv.slice(2);
 
@@ -14,8 +14,15 @@ const electron = ensureElectron();
 ensureOpenSsh();
 await import('./build.ts');
 
+/** A tool by its script, since on Windows its command is a batch file, which only a shell can start. */
+const tool = (script: string): string => join(ROOT, 'node_modules', script);
+const node = (...args: string[]): boolean => run(process.execPath, args);
+
+const playwright = (...args: string[]): boolean =>
+  run(...onOwnDisplay([process.execPath, tool('@playwright/test/cli.js'), 'test', ...args, ...extra]));
+
 const vitest = (project: string): string[] => [
-  join(ROOT, 'node_modules/vitest/vitest.mjs'),
+  tool('vitest/vitest.mjs'),
   'run',
   '--project',
   project,
@@ -23,23 +30,25 @@ const vitest = (project: string): string[] => [
 ];
 
 const stages: Record<string, () => boolean> = {
-  lint: () => run('biome', ['ci', '--error-on-warnings', ...extra]),
-  types: () => run('tsc', extra),
-  imports: () => run('depcruise', ['src-main', 'src-renderer', 'src-shared', ...extra]),
-  unused: () => run('knip', extra),
-  unit: () => run(process.execPath, vitest('unit')),
+  lint: () => node(tool('@biomejs/biome/bin/biome'), 'ci', '--error-on-warnings', ...extra),
+  types: () => node(tool('typescript/bin/tsc'), ...extra),
+  imports: () => node(tool('dependency-cruiser/bin/dependency-cruiser.mjs'), 'src-main', 'src-renderer', 'src-shared', ...extra),
+  unused: () => node(tool('knip/bin/knip.js'), ...extra),
+  unit: () => node(...vitest('unit')),
   // Electron's crypto is BoringSSL and Node's is OpenSSL. The core has to work on both.
   'unit-electron': () =>
     run(electron.binary, vitest('unit'), { env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' } }),
-  interop: () => run(process.execPath, vitest('interop')),
-  window: () => run(...onOwnDisplay(['playwright', 'test', ...extra])),
+  interop: () => node(...vitest('interop')),
+  window: () => playwright(),
 };
 
 /** These package or install the product, and take minutes, so they run only when named. */
 const namedOnly: typeof stages = {
-  journeys: () => run(...onOwnDisplay(['playwright', 'test', '--config', 'e2e/journeys', ...extra])),
-  release: () =>
-    run('npm', ['run', 'dist']) && run(...onOwnDisplay([process.execPath, ...vitest('release')])),
+  journeys: () => playwright('--config', 'e2e/journeys'),
+  release() {
+    ensurePackages(RELEASE_PACKAGES, 'needed');
+    return node('scripts/dist.ts') && run(...onOwnDisplay([process.execPath, ...vitest('release')]));
+  },
 };
 if (only !== undefined) Object.assign(stages, namedOnly);
 

@@ -14,6 +14,9 @@ export const APP_PACKAGES = [
 
 export const DISPLAY_PACKAGES = ['xvfb', 'xauth'];
 
+/** To type into a release build, and to find its processes. */
+export const RELEASE_PACKAGES = ['xdotool', 'procps'];
+
 /** The real programs that the tests are judged by. */
 export const PEER_PACKAGES = [
   'openssh-client',
