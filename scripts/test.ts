@@ -4,7 +4,13 @@ import { onOwnDisplay } from './setup/display.ts';
 import { ensureElectron } from './setup/electron.ts';
 import { ensureOpenSsh } from './setup/openssh.ts';
 import { fail, ROOT, run } from './setup/run.ts';
-import { APP_PACKAGES, DISPLAY_PACKAGES, ensurePackages, PEER_PACKAGES, RELEASE_PACKAGES } from './setup/system-packages.ts';
+import {
+  APP_PACKAGES,
+  DISPLAY_PACKAGES,
+  ensurePackages,
+  PEER_PACKAGES,
+  RELEASE_PACKAGES,
+} from './setup/system-packages.ts';
 
 const [only, ...extra] = process.argv.slice(2);
 
@@ -32,7 +38,14 @@ const vitest = (project: string): string[] => [
 const stages: Record<string, () => boolean> = {
   lint: () => node(tool('@biomejs/biome/bin/biome'), 'ci', '--error-on-warnings', ...extra),
   types: () => node(tool('typescript/bin/tsc'), ...extra),
-  imports: () => node(tool('dependency-cruiser/bin/dependency-cruiser.mjs'), 'src-main', 'src-renderer', 'src-shared', ...extra),
+  imports: () =>
+    node(
+      tool('dependency-cruiser/bin/dependency-cruiser.mjs'),
+      'src-main',
+      'src-renderer',
+      'src-shared',
+      ...extra,
+    ),
   unused: () => node(tool('knip/bin/knip.js'), ...extra),
   unit: () => node(...vitest('unit')),
   // Electron's crypto is BoringSSL and Node's is OpenSSL. The core has to work on both.

@@ -42,7 +42,7 @@ jobs:
     runs-on: ${{ matrix.os }}
     env:
       # With CI set, a missing peer such as puttygen is a failure. Here its tests are skipped by name.
-      CI: ''
+      CI: ""
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
