@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { basename } from 'node:path';
 import type { FileRef } from '../../src-shared/contract/files.ts';
-import { KeywrightError } from '../../src-shared/errors.ts';
+import { KeywrightError, locatedAt } from '../../src-shared/errors.ts';
 import { displayPath, type Places } from '../storage/paths.ts';
 import { readSnapshot, tooLarge } from '../storage/read-file.ts';
 
@@ -68,5 +68,15 @@ export class FileRegistry {
     if (pasted) return { bytes: Buffer.from(pasted), name: 'Pasted text' };
     const path = this.pathOf(id, 'chosen', ...purposes);
     return { bytes: (await readSnapshot(path, limit)).bytes, name: displayPath(this.#places, path), path };
+  }
+
+  /** What `parse` makes of what the user chose or pasted. Its errors name the file. */
+  async readAs<T>(id: string, limit: number, parse: (bytes: Buffer) => T | Promise<T>): Promise<T> {
+    const { bytes, name } = await this.read(id, limit);
+    try {
+      return await parse(bytes);
+    } catch (error) {
+      throw locatedAt(name, error);
+    }
   }
 }

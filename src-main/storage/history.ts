@@ -84,13 +84,6 @@ export class History {
     return { title, changes: changes.reverse() };
   }
 
-  /** What `file` held before the entry's change. Undefined if that change created it. */
-  async contentBefore(id: string, file: string): Promise<Buffer | undefined> {
-    const { items } = await this.#read(id);
-    const index = items.findIndex((item) => item.kind === 'content' && item.path === file && item.backup);
-    return index < 0 ? undefined : readFile(this.#backupPath(id, index));
-  }
-
   /** The entries that hold a copy of `file`. */
   async entriesWithBackupOf(file: string): Promise<string[]> {
     const found: string[] = [];

@@ -1,12 +1,13 @@
 import { join } from 'node:path';
 import type { certificateRequests } from '../../../src-shared/contract/certificates.ts';
 import { toSeconds } from '../../core/time.ts';
-import { fileStem, objectionsTo, ordersFor, readApplicants } from '../../services/certificates/applicants.ts';
+import { readApplicants } from '../../services/certificates/applicants.ts';
 import { listAuthorityViews, requireAuthority } from '../../services/certificates/authorities.ts';
 import { explain } from '../../services/certificates/explain.ts';
 import { planIssue } from '../../services/certificates/issue.ts';
 import { askLedger, changeLedger } from '../../services/certificates/ledger.ts';
 import { planAdoption, planNewAuthority } from '../../services/certificates/manage-authorities.ts';
+import { fileStem, objectionsTo, ordersFor } from '../../services/certificates/orders.ts';
 import { allowedOptions, allowedValidity, checkSourceAddress } from '../../services/certificates/policy.ts';
 import { planReceive } from '../../services/certificates/receive.ts';
 import { planRenewal } from '../../services/certificates/renew.ts';

@@ -1,6 +1,7 @@
 // -c
 import { rewriteKeyChange } from '../../services/keys/change-key.ts';
-import { publicFileChange, publicPathOf } from '../../services/keys/save-key.ts';
+import { publicPathOf } from '../../services/keys/key-paths.ts';
+import { publicFileChange } from '../../services/keys/save-key.ts';
 import { type Command, terminalJob } from '../command.ts';
 import { Exit, failingWith } from '../exit.ts';
 import { fileFlag } from '../flag-values.ts';

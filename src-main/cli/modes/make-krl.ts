@@ -18,7 +18,7 @@ import { requireUnderstood } from '../../core/krl/read.ts';
 import { MAX_SERIAL } from '../../core/krl/serial-set.ts';
 import { authorityOf, readSpecification } from '../../core/krl/spec.ts';
 import { toSeconds } from '../../core/time.ts';
-import { loadPublicHalf } from '../../services/revocation/public-half.ts';
+import { loadPublicHalf } from '../../services/keys/public-half.ts';
 import { PUBLIC_MODE } from '../../storage/changes.ts';
 import type { Command } from '../command.ts';
 import { readInput } from '../input.ts';

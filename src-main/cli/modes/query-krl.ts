@@ -7,7 +7,7 @@ import { findRevocation, formatRange, keyFingerprint } from '../../core/krl/quer
 import { requireUnderstood } from '../../core/krl/read.ts';
 import { badSignature } from '../../core/krl/spec.ts';
 import { formatLocalTime } from '../../core/time.ts';
-import { loadPublicHalf, type PublicHalf } from '../../services/revocation/public-half.ts';
+import { loadPublicHalf, type PublicHalf } from '../../services/keys/public-half.ts';
 import { readSnapshot } from '../../storage/read-file.ts';
 import type { Command } from '../command.ts';
 import { print, printable, warn } from '../output.ts';

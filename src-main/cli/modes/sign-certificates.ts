@@ -10,7 +10,7 @@ import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { chooseSignatureName, type Signer } from '../../core/keys/signer.ts';
 import { toSeconds } from '../../core/time.ts';
 import { filesWorker } from '../../services/certificates/files-worker.ts';
-import { loadPublicHalf, type PublicHalf } from '../../services/revocation/public-half.ts';
+import { loadPublicHalf, type PublicHalf } from '../../services/keys/public-half.ts';
 import { openSigner, type SignerSource } from '../../services/signers/open-signer.ts';
 import { writeFiles } from '../../storage/remakeable-files.ts';
 import type * as Files from '../../workers/remakeable-files.worker.ts';

@@ -1,12 +1,11 @@
 // Authenticator data and COSE keys: WebAuthn, sections 6.1 and 6.5.
 import { damaged } from '../damaged.ts';
 import { ecdsaP256 } from '../keys/ecdsa.ts';
-import { ecdsaSk, ed25519Sk, type SecurityKeyAlgorithm } from '../keys/security-key.ts';
+import { ecdsaSk, ed25519Sk, HAS_CREDENTIAL, type SecurityKeyAlgorithm } from '../keys/security-key.ts';
 import { Reader } from '../wire/reader.ts';
 import { CborMap, decodeCbor, numbered } from './cbor.ts';
 
 export const COSE = { es256: -7, eddsa: -8, keyAgreement: -25 } as const;
-export const HAS_CREDENTIAL = 0x40;
 
 /** A token's public key, which becomes an SSH key once it is joined with an application. */
 export interface CredentialKey {

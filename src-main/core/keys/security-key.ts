@@ -23,7 +23,7 @@ export type SecurityKeyAlgorithm = KeyAlgorithm<SecurityKeyPublic, SecurityKeyPr
 export const SK_FLAG = { touch: 0x01, verify: 0x04, resident: 0x20 } as const;
 
 const WEBAUTHN = 'webauthn-sk-ecdsa-sha2-nistp256@openssh.com';
-const HAS_CREDENTIAL = 0x40;
+export const HAS_CREDENTIAL = 0x40;
 const HAS_EXTENSIONS = 0x80;
 
 export function isSecurityKey(key: PrivateKey): key is PrivateKey<SecurityKeyPublic, SecurityKeyPrivate> {

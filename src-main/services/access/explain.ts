@@ -12,6 +12,7 @@ import { cleanText } from '../../core/text/clean-text.ts';
 import { fromLineText } from '../../core/text/line-file.ts';
 import type { AppContext } from '../app-context.ts';
 import type { KeyEntry } from '../keys/key-entry.ts';
+import { certificatePathOf } from '../keys/key-paths.ts';
 
 const MAX_OUTPUT_BYTES = 4 << 20;
 
@@ -33,10 +34,6 @@ const KEY_FIXES: Partial<Record<CauseId, Extract<AccessFix, { key: string }>['ki
   'key-unknown': 'install',
   refused: 'install',
 };
-
-export function certificatePathOf({ path }: KeyEntry): string {
-  return `${path}-cert.pub`;
-}
 
 async function entryFor(context: AppContext, { path, fingerprint }: KeyClue): Promise<KeyEntry | undefined> {
   const entries = await context.inventory.entries();
@@ -71,7 +68,7 @@ function sharpen(
   user: string | undefined,
 ): CauseId {
   if (!entry?.privateFile || entry.certificates.length === 0) return cause;
-  const beside = entry.certificates.find(({ path }) => path === certificatePathOf(entry));
+  const beside = entry.certificates.find(({ path }) => path === certificatePathOf(entry.path));
   if (cause === 'refused' && !beside) return 'certificate-misnamed';
   if (cause !== 'certificate-refused' || !beside?.certificate) return cause;
   const use = { kind: 'user', name: user, at: BigInt(Math.floor(context.now().getTime() / 1000)) } as const;

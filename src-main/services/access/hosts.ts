@@ -13,11 +13,12 @@ import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
 import { type KeyEntry, publicKeyOf } from '../keys/key-entry.ts';
+import { certificatePathOf } from '../keys/key-paths.ts';
 import { type Plan, planChanges } from '../plans/plan.ts';
 import { type ConfiguredHost, configuredHosts } from '../ssh-config/query-config.ts';
 import type { SshConfig } from '../ssh-config/read-config.ts';
 import { watchedConfig } from '../ssh-config/watched-config.ts';
-import { certificatePathOf, explainVerdict } from './explain.ts';
+import { explainVerdict } from './explain.ts';
 import { tryLogin, type WantedKey } from './login.ts';
 import { editRemoteFile, noShell } from './remote-file.ts';
 import { SshClient } from './ssh-client.ts';
@@ -129,6 +130,6 @@ export function planCertificateName(context: AppContext, entry: KeyEntry): Promi
   const newest = entry.certificates.toSorted((a, b) => b.modifiedMs - a.modifiedMs)[0];
   if (!newest) throw new KeywrightError('not-found', `${entry.name} has no certificate.`);
   return planChanges(context, { title: 'Rename the certificate' }, [
-    { action: 'rename', path: newest.path, to: certificatePathOf(entry) },
+    { action: 'rename', path: newest.path, to: certificatePathOf(entry.path) },
   ]);
 }

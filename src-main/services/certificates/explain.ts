@@ -1,6 +1,6 @@
 import type { Finding } from '../../../src-shared/contract/certificate-views.ts';
 import type { ExplainRequest } from '../../../src-shared/contract/certificates.ts';
-import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { parseAddress } from '../../core/addresses.ts';
 import { explainCertificate } from '../../core/certificates/explain.ts';
@@ -17,19 +17,13 @@ import { requireSubject } from './subjects.ts';
 /** It is read in main, at each change of the form. */
 const MAX_LIST_BYTES = 16 << 20;
 
-async function readAs<Value>(
+async function readIfGiven<Value>(
   context: AppContext,
   file: string | undefined,
   limit: number,
   read: (bytes: Buffer) => Value | Promise<Value>,
 ): Promise<Value | undefined> {
-  if (file === undefined) return undefined;
-  const { bytes, name } = await context.files.read(file, limit);
-  try {
-    return await read(bytes);
-  } catch (error) {
-    throw locatedAt(name, error);
-  }
+  return file === undefined ? undefined : context.files.readAs(file, limit, read);
 }
 
 function readPrincipals(bytes: Buffer): PrincipalLine[] {
@@ -44,7 +38,7 @@ async function trustedKeys(
   { authority, authorityFile }: ExplainRequest,
 ): Promise<PublicKey[] | undefined> {
   if (authority !== undefined) return [(await requireAuthority(context, authority)).publicKey];
-  return readAs(context, authorityFile, MAX_KEY_FILE_BYTES, async (bytes) =>
+  return readIfGiven(context, authorityFile, MAX_KEY_FILE_BYTES, async (bytes) =>
     (await keysIn(bytes)).map(({ key }) => key),
   );
 }
@@ -60,8 +54,8 @@ export async function explain(context: AppContext, request: ExplainRequest): Pro
     at,
     address,
     trusted: await trustedKeys(context, request),
-    principalsFile: await readAs(context, request.principalsFile, MAX_KEY_FILE_BYTES, readPrincipals),
-    revocations: await readAs(context, request.revocationFile, MAX_LIST_BYTES, readRevocations),
+    principalsFile: await readIfGiven(context, request.principalsFile, MAX_KEY_FILE_BYTES, readPrincipals),
+    revocations: await readIfGiven(context, request.revocationFile, MAX_LIST_BYTES, readRevocations),
   });
   return findings.map((finding) => ({ ...finding, detail: visibleText(finding.detail.slice(0, 2000)) }));
 }

@@ -12,6 +12,7 @@ import { PUBLIC_MODE } from '../../storage/changes.ts';
 import { displayPath } from '../../storage/paths.ts';
 import { agentHolds, refreshInAgent } from '../agent/add-key.ts';
 import type { AppContext } from '../app-context.ts';
+import { certificatePathOf } from '../keys/key-paths.ts';
 import type { Plan } from '../plans/plan.ts';
 import { certificateIn, destinationsFor, plannedFile } from './certificate-files.ts';
 import { describeMoment, summarise } from './issue-review.ts';
@@ -43,7 +44,7 @@ export async function planReceive(context: AppContext, subject: Subject): Promis
       'Add the folder that holds that key, under Keys.',
     );
   }
-  const path = `${own.path}-cert.pub`;
+  const path = certificatePathOf(own.path);
   const destination = (await destinationsFor(context, [path])).get(path) ?? { path, over: 'nothing' };
   const old = certificateIn(destination.text ?? '');
   const content = formatPublicFile({ key, certificate }, Buffer.from(comment || own.comment));

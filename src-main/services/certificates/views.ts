@@ -28,6 +28,7 @@ import type { CertificateRecord } from '../../storage/ledger/records.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
 import type { KeyEntry } from '../keys/key-entry.ts';
+import { certificatePathOf } from '../keys/key-paths.ts';
 import type { Plan } from '../plans/plan.ts';
 import { askLedger, findCertificates, hasLedger, listRevocations } from './ledger.ts';
 import type { IssuedCertificate } from './sign-batch.ts';
@@ -113,7 +114,8 @@ export async function certificateView(
       name: visibleText(own.name),
       installed: own.certificates.some(
         (file) =>
-          file.path === `${own.path}-cert.pub` && file.certificate === certificate.blob.toString('base64'),
+          file.path === certificatePathOf(own.path) &&
+          file.certificate === certificate.blob.toString('base64'),
       ),
     },
   };

@@ -10,7 +10,7 @@ import type { AppContext } from '../app-context.ts';
 import type { Context } from '../context.ts';
 import { inSlices } from '../in-slices.ts';
 import { filesOf, type KeyEntry } from '../keys/key-entry.ts';
-import { publicPathOf } from '../keys/save-key.ts';
+import { publicPathOf } from '../keys/key-paths.ts';
 import { planChanges } from '../plans/plan.ts';
 import { pathValue } from '../ssh-config/config-paths.ts';
 import { configEdit, replaceLinesChanges, withValue } from '../ssh-config/edit-config.ts';

@@ -5,6 +5,7 @@ import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import type { Page } from '../../../src-shared/contract/request.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { visibleText } from '../../../src-shared/text.ts';
+import { groupBy } from '../../core/group-by.ts';
 import { atPath } from '../../storage/io-errors.ts';
 import type { AppContext } from '../app-context.ts';
 import { type Plan, planChanges } from '../plans/plan.ts';
@@ -13,7 +14,6 @@ import { configFindings } from './config-findings.ts';
 import { type Finding, worstFirst } from './finding.ts';
 import { folderFindings } from './folder-findings.ts';
 import { gitFindings } from './git-findings.ts';
-import { groupBy } from './group-by.ts';
 import { keyFindings } from './key-findings.ts';
 
 const FIRST_ROWS = 4;

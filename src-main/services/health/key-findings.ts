@@ -1,5 +1,6 @@
 // What is wrong with each key. It goes by the inventory's facts alone, and reads no file.
 import { RSA_BITS } from '../../../src-shared/key-rules.ts';
+import { groupBy } from '../../core/group-by.ts';
 import type { Protection } from '../../core/key-files/format.ts';
 import { ALGORITHMS } from '../../core/keys/algorithms.ts';
 import { TEXT_AROUND } from '../../core/text/armor.ts';
@@ -11,10 +12,9 @@ import { inSlices } from '../in-slices.ts';
 import { planPublicFile } from '../keys/change-key.ts';
 import type { KeyEntry } from '../keys/key-entry.ts';
 import { isTriedByDefault } from '../keys/key-names.ts';
+import { publicPathOf } from '../keys/key-paths.ts';
 import { describeProtection } from '../keys/protection.ts';
-import { publicPathOf } from '../keys/save-key.ts';
 import { type Finding, type Fix, findingKinds, modeFinding, worstFirst } from './finding.ts';
-import { groupBy } from './group-by.ts';
 import {
   isFitForSsh,
   isForAnotherProgram,

@@ -16,9 +16,10 @@ import type { Context } from '../context.ts';
 import { rewriteKeyChange, rewriteWarnings } from '../keys/change-key.ts';
 import type { KeyEntry } from '../keys/key-entry.ts';
 import { freeKeyName } from '../keys/key-names.ts';
+import { publicPathOf } from '../keys/key-paths.ts';
 import { type LoadedKeyFile, loadKeyFile, type OpenKey, withUnlocked } from '../keys/load-key.ts';
 import { describeProtection } from '../keys/protection.ts';
-import { keyPairChanges, publicPathOf } from '../keys/save-key.ts';
+import { keyPairChanges } from '../keys/save-key.ts';
 import type { Plan } from '../plans/plan.ts';
 import { findKeyUses, swapKeyChanges } from '../ssh-config/key-uses.ts';
 

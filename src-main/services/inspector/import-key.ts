@@ -18,10 +18,11 @@ import { displayPath } from '../../storage/paths.ts';
 import { alreadyExists } from '../../storage/steps.ts';
 import type { AppContext } from '../app-context.ts';
 import { isKeyNameTaken, isTriedByDefault } from '../keys/key-names.ts';
+import { certificatePathOf, publicPathOf } from '../keys/key-paths.ts';
 import { withUnlocked } from '../keys/load-key.ts';
 import { describeChoice, type ProtectionChoice, protectionWarnings } from '../keys/protection.ts';
 import { publicKeyView } from '../keys/public-key-view.ts';
-import { keyPairChanges, publicFileChange, publicPathOf } from '../keys/save-key.ts';
+import { keyPairChanges, publicFileChange } from '../keys/save-key.ts';
 import type { Plan } from '../plans/plan.ts';
 import type { LoadedSource } from './key-source.ts';
 
@@ -40,8 +41,6 @@ interface Converted {
 }
 
 const NO_PASSPHRASE: ProtectionChoice = { passphrase: '', cipher: DEFAULT_CIPHER, rounds: DEFAULT_ROUNDS };
-
-const certificatePathOf = (path: string): string => `${path}-cert.pub`;
 
 async function convert(
   context: AppContext,

@@ -13,9 +13,10 @@ import { readSnapshot } from '../../storage/read-file.ts';
 import type { Context } from '../context.ts';
 import { type Plan, planChanges } from '../plans/plan.ts';
 import { type KeyEntry, publicKeyOf, requirePrivateFile } from './key-entry.ts';
+import { publicPathOf } from './key-paths.ts';
 import { type LoadedKeyFile, loadKeyFile, type OpenKey, withUnlocked } from './load-key.ts';
 import { describeChoice, type ProtectionChoice, protectionFlags, protectionWarnings } from './protection.ts';
-import { privateFileChange, publicFileChange, publicPathOf, type SaveKey } from './save-key.ts';
+import { privateFileChange, publicFileChange, type SaveKey } from './save-key.ts';
 
 const NO_UNDO = 'Private keys are never backed up, so there is no undo. You can change it again at any time.';
 

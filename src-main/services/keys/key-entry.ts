@@ -3,7 +3,7 @@ import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { parsePublicKey } from '../../core/keys/public-key.ts';
 import type { KeyFacts, KeyFileFacts } from '../../storage/key-scan.ts';
-import { publicPathOf } from './save-key.ts';
+import { publicPathOf } from './key-paths.ts';
 
 /** A private key with its `.pub` and its certificates; or, with no private key, the public files of one key. */
 export interface KeyEntry {

@@ -14,9 +14,9 @@ import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
 import { keyFindings } from '../health/key-findings.ts';
 import { filesOf, type KeyEntry, publicKeyOf } from './key-entry.ts';
+import { publicPathOf } from './key-paths.ts';
 import { describeProtection } from './protection.ts';
 import { publicKeyView } from './public-key-view.ts';
-import { publicPathOf } from './save-key.ts';
 import { keyMatcher } from './search-keys.ts';
 
 /** The entry behind an id from `keyRow`. */

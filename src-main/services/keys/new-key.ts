@@ -12,10 +12,11 @@ import type { AppContext } from '../app-context.ts';
 import type { Plan } from '../plans/plan.ts';
 import { installCommand } from './install-command.ts';
 import { isKeyNameTaken, isTriedByDefault } from './key-names.ts';
+import { publicPathOf } from './key-paths.ts';
 import { generateKey } from './key-work.ts';
 import { describeChoice, type ProtectionChoice, protectionFlags, protectionWarnings } from './protection.ts';
 import { publicKeyView } from './public-key-view.ts';
-import { keyPairChanges, publicPathOf } from './save-key.ts';
+import { keyPairChanges } from './save-key.ts';
 
 const OFFERED_FORMATS: PrivateFormat[] = ['openssh', 'pem', 'pkcs8'];
 

@@ -6,6 +6,7 @@ import { formatPublicFile } from '../../core/key-files/public-line.ts';
 import type { PrivateKey, PublicKey } from '../../core/keys/algorithm.ts';
 import { PRIVATE_MODE, PUBLIC_MODE, type WriteChange } from '../../storage/changes.ts';
 import type { Context } from '../context.ts';
+import { publicPathOf } from './key-paths.ts';
 import { deriveKeyFor } from './key-work.ts';
 
 export interface SaveKey extends Omit<WriteOptions, 'deriveKey'> {
@@ -13,10 +14,6 @@ export interface SaveKey extends Omit<WriteOptions, 'deriveKey'> {
   key: PrivateKey;
   format: KeyFileFormat;
   over: WriteChange['over'];
-}
-
-export function publicPathOf(privatePath: string): string {
-  return `${privatePath}.pub`;
 }
 
 export async function privateFileChange(context: Context, job: Job, save: SaveKey): Promise<WriteChange> {

@@ -15,9 +15,10 @@ import type { WriteChange } from '../../storage/changes.ts';
 import { atPath, ignoreMissing } from '../../storage/io-errors.ts';
 import { pathExists, readSnapshot, stampOf } from '../../storage/read-file.ts';
 import type { Context } from '../context.ts';
+import { publicPathOf } from '../keys/key-paths.ts';
 import { generateKey } from '../keys/key-work.ts';
 import { requireKeyFile } from '../keys/load-key.ts';
-import { privateFileChange, publicFileChange, publicPathOf } from '../keys/save-key.ts';
+import { privateFileChange, publicFileChange } from '../keys/save-key.ts';
 
 /** OpenSSH's folder on another machine, or in an image of one. */
 export const SERVER_FOLDER = '/etc/ssh';

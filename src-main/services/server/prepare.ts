@@ -16,7 +16,7 @@ import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
 import { requireAuthority } from '../certificates/authorities.ts';
 import { checkIssuable, planIssue } from '../certificates/issue.ts';
-import { publicPathOf } from '../keys/save-key.ts';
+import { certificatePathOf, publicPathOf } from '../keys/key-paths.ts';
 import { describeChange, type Plan } from '../plans/plan.ts';
 import {
   hostKeyName,
@@ -27,7 +27,7 @@ import {
   SERVER_FOLDER,
 } from './host-keys.ts';
 import { installFilesCommand, mayWriteIn, stagingFolder } from './install.ts';
-import { certificatePathOf, serverLines } from './server-lines.ts';
+import { serverLines } from './server-lines.ts';
 
 interface Folders {
   /** Where sshd will read the keys. */

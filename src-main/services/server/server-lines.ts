@@ -4,6 +4,7 @@ import { parseAddress } from '../../core/addresses.ts';
 import { formatKey } from '../../core/key-files/public-line.ts';
 import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { formatSshfp, sshfpOf } from '../../core/sshfp/records.ts';
+import { certificatePathOf } from '../keys/key-paths.ts';
 
 const DEFAULT_PORT = 22;
 
@@ -13,10 +14,6 @@ export interface Server {
   /** Each with the path at which sshd will find it. */
   keys: { key: PublicKey; path: string }[];
   authority?: PublicKey;
-}
-
-export function certificatePathOf(privatePath: string): string {
-  return `${privatePath}-cert.pub`;
 }
 
 function configWord(text: string): string {

@@ -19,7 +19,7 @@ import { isOwnedBy, readZone, type ZoneRecord, type ZoneRecords } from '../../co
 import { cleanText } from '../../core/text/clean-text.ts';
 import { pathExists } from '../../storage/read-file.ts';
 import type { AppContext } from '../app-context.ts';
-import { publicPathOf } from '../keys/save-key.ts';
+import { publicPathOf } from '../keys/key-paths.ts';
 import { hostKeyPath } from './host-keys.ts';
 
 const SYSTEM_KEY = 'found:host-key';

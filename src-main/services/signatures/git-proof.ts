@@ -12,10 +12,10 @@ import { agentHolds } from '../agent/add-key.ts';
 import type { Context } from '../context.ts';
 import { type GitCall, gitOutput, inScratchFolder, runGit } from '../git/run-git.ts';
 import { type GitSettings, readGitSettings } from '../git/settings.ts';
+import { privatePathOf } from '../keys/key-paths.ts';
 import { loadKeyFile } from '../keys/load-key.ts';
 import { openSigner } from '../signers/open-signer.ts';
 import { gitSigningKey, signsWithSsh } from './git-status.ts';
-import { privatePathOf } from './signing-key.ts';
 
 /**
  * git has no terminal here on which to ask for a passphrase, a PIN or a touch. For a key that needs one, Keywright

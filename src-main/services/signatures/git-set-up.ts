@@ -24,6 +24,7 @@ import {
   gitSettingPath,
   readGitSettings,
 } from '../git/settings.ts';
+import { publicPathOf } from '../keys/key-paths.ts';
 import { loadKeyFile, requirePrivateMode } from '../keys/load-key.ts';
 import { describeChange, type Plan, planChanges } from '../plans/plan.ts';
 import { signerSourceOf } from '../signers/known-signers.ts';
@@ -51,7 +52,7 @@ async function signingKeyValue(source: SignerSource, key: PublicKey): Promise<st
       'Under Keys, save the key in the OpenSSH format first.',
     );
   }
-  const publicPath = `${source.path}.pub`;
+  const publicPath = publicPathOf(source.path);
   const beside = await publicHalfOf(source.path);
   if (beside && !sameKey(beside.key, key))
     throw new KeywrightError(

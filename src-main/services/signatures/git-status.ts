@@ -12,7 +12,8 @@ import { agentHolds } from '../agent/add-key.ts';
 import type { AppContext } from '../app-context.ts';
 import type { Context } from '../context.ts';
 import { type GitSettings, gitSettingPath, readGitSettings } from '../git/settings.ts';
-import { privatePathOf, publicHalfOf } from './signing-key.ts';
+import { privatePathOf } from '../keys/key-paths.ts';
+import { publicHalfOf } from './signing-key.ts';
 import { trustFiles, trustReader } from './trust-files.ts';
 
 export function signsWithSsh(git: GitSettings | undefined): boolean {

@@ -3,12 +3,8 @@ import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { KeyOrCertificate } from '../../core/certificates/certificate.ts';
 import { PUBLIC_MODE, type WriteChange } from '../../storage/changes.ts';
 import { ignoreMissing } from '../../storage/io-errors.ts';
+import { publicPathOf } from '../keys/key-paths.ts';
 import { loadKeyFile } from '../keys/load-key.ts';
-
-/** Where the private key lies, given its own path, its public key's or its certificate's. */
-export function privatePathOf(path: string): string {
-  return path.replace(/(-cert)?\.pub$/, '');
-}
 
 /**
  * The key or certificate that a path stands for, without a passphrase. As for `ssh-keygen`, a private key's `.pub`
@@ -17,7 +13,7 @@ export function privatePathOf(path: string): string {
 export async function publicHalfOf(path: string): Promise<KeyOrCertificate | undefined> {
   const loaded = await loadKeyFile(path).catch(ignoreMissing);
   const beside =
-    loaded && !loaded.file.unlock ? undefined : await loadKeyFile(`${path}.pub`).catch(unlessOurs);
+    loaded && !loaded.file.unlock ? undefined : await loadKeyFile(publicPathOf(path)).catch(unlessOurs);
   const { publicKey, certificate } = (beside ?? loaded ?? (await loadKeyFile(path))).file;
   return publicKey && { key: publicKey, certificate };
 }

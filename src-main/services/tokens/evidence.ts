@@ -1,5 +1,5 @@
 // Checking an attestation that someone sent, and keeping it in the ledger.
-import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
 import { encodeAttestation, isAttestation, parseAttestation } from '../../core/fido/attestation.ts';
 import { type Evidence, judgeAttestation, type Verdict } from '../../core/fido/verdict.ts';
 import { notAKeyFile, publicKeysIn, severalKeys } from '../../core/key-files/formats.ts';
@@ -19,22 +19,9 @@ export interface Checked extends Evidence {
   verdict: Verdict;
 }
 
-async function readAs<T>(
-  context: AppContext,
-  id: string,
-  parse: (bytes: Buffer) => T | Promise<T>,
-): Promise<T> {
-  const { bytes, name } = await context.files.read(id, MAX_CHALLENGE_BYTES);
-  try {
-    return await parse(bytes);
-  } catch (error) {
-    throw locatedAt(name, error);
-  }
-}
-
 /** A challenge is kept in the ledger and saved for others to read, so it must be no secret. */
 export function readChallenge(context: AppContext, id: string): Promise<Buffer> {
-  return readAs(context, id, (bytes) => {
+  return context.files.readAs(id, MAX_CHALLENGE_BYTES, (bytes) => {
     if (bytes.length > 0 && !mentionsPrivateKey(bytes)) return bytes;
     const cause = bytes.length > 0 ? 'It holds a private key.' : 'It is empty.';
     throw new KeywrightError('bad-input', cause, 'Choose the challenge that you were given.');
@@ -55,16 +42,16 @@ function spellings(challenge: Buffer): Buffer[] {
 }
 
 export function looksLikeAttestation(context: AppContext, file: string): Promise<boolean> {
-  return readAs(context, file, isAttestation).catch(() => false);
+  return context.files.readAs(file, MAX_CHALLENGE_BYTES, isAttestation).catch(() => false);
 }
 
 export async function checkEvidence(context: AppContext, files: EvidenceFiles): Promise<Checked> {
   const [key, given] = [
-    await readAs(context, files.publicKey, soleKeyIn),
+    await context.files.readAs(files.publicKey, MAX_CHALLENGE_BYTES, soleKeyIn),
     await readChallenge(context, files.challenge),
   ];
   const roots = await readRoots(context);
-  return readAs(context, files.attestation, (bytes) => {
+  return context.files.readAs(files.attestation, MAX_CHALLENGE_BYTES, (bytes) => {
     const attestation = parseAttestation(bytes);
     const check = (challenge: Buffer): Checked => ({
       attestation,

@@ -10,9 +10,10 @@ import { alreadyExists } from '../../storage/steps.ts';
 import type { AppContext } from '../app-context.ts';
 import { installCommand } from '../keys/install-command.ts';
 import { isKeyNameTaken, isTriedByDefault } from '../keys/key-names.ts';
+import { publicPathOf } from '../keys/key-paths.ts';
 import { describeChoice, type ProtectionChoice, protectionFlags } from '../keys/protection.ts';
 import { publicKeyView } from '../keys/public-key-view.ts';
-import { keyPairChanges, publicPathOf } from '../keys/save-key.ts';
+import { keyPairChanges } from '../keys/save-key.ts';
 import type { Plan } from '../plans/plan.ts';
 import {
   algorithmOf,

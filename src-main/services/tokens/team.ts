@@ -22,6 +22,7 @@ import type { AppContext } from '../app-context.ts';
 import { checkIssuable, issueCertificates } from '../certificates/issue.ts';
 import { listEnrolments } from '../certificates/ledger.ts';
 import { freeKeyName } from '../keys/key-names.ts';
+import { certificatePathOf } from '../keys/key-paths.ts';
 import { keyPairChanges } from '../keys/save-key.ts';
 import type { Plan } from '../plans/plan.ts';
 import { recordChecked } from './evidence.ts';
@@ -91,7 +92,7 @@ export async function planMember(context: AppContext, request: MemberRequest): P
                 identity: person,
                 principals,
                 comment: person,
-                path: `${made.savedAt}-cert.pub`,
+                path: certificatePathOf(made.savedAt),
               },
             ],
           });

@@ -1,6 +1,7 @@
 // Who is known, from the ledger and the key list, and which entries of a list concern whom.
 import { parseCertificate } from '../../core/certificates/certificate.ts';
 import { digest } from '../../core/digest.ts';
+import { groupBy } from '../../core/group-by.ts';
 import {
   ANY_AUTHORITY,
   type Binary,
@@ -34,15 +35,6 @@ export interface Known {
 }
 
 type KnownCertificate = Known & Required<Pick<Known, 'certificate'>>;
-
-function grouped<Item>(items: Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
-}
 
 function fromLedger({ authorities, certificates, enrolments }: LedgerHolders): Known[] {
   return [
@@ -105,8 +97,8 @@ export class Directory {
     ];
     this.keysBySha1 = new Map(blobs.map((blob) => [toBinary(digest('sha1', blob)), toBinary(blob)]));
     const certified = this.all.filter((known): known is KnownCertificate => known.certificate !== undefined);
-    this.#byKey = grouped(this.all, ({ fingerprint }) => fingerprint);
-    this.#byKeyId = grouped(certified, ({ certificate }) => certificate.keyId);
+    this.#byKey = groupBy(this.all, ({ fingerprint }) => fingerprint);
+    this.#byKeyId = groupBy(certified, ({ certificate }) => certificate.keyId);
     this.#bySerial = certified.sort((a, b) => Number(a.certificate.serial - b.certificate.serial));
   }
 
@@ -137,7 +129,7 @@ export class Directory {
 
   /** Gives the function that finds which of `entries` revoke someone. */
   coverIn(entries: Entries): (known: Known) => Entry[] {
-    const keys = grouped(keyEntries(entries), (entry) => this.fingerprintOf(entry) ?? '');
+    const keys = groupBy(keyEntries(entries), (entry) => this.fingerprintOf(entry) ?? '');
     const authorities = new Map(Array.from(entries.authorities.keys(), (key) => [keyFingerprint(key), key]));
     return ({ fingerprint, certificate }) => {
       const found = [...(keys.get(fingerprint) ?? [])];

@@ -63,7 +63,7 @@ function publishedBeside(path: string): PublicHalf | undefined {
 
 /** Any other format, a private key, or a line that mail has folded. */
 async function fromKeyFile(path: string, bytes: Buffer): Promise<PublicHalf> {
-  const { requireKeyFile } = await import('../keys/load-key.ts');
+  const { requireKeyFile } = await import('./load-key.ts');
   const { publicKey: key, certificate, comment } = await requireKeyFile(bytes, path);
   const published = certificate ? undefined : publishedBeside(path);
   // A stale .pub must not answer for another key.

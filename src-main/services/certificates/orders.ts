@@ -1,0 +1,61 @@
+// From the signing wizard's rows to what the CA is asked to sign, and where each certificate goes.
+import { join } from 'node:path';
+import { visibleText } from '../../../src-shared/text.ts';
+import type { AppContext } from '../app-context.ts';
+import { type HeldKey, heldKey } from './applicants.ts';
+import { requireAuthority } from './authorities.ts';
+import type { CertificateOrder } from './issue.ts';
+import { ledgerObjections } from './policy.ts';
+
+/** An identity is anyone's text, and must stay one plain name within the folder. */
+export function fileStem(identity: string): string {
+  return (
+    identity
+      .replace(/[^\p{L}\p{N}@._-]+/gu, '_')
+      .replace(/^[._-]+/, '')
+      .slice(0, 50) || 'key'
+  );
+}
+
+/** Counts one more use of a path. Letter case is ignored, as some file systems do. */
+function tally(counts: Map<string, number>, path: string): number {
+  const count = (counts.get(path.toLowerCase()) ?? 0) + 1;
+  counts.set(path.toLowerCase(), count);
+  return count;
+}
+
+/**
+ * Each certificate goes into `folder`, or else beside the file that its key came from; a pasted key then gets no
+ * file. It is named after that file, unless the file held other keys too or several have one name.
+ */
+export function ordersFor(
+  context: AppContext,
+  rows: readonly { key: string; identity: string; principals: string[] }[],
+  folder: string | undefined,
+): CertificateOrder[] {
+  const keys = rows.map((row) => ({ ...row, held: heldKey(context, row.key) }));
+  const place = (held: HeldKey, stem = held.stem): string => join(folder ?? held.folder ?? '', stem ?? '');
+  const [namesakes, uses] = [new Map<string, number>(), new Map<string, number>()];
+  for (const { held } of keys) tally(namesakes, place(held));
+  return keys.map(({ held, identity, principals }) => {
+    const order = { key: held.key, comment: held.comment, identity, principals };
+    if ((folder ?? held.folder) === undefined) return order;
+    const keepsName = held.stem !== undefined && namesakes.get(place(held).toLowerCase()) === 1;
+    const base = place(held, keepsName ? held.stem : fileStem(identity));
+    const count = tally(uses, base);
+    return { ...order, path: `${base}${count > 1 ? `+${count}` : ''}-cert.pub` };
+  });
+}
+
+/** By key id, why the CA won't sign it whatever its identity. */
+export async function objectionsTo(
+  context: AppContext,
+  authority: string,
+  keys: readonly string[],
+): Promise<Record<string, string>> {
+  const applicants = keys.map((id) => ({ fingerprint: heldKey(context, id).fingerprint, identity: '' }));
+  const objections = await ledgerObjections(context, await requireAuthority(context, authority), applicants);
+  return Object.fromEntries(
+    objections.flatMap((text, index) => (text ? [[keys[index], visibleText(text)]] : [])),
+  );
+}
