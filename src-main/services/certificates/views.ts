@@ -126,7 +126,10 @@ export async function listRows(
   query: CertificateFilter & { offset: number; limit: number },
 ): Promise<Page<CertificateRow>> {
   if (!(await hasLedger(context))) return { total: 0, rows: [] };
-  const { total, rows } = await findCertificates(context, query);
+  const { total, rows } = await askLedger(context, 'listCertificates', {
+    ...query,
+    now: toSeconds(context.now()),
+  });
   return {
     total,
     rows: rows.map(({ id, kind, identity, principals, validBefore, state }) => ({

@@ -1,21 +1,24 @@
 import type { CertificateState } from '../../../src-shared/contract/certificates.ts';
 import type { Page } from '../../../src-shared/contract/request.ts';
 import { asBuffer, type Ledger, sortable, type Value } from './database.ts';
-import type { CertificateQuery, CertificateRecord } from './records.ts';
+import type { CertificateQuery, CertificateRecord, CertificateSummary } from './records.ts';
 
 export type TimedQuery = CertificateQuery & { now: bigint };
 
-interface Row {
+interface SummaryRow {
   id: bigint;
-  authority: string;
-  serial: string;
   kind: CertificateRecord['kind'];
   identity: string;
   principals: string;
-  fingerprint: string;
-  valid_after: string;
   valid_before: string;
   state: CertificateState;
+}
+
+interface Row extends SummaryRow {
+  authority: string;
+  serial: string;
+  fingerprint: string;
+  valid_after: string;
   revocation: bigint | null;
   blob: Uint8Array;
   comment: string;
@@ -36,11 +39,13 @@ const STATE = `CASE
   WHEN valid_before <= ?2 AND (valid_before - ?1) * 3 <= valid_before - valid_after THEN 'expiring'
   ELSE 'valid' END`;
 
+/** Every statement must mention the values that it is given. */
+const ALWAYS = '?1 < ?2';
+
 /** The conditions of a query, with its values. Users' text only ever goes among the values. */
 function conditions(query: TimedQuery): { where: string; values: Value[] } {
   const values: Value[] = [sortable(query.now), sortable(query.now + SOON)];
-  // Every statement must mention the values that it is given.
-  const parts = ['?1 < ?2'];
+  const parts = [ALWAYS];
   const add = (value: Value, condition: (slot: string) => string): void => {
     if (value !== undefined) parts.push(condition(`?${values.push(value)}`));
   };
@@ -70,18 +75,23 @@ function conditions(query: TimedQuery): { where: string; values: Value[] } {
   return { where: parts.join(' AND '), values };
 }
 
-function toRecord(row: Row): CertificateRecord {
+function toSummary(row: SummaryRow): CertificateSummary {
   return {
     id: String(row.id),
-    authority: row.authority,
-    serial: BigInt(row.serial),
     kind: row.kind,
     identity: row.identity,
     principals: JSON.parse(row.principals),
-    fingerprint: row.fingerprint,
-    validAfter: BigInt(row.valid_after),
     validBefore: BigInt(row.valid_before),
     state: row.state,
+  };
+}
+
+function toRecord(row: Row): CertificateRecord {
+  return {
+    authority: row.authority,
+    serial: BigInt(row.serial),
+    fingerprint: row.fingerprint,
+    validAfter: BigInt(row.valid_after),
     revocation: row.revocation?.toString(),
     blob: asBuffer(row.blob),
     comment: row.comment,
@@ -89,33 +99,45 @@ function toRecord(row: Row): CertificateRecord {
     origin: row.origin,
     recordedAt: row.recorded_at,
     renewed: row.renewed === 1n,
+    ...toSummary(row),
   };
 }
 
 export function countCertificates(ledger: Ledger, query: TimedQuery): number {
   const { where, values } = conditions(query);
-  const sql = `SELECT count(*) AS total FROM certificates WHERE ${where}`;
-  return Number(ledger.get<{ total: bigint }>(sql, ...values)?.total);
+  const sql = 'SELECT count(*) AS total FROM certificates';
+  // With no condition at all, SQLite counts pages instead of visiting rows.
+  const row =
+    where === ALWAYS
+      ? ledger.get<{ total: bigint }>(sql)
+      : ledger.get<{ total: bigint }>(`${sql} WHERE ${where}`, ...values);
+  return Number(row?.total);
 }
 
-/** Newest first. */
-export function findCertificates(ledger: Ledger, query: TimedQuery): Page<CertificateRecord> {
+/** Newest first. `select` is the statement up to its conditions. */
+function pageOf<Selected>(ledger: Ledger, select: string, query: TimedQuery): Page<Selected> {
   const { where, values } = conditions(query);
   const { offset = 0, limit = -1 } = query;
-  const rows = ledger.all<Row>(
-    `SELECT id, authority, serial, kind, identity, principals, fingerprint, valid_after, valid_before, revocation,
-       ${STATE} AS state, blob, comment, path, origin, recorded_at, renewed
-     FROM certificates CROSS JOIN certificate_files USING (id) WHERE ${where} ORDER BY id DESC LIMIT ? OFFSET ?`,
-    ...values,
-    limit,
-    offset,
-  );
+  const sql = `${select} WHERE ${where} ORDER BY id DESC LIMIT ? OFFSET ?`;
+  const rows = ledger.all<Selected>(sql, ...values, limit, offset);
   // A page that isn't full has reached the end, which saves a second scan.
   const reachedEnd = rows.length !== limit && (rows.length > 0 || offset === 0);
-  return {
-    total: reachedEnd ? offset + rows.length : countCertificates(ledger, query),
-    rows: rows.map(toRecord),
-  };
+  return { total: reachedEnd ? offset + rows.length : countCertificates(ledger, query), rows };
+}
+
+export function findCertificates(ledger: Ledger, query: TimedQuery): Page<CertificateRecord> {
+  const select = `SELECT id, authority, serial, kind, identity, principals, fingerprint, valid_after, valid_before,
+                    revocation, ${STATE} AS state, blob, comment, path, origin, recorded_at, renewed
+                  FROM certificates CROSS JOIN certificate_files USING (id)`;
+  const { total, rows } = pageOf<Row>(ledger, select, query);
+  return { total, rows: rows.map(toRecord) };
+}
+
+/** Only what a list shows, which leaves the certificates' bytes unread. */
+export function listCertificates(ledger: Ledger, query: TimedQuery): Page<CertificateSummary> {
+  const select = `SELECT id, kind, identity, principals, valid_before, ${STATE} AS state FROM certificates`;
+  const { total, rows } = pageOf<SummaryRow>(ledger, select, query);
+  return { total, rows: rows.map(toSummary) };
 }
 
 /** The identities of user certificates, and whoever has enrolled a token: the first few that hold `search`. */

@@ -50,6 +50,11 @@ export interface CertificateRecord extends NewCertificate {
   revocation?: string;
 }
 
+export type CertificateSummary = Pick<
+  CertificateRecord,
+  'id' | 'kind' | 'identity' | 'principals' | 'validBefore' | 'state'
+>;
+
 /** Every field that is given must match. Within a list, any one entry does. */
 export interface CertificateQuery extends CertificateFilter {
   ids?: readonly string[];

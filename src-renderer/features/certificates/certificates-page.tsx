@@ -11,7 +11,7 @@ import { exportCertificates, importCertificates, openBackup, openRestore } from 
 import { AuthoritiesTab } from './authorities/authorities-tab.tsx';
 import { openAdopt, openNewAuthority } from './authorities/authority-wizards.tsx';
 import { openIssue } from './issue/issue-wizard.tsx';
-import { LedgerTab } from './ledger-tab.tsx';
+import { LedgerTab, useLedgerRows } from './ledger-tab.tsx';
 import { useCertificates } from './store.ts';
 import { TemplatesTab } from './templates-tab.tsx';
 
@@ -66,6 +66,7 @@ export function CertificatesPage(): ReactNode {
     'keys',
     'agent',
   ]);
+  const rows = useLedgerRows();
   const tab = useCertificates((state) => state.tab);
   const isEmpty = authorities?.length === 0;
   const actions = !failure && (
@@ -88,7 +89,7 @@ export function CertificatesPage(): ReactNode {
           selected={tab}
           onSelect={(id) => useCertificates.setState({ tab: id })}
           tabs={[
-            { id: 'issued', title: 'Issued', content: <LedgerTab authorities={authorities} /> },
+            { id: 'issued', title: 'Issued', content: <LedgerTab authorities={authorities} rows={rows} /> },
             {
               id: 'authorities',
               title: 'Authorities',

@@ -5,7 +5,7 @@ import type { CertificateRow } from '../../../src-shared/contract/certificate-vi
 import type { AuthorityView, CertificateFilter } from '../../../src-shared/contract/certificates.ts';
 import { plural } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
-import { usePages } from '../../bridge/use-pages.ts';
+import { type Rows, usePages } from '../../bridge/use-pages.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button, Link } from '../../ui/button.tsx';
 import { SearchField } from '../../ui/field.tsx';
@@ -127,11 +127,19 @@ function NothingIssued(): ReactNode {
   );
 }
 
-export function LedgerTab({ authorities }: { authorities: AuthorityView[] }): ReactNode {
+/** The page asks for these at once, and doesn't wait for the CAs. */
+export function useLedgerRows(): Rows<CertificateRow> {
+  const filter = useCertificates((state) => state.filter);
+  return usePages((paging) => call('certificates.list', { filter, ...paging }), filter, ['certificates']);
+}
+
+interface LedgerTabProps {
+  authorities: AuthorityView[];
+  rows: Rows<CertificateRow>;
+}
+
+export function LedgerTab({ authorities, rows }: LedgerTabProps): ReactNode {
   const { filter, selected } = useCertificates();
-  const rows = usePages((paging) => call('certificates.list', { filter, ...paging }), filter, [
-    'certificates',
-  ]);
   const first = rows.at(0)?.id;
   const chosen = selected.length > 0 || first === undefined ? selected : [first];
   const [only] = chosen.length === 1 ? chosen : [];
