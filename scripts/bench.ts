@@ -4,7 +4,7 @@ import { cpus } from 'node:os';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import globalSetup from '../e2e/support/global-setup.ts';
-import type { Benchmark, Figure } from './bench/harness.ts';
+import { type Benchmark, type Figure, roundRatio } from './bench/harness.ts';
 import { rerunOnOwnDisplay } from './setup/display.ts';
 import { ROOT } from './setup/run.ts';
 import { PEER_PACKAGES } from './setup/system-packages.ts';
@@ -16,7 +16,7 @@ await rerunOnOwnDisplay([...PEER_PACKAGES, 'time']);
 
 function row({ title, value, unit, limit, note = '' }: Figure): string {
   const shown = (number: number): string =>
-    `${unit === '×' ? Number(number.toPrecision(2)) : Math.round(number)} ${unit}`;
+    `${unit === '×' ? roundRatio(number) : Math.round(number)} ${unit}`;
   const verdict = limit === undefined ? '' : `${shown(limit)}${value > limit ? ', **missed**' : ''}`;
   return `| ${title} | ${shown(value)} | ${verdict} | ${note} |`;
 }

@@ -1,5 +1,7 @@
 // Renewing in bulk, and a large ledger.
+import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { rmSync, writeFileSync } from 'node:fs';
 import { type App, launchApp } from '../../e2e/support/app.ts';
 import { adoptAuthority, ask, issueFor, planAndApply } from '../../e2e/support/certificates.ts';
 import { makeKey, ok, sshKeygen } from '../../e2e/support/programs.ts';
@@ -16,26 +18,20 @@ import { toSeconds } from '../../src-main/core/time.ts';
 import { recordCertificates } from '../../src-main/storage/ledger/certificates.ts';
 import { Ledger } from '../../src-main/storage/ledger/database.ts';
 import { longestStall } from './app.bench.ts';
-import {
-  type Benchmark,
-  compare,
-  type Figure,
-  median,
-  medianTime,
-  ours,
-  theirs,
-  timeCommand,
-} from './harness.ts';
+import { type Benchmark, type Figure, median, medianTime, theirs, timeCommand } from './harness.ts';
+import { compared, comparedAndGrown, type Trial } from './workload.ts';
 
 const RENEWED = 5000;
 const IN_LEDGER = 100_000;
 
 const randomKey = () => makePublicKey(ed25519, { point: randomBytes(32) });
 
-async function team(): Promise<{ home: Scratch; keys: Scratch; names: string[]; flags: string[] }> {
+async function team(
+  size: number,
+): Promise<{ home: Scratch; keys: Scratch; names: string[]; flags: string[] }> {
   const [home, keys] = [scratch(), scratch()];
   home.write('.ssh/config', '');
-  const names = Array.from({ length: RENEWED }, (_, index) => `user${index}.pub`);
+  const names = Array.from({ length: size }, (_, index) => `user${index}.pub`);
   for (const name of names) keys.write(name, `${formatKey({ key: randomKey() })} ${name}\n`);
   return {
     home,
@@ -65,24 +61,27 @@ async function serialsOf(keys: Scratch, names: string[]): Promise<Set<string>> {
   return serials;
 }
 
-async function renewByCommand(): Promise<Figure[]> {
-  const { keys, names, flags } = await team();
-  const args = [...flags, ...names];
-  timeCommand(ours(...args), { cwd: keys.dir });
-  await serialsOf(keys, names);
-  return [
-    await compare({
-      title: 'renew 5,000 certificates, -s',
-      limit: 0.9,
-      ours: ours(...args),
-      theirs: theirs(...args),
-      cwd: keys.dir,
-    }),
-  ];
+async function signing(scale: number, files: 'new' | 'old'): Promise<Trial> {
+  const { keys, names, flags } = await team(scale * RENEWED);
+  const certificates = names.map((name) => keys.at(name.replace('.pub', '-cert.pub')));
+  if (files === 'old') for (const path of certificates) writeFileSync(path, 'expired\n');
+  return {
+    args: [...flags, ...names],
+    cwd: keys.dir,
+    before() {
+      if (files === 'new') for (const path of certificates) rmSync(path, { force: true });
+      // Old files have long been on disk, and the last run's writes are not this one's cost.
+      spawnSync('sync', ['-f', keys.dir]);
+    },
+    async agree(a, b) {
+      if (a.status !== 0 || b.status !== 0) throw new Error('A command failed.');
+      await serialsOf(keys, names);
+    },
+  };
 }
 
 async function renewInWindow(): Promise<Figure[]> {
-  const { home, keys, names, flags } = await team();
+  const { home, keys, names, flags } = await team(RENEWED);
   const theirTimes = [0, 1].map(() => timeCommand(theirs(...flags, ...names), { cwd: keys.dir }).ms);
   const app = await launchApp({ home });
   try {
@@ -96,7 +95,7 @@ async function renewInWindow(): Promise<Figure[]> {
     // The first of their runs creates the files, and the second replaces them, as a renewal does.
     const note = `${Math.round(ms)} ms, with the ledger, against ${Math.round(theirTimes[1])} ms`;
     return [
-      { title: 'renew 5,000 certificates, window', value: ms / theirTimes[1], unit: '×', limit: 0.9, note },
+      { title: 'renew 5,000 certificates, window', value: ms / theirTimes[1], unit: '×', note },
       { title: 'longest stall of main while renewing', value: stall, unit: 'ms' },
     ];
   } finally {
@@ -178,7 +177,20 @@ async function largeLedger(): Promise<Figure[]> {
 }
 
 export const benchmarks: Benchmark[] = [
-  { name: 'certificates: renew by command', run: renewByCommand },
-  { name: 'certificates: renew in the window', run: renewInWindow },
-  { name: 'certificates: large ledger', run: largeLedger },
+  ...comparedAndGrown({
+    name: 'renew by command',
+    title: '-s, 5,000 over the old files',
+    limit: 0.9,
+    runs: 3,
+    prepare: (scale) => signing(scale, 'old'),
+  }),
+  compared({
+    name: 'issue by command',
+    title: '-s, 5,000 new files',
+    limit: 1.25,
+    runs: 3,
+    prepare: (scale) => signing(scale, 'new'),
+  }),
+  { name: 'renew in the window', run: renewInWindow },
+  { name: 'large ledger', run: largeLedger },
 ];

@@ -8,16 +8,8 @@ import { ed25519 } from '../../src-main/core/keys/ed25519.ts';
 import { generatePrivateKey } from '../../src-main/core/keys/private-key.ts';
 import { makePublicKey } from '../../src-main/core/keys/public-key.ts';
 import { rsa } from '../../src-main/core/keys/rsa.ts';
-import {
-  type Benchmark,
-  type Command,
-  compare,
-  type Figure,
-  median,
-  ours,
-  theirs,
-  timeCommand,
-} from './harness.ts';
+import { type Benchmark, type Command, type Figure, median, ours, timeCommand } from './harness.ts';
+import { compared, comparedAndGrown, type Trial } from './workload.ts';
 
 const PASSPHRASE = 'correct horse';
 
@@ -31,59 +23,32 @@ async function mixedKey(index: number) {
   });
 }
 
-async function longList(): Promise<Figure[]> {
+async function longList(scale: number): Promise<Trial> {
   const lines: string[] = [];
   for (let index = 0; index < 100_000; index++)
     lines.push(`${formatKey({ key: await mixedKey(index) })} user${index}@example.com\n`);
-  const args = ['-lf', scratch().write('keys', lines.join(''))];
-  return [
-    await compare({
-      title: '-l on 100,000 mixed keys',
-      limit: 0.7,
-      ours: ours(...args),
-      theirs: theirs(...args),
-    }),
-  ];
+  return { args: ['-lf', scratch().write('keys', lines.join('').repeat(scale))] };
 }
 
-async function bcrypt(): Promise<Figure[]> {
-  const args = [
-    '-y',
-    '-P',
-    PASSPHRASE,
-    '-f',
-    await makeKey(scratch().at('key'), '-a', '100', '-N', PASSPHRASE),
-  ];
-  return [
-    await compare({
-      title: '-y on a key of 100 rounds',
-      limit: 0.9,
-      runs: 5,
-      ours: ours(...args),
-      theirs: theirs(...args),
-    }),
-  ];
+async function lockedKey(scale: number): Promise<Trial> {
+  const key = await makeKey(scratch().at('key'), '-a', `${100 * scale}`, '-N', PASSPHRASE);
+  return { args: ['-y', '-P', PASSPHRASE, '-f', key] };
 }
 
-async function ppk(): Promise<Figure[]> {
+async function ppk(): Promise<Trial> {
   const files = scratch();
   const [key, pass] = [files.at('key.ppk'), files.write('pass', PASSPHRASE)];
   // puttygen's own settings: it picks the passes that take a tenth of a second.
   await ok(run('puttygen', ['-t', 'ed25519', '--new-passphrase', pass, '-o', key]));
   const line = await ok(run('puttygen', ['-L', key]));
-  return [
-    await compare({
-      title: 'Opening a PPK 3, against puttygen',
-      limit: 2,
-      runs: 9,
-      ours: ours('-y', '-P', PASSPHRASE, '-f', key),
-      theirs: ['puttygen', key, '--old-passphrase', pass, '-O', 'text'],
-      agree(a, b) {
-        if (a.stdout.toString() !== line || !b.stdout.includes('private_exponent'))
-          throw new Error('The key didn’t open.');
-      },
-    }),
-  ];
+  return {
+    args: ['-y', '-P', PASSPHRASE, '-f', key],
+    peer: ['puttygen', key, '--old-passphrase', pass, '-O', 'text'],
+    agree(a, b) {
+      if (a.stdout.toString() !== line || !b.stdout.includes('private_exponent'))
+        throw new Error('The key didn’t open.');
+    },
+  };
 }
 
 async function startUp(): Promise<Figure[]> {
@@ -100,8 +65,14 @@ async function startUp(): Promise<Figure[]> {
 }
 
 export const benchmarks: Benchmark[] = [
-  { name: 'fingerprints', run: longList },
-  { name: 'bcrypt', run: bcrypt },
-  { name: 'ppk', run: ppk },
+  ...comparedAndGrown({
+    name: 'fingerprints',
+    title: '-l, 100,000 mixed keys',
+    limit: 0.7,
+    runs: 3,
+    prepare: longList,
+  }),
+  ...comparedAndGrown({ name: 'bcrypt', title: '-y, a key of 100 rounds', limit: 0.9, prepare: lockedKey }),
+  compared({ name: 'ppk', title: '-y, a PPK 3, against puttygen', limit: 2, runs: 9, prepare: ppk }),
   { name: 'one-key', run: startUp },
 ];

@@ -3,60 +3,28 @@ import { launchApp } from '../../e2e/support/app.ts';
 import { manyHosts } from '../../e2e/support/host-lines.ts';
 import { scratch } from '../../e2e/support/scratch.ts';
 import { longestStall } from './app.bench.ts';
-import { type Benchmark, compare, type Figure, median, ours, theirs, timeCommand } from './harness.ts';
+import { type Benchmark, type Figure, median, theirs, timeCommand } from './harness.ts';
+import { comparedAndGrown, type Trial } from './workload.ts';
 
 const LINES = 100_000;
 const HOST = `host${LINES - 1}.example.org`;
 
-async function besideKeygen(): Promise<Figure[]> {
+async function hashing(scale: number): Promise<Trial> {
   const files = scratch();
-  const plain = manyHosts(LINES);
-  const find = ['-F', HOST, '-f', files.write('hashed', manyHosts(LINES, { hashed: true }))];
-  const hashing = await compare({
-    title: '-H, 100,000 lines',
-    limit: 1.1,
-    runs: 5,
-    ours: ours('-H', '-f', files.at('ours')),
-    theirs: theirs('-H', '-f', files.at('theirs')),
+  const plain = manyHosts(scale * LINES);
+  return {
+    args: (side) => ['-H', '-f', files.at(side)],
     before: (side) => files.write(side, plain),
     agree() {
       const [a, b] = ['ours', 'theirs'].map((side) => files.read(side).replace(/^\|\S{59}/gm, ''));
       if (a !== b || timeCommand(theirs('-F', HOST, '-f', files.at('ours'))).status !== 0)
         throw new Error('The hashed files differ.');
     },
-  });
-  return [
-    hashing,
-    await compare({
-      title: '-F, 100,000 hashed lines',
-      limit: 0.9,
-      runs: 5,
-      ours: ours(...find),
-      theirs: theirs(...find),
-    }),
-  ];
+  };
 }
 
-async function commandsAtScale(): Promise<Figure[]> {
-  const files = scratch();
-  const [small, large] = [LINES, 10 * LINES].map((count) => {
-    const path = files.write('hosts', manyHosts(count));
-    const runs = {
-      '-H': timeCommand(ours('-H', '-f', path)),
-      '-F': timeCommand(ours('-F', HOST, '-f', path)),
-    };
-    if (runs['-H'].status !== 0 || runs['-F'].status !== 0) throw new Error('A command failed.');
-    return runs;
-  });
-  return (['-H', '-F'] as const).flatMap((flag): Figure[] => [
-    {
-      title: `${flag}, a million lines against 100,000`,
-      value: large[flag].ms / small[flag].ms,
-      unit: '×',
-      limit: 10,
-    },
-    { title: `${flag}, a million lines, peak memory`, value: large[flag].peakMb, unit: 'MB', limit: 500 },
-  ]);
+async function finding(scale: number): Promise<Trial> {
+  return { args: ['-F', HOST, '-f', scratch().write('hashed', manyHosts(scale * LINES, { hashed: true }))] };
 }
 
 // These three run in the page, so that Playwright's own round trips aren't timed.
@@ -127,8 +95,20 @@ async function inWindow(lines: number): Promise<Figure[]> {
 }
 
 export const benchmarks: Benchmark[] = [
-  { name: 'beside ssh-keygen', run: besideKeygen },
-  { name: 'commands on a million lines', run: commandsAtScale },
+  ...comparedAndGrown({
+    name: 'hash',
+    title: '-H, 100,000 lines',
+    limit: 1.1,
+    memory: { 10: 500 },
+    prepare: hashing,
+  }),
+  ...comparedAndGrown({
+    name: 'find',
+    title: '-F, 100,000 hashed lines',
+    limit: 0.9,
+    memory: { 10: 500 },
+    prepare: finding,
+  }),
   { name: 'table', run: () => inWindow(LINES) },
   { name: 'table of a million lines', run: () => inWindow(10 * LINES) },
 ];
