@@ -1,4 +1,4 @@
-// All that differs between Linux, macOS and Windows. Nothing else in the product asks which system it is on.
+// What differs between Linux, macOS and Windows. Other code reads it here, and not from `process.platform`.
 import { WINDOWS_HIDES_TOKENS } from '../token-rules.ts';
 import { posixShell } from './posix-shell.ts';
 import { powerShell } from './powershell.ts';
