@@ -24,7 +24,7 @@ export function applicationProblem(application: string): string | undefined {
 /** What may go wrong when a resident key with this application is downloaded. */
 export function applicationWarning(application: string): string | undefined {
   if (byteLength(application) > KEPT_APPLICATION_BYTES)
-    return `Some tokens keep only ${KEPT_APPLICATION_BYTES} bytes of an application. ssh-keygen -K then fails, and Keywright on another computer asks you for the whole of it.`;
+    return `Some security keys keep only ${KEPT_APPLICATION_BYTES} bytes of an application. ssh-keygen -K then fails, and Keywright on another computer asks you for the whole of it.`;
   return /[/\\]/.test(application.replace(/^ssh:\/\//, ''))
     ? 'Keywright can download a key with a slash in its application, but ssh-keygen -K can’t.'
     : undefined;

@@ -53,7 +53,7 @@ test('an admin with five new tokens', async ({ launch, ssh }) => {
       await admin.tab('Team');
       await admin.willPick(handouts.dir);
       await press('Enrol for a team…', 'Choose folder…');
-      await dialog().getByLabel('Keep it on the token').check();
+      await dialog().getByLabel('Keep it on the security key').check();
       await admin.select('Certify with', 'Team CA');
       await field('Valid for').selectOption('90 days');
       await admin.screenshot('admin-team');
@@ -66,9 +66,9 @@ test('an admin with five new tokens', async ({ launch, ssh }) => {
         await field('May log in as').fill(USER);
         await admin.chooseSecret('New PIN');
         await press('Enrol');
-        await expect(dialog()).toContainText(`This token is now ${person}’s`);
+        await expect(dialog()).toContainText(`This security key is now ${person}’s`);
         tokens[index].unplug();
-        await expect(dialog()).not.toContainText('This token is now');
+        await expect(dialog()).not.toContainText('This security key is now');
       }
       await admin.screenshot('admin-enrolled');
       await press('Finish');

@@ -49,7 +49,7 @@ test('a box of tokens is certified by a CA on a token, which wants proof of hard
   };
   await dialog().getByLabel('Security key').selectOption({ label: 'First' });
   await enrol('Ann Lee');
-  await expect(dialog()).toContainText('This token is now Ann Lee’s');
+  await expect(dialog()).toContainText('This security key is now Ann Lee’s');
   await expect(dialog().getByRole('listitem')).toContainText('Hardware provedCertified');
   await checkScreen(app, 'team-next');
   const server = await testServer([`TrustedUserCAKeys ${ssh.at('ca.pub')}`]);
@@ -107,7 +107,7 @@ test('an attestation from a USB token is saved, dropped on the window, checked a
         .click();
     };
     await app.goTo('Security keys');
-    await expect(page.getByRole('region', { name: 'Token detail' })).toContainText(
+    await expect(page.getByRole('region', { name: 'Security key detail' })).toContainText(
       /Acme KeyUSB security key.*SN42/,
     );
     await page.getByRole('button', { name: 'Enrol a key' }).click();
@@ -125,7 +125,7 @@ test('an attestation from a USB token is saved, dropped on the window, checked a
     await ask(app, 'tokens.addRoots', {
       files: [(await ask(app, 'files.fromText', { text: vendorRoot.pem })).id],
     });
-    await expect(dialog()).toContainText('Made on a token that Software Token Root vouches for');
+    await expect(dialog()).toContainText('Made on a security key that Software Token Root vouches for');
     await dialog().getByLabel('Whose key is it?').fill('Cy');
     await checkScreen(app, 'attestation');
     await press(app, 'Record under Team');
@@ -136,7 +136,7 @@ test('an attestation from a USB token is saved, dropped on the window, checked a
 
     const denied = await launch({ home: scratch(), env: usb.deniedEnv });
     await denied.goTo('Security keys');
-    await expect(denied.page.getByRole('region', { name: 'Token detail' })).toContainText(
+    await expect(denied.page.getByRole('region', { name: 'Security key detail' })).toContainText(
       /Your account may not open Acme Key.*idVendor\}=="1209"/,
     );
     await checkScreen(denied, 'tokens-denied');

@@ -10,7 +10,7 @@ import { enterPin, PIN, press } from '../support/token-screens.ts';
 import { checkScreen, expect, test } from '../support/window-test.ts';
 
 async function tokenAction({ page }: App, name: string) {
-  await page.getByRole('button', { name: 'Token actions' }).click();
+  await page.getByRole('button', { name: 'Security key actions' }).click();
   await page.getByRole('menuitem', { name }).click();
 }
 
@@ -31,7 +31,7 @@ test('a new token gets a PIN and a resident key, and stock ssh logs in with it',
 
   const startEnrolling = async () => {
     await page.getByRole('button', { name: 'Enrol a key' }).click();
-    await dialog().getByLabel('Keep it on the token').check();
+    await dialog().getByLabel('Keep it on the security key').check();
     await dialog().getByLabel('Application').fill('ssh:blue');
   };
   await startEnrolling();
@@ -87,7 +87,7 @@ test('a new token gets a PIN and a resident key, and stock ssh logs in with it',
   await app.goTo('Keys');
   const section = page.getByRole('region', { name: 'Security key', exact: true });
   await expect(section).toContainText('Lives onBlue keyApplicationssh:blueEach use needsA touch and the PIN');
-  await section.getByRole('button', { name: 'Test on a token' }).click();
+  await section.getByRole('button', { name: 'Test on a security key' }).click();
   await enterPin(app);
   await expect(section).toContainText('This key belongs to Blue key');
   await checkScreen(app, 'key-on-token');
@@ -128,11 +128,11 @@ test('a token that lacks Ed25519, is unplugged, or whose file can’t be written
   old.unplug();
   await expect(dialog().getByRole('alert')).toContainText('Old key was unplugged.');
   // The token that is left was not chosen, so another try doesn't turn to it.
-  await expect(page.locator('main')).toContainText('1 token');
+  await expect(page.locator('main')).toContainText('1 security key');
   await press(app, 'Create key');
   await expect(dialog().getByRole('alert')).toContainText('The security key was unplugged.');
   await old.plug();
-  await expect(page.locator('main')).toContainText('2 tokens');
+  await expect(page.locator('main')).toContainText('2 security keys');
 
   await press(app, 'Create key');
   await expect(dialog()).toContainText('Touch Old key');

@@ -8,7 +8,7 @@ const MAX_FIELD = 1 << 20;
 
 const FAILURES: Record<number, [ErrorCode, predicate: string, hint: string]> = {
   [-2]: ['format-unsupported', 'doesn’t support this key type or option', 'Try ecdsa-sk, or fewer options.'],
-  [-3]: ['pin-wrong', 'says that the PIN is missing or incorrect', 'Try again with the token’s PIN.'],
+  [-3]: ['pin-wrong', 'says that the PIN is missing or incorrect', 'Try again with the security key’s PIN.'],
   [-4]: ['device-missing', 'found no security key', 'Plug one in and try again.'],
   [-5]: ['file-exists', 'says that this resident key already exists', 'Choose another application or user.'],
 };
@@ -121,7 +121,7 @@ function invoke(
   const [code, predicate, hint] = FAILURES[status] ?? [
     'device-failed',
     'failed',
-    'Check that the token is plugged in, and touch it in time.',
+    'Check that the security key is plugged in, and touch it in time.',
   ];
   throw new KeywrightError(code, `${library}: The provider library ${predicate}.`, hint);
 }

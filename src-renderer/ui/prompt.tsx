@@ -88,8 +88,8 @@ function SecretPrompt({ question, onAnswer, onClose }: QuestionProps<SecretQuest
       />
       {triesLeft === 1 && (
         <Callout tone="danger">
-          This is the last try. One more wrong PIN blocks the token. A security key can then only be reset,
-          which destroys its keys.
+          This is the last try. One more wrong PIN blocks it. A security key can then only be reset, which
+          destroys its keys.
         </Callout>
       )}
     </Dialog>

@@ -10,7 +10,7 @@ function fromPem(bytes: Buffer): X509Certificate[] {
   let failure: unknown = new KeywrightError(
     'format-unsupported',
     'It holds no X.509 certificate.',
-    'Choose the PEM or DER file that the token’s maker publishes.',
+    'Choose the PEM or DER file that the security key’s maker publishes.',
   );
   for (const { text } of readings(cleanText(bytes))) {
     try {
@@ -32,6 +32,6 @@ export function parseRoots(bytes: Buffer): X509Certificate[] {
   throw new KeywrightError(
     'bad-input',
     `“${certificateName(leaf)}” is not a CA’s certificate.`,
-    'Choose the maker’s root or intermediate, not a token’s own.',
+    'Choose the maker’s root or intermediate, not a security key’s own.',
   );
 }

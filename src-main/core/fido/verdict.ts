@@ -61,16 +61,16 @@ function judgeChain(leaf: X509Certificate, roots: readonly X509Certificate[], no
   if (root && isCurrent(leaf, now)) {
     return verdict(
       'proved',
-      `Made on a token that ${certificateName(root)} vouches for`,
+      `Made on a security key that ${certificateName(root)} vouches for`,
       ANSWERS_CHALLENGE,
-      'The token’s certificate was signed by a root that you added.',
-      'This doesn’t show who holds the token, nor when the key was made, unless you chose the challenge and used it once.',
+      'The security key’s certificate was signed by a root that you added.',
+      'This doesn’t show who holds the security key, nor when the key was made, unless you chose the challenge and used it once.',
     );
   }
   const gap =
     issuers.length > 0
-      ? 'But the token’s certificate, or its root, has expired or isn’t valid yet.'
-      : 'But no root that you added signed the token’s certificate, and anyone can make a certificate with any name. Add the maker’s root, or the intermediate that is named as the issuer.';
+      ? 'But the security key’s certificate, or its root, has expired or isn’t valid yet.'
+      : 'But no root that you added signed the security key’s certificate, and anyone can make a certificate with any name. Add the maker’s root, or the intermediate that is named as the issuer.';
   return verdict('unrooted', 'Hardware is not proved', ANSWERS_CHALLENGE, gap);
 }
 
@@ -80,7 +80,7 @@ export function judgeAttestation(
   now: Date,
 ): Verdict {
   if (attestation.signature.length === 0)
-    return verdict('none', 'Nothing is proved', 'The token gave no attestation.', NAME_PROVES_NOTHING);
+    return verdict('none', 'Nothing is proved', 'The security key gave no attestation.', NAME_PROVES_NOTHING);
   if (attestation.authData.length === 0)
     return verdict(
       'none',
@@ -114,7 +114,7 @@ export function judgeAttestation(
     return verdict(
       'bad',
       'The certificate doesn’t fit',
-      'It is not the attestation certificate of the model that the token claims to be.',
+      'It is not the attestation certificate of the model that the security key claims to be.',
     );
   const model = certificateName(leaf);
   const facts: Verdict['facts'] = [

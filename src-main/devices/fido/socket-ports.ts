@@ -11,7 +11,7 @@ async function openSocket(path: string, listener: LinkListener): Promise<Link> {
   await once(socket, 'connect').catch(() => {
     throw new KeywrightError(
       'device-failed',
-      `The virtual token at ${path} refuses connections.`,
+      `The virtual security key at ${path} refuses connections.`,
       'Start the program behind it, or take it out of KEYWRIGHT_FIDO_SOCKETS.',
     );
   });

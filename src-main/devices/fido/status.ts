@@ -25,7 +25,7 @@ const MEANINGS: Meaning[] = [
   [[0x19], 'file-exists', 'already holds this key', 'Download it instead.'],
   [[0x26], 'format-unsupported', 'can’t make this type of key', 'Choose ECDSA (ecdsa-sk) instead.'],
   [[0x01, 0x2b, 0x2c, 0x3e], 'format-unsupported', 'lacks this feature', 'Use a newer security key.'],
-  [[0x27, 0x2d], 'not-allowed', 'declined the request', 'Try again, and approve it on the token.'],
+  [[0x27, 0x2d], 'not-allowed', 'declined the request', 'Try again, and approve it on the security key.'],
   [
     [0x28],
     'limit-exceeded',
@@ -36,7 +36,7 @@ const MEANINGS: Meaning[] = [
     [0x22, 0x2e],
     'not-found',
     'doesn’t hold this key',
-    'Plug in the token that made it. If this is the one, the key may need its PIN: turn on “verify-required” for the file.',
+    'Plug in the security key that made it. If this is the one, the key may need its PIN: turn on “verify-required” for the file.',
   ],
   [[0x2f, 0x3a, 0x3b], 'timed-out', 'wasn’t touched in time', 'Try again, and touch it when it blinks.'],
   [[0x30], 'not-allowed', 'doesn’t allow this now', 'Unplug it, plug it in again, and try at once.'],
@@ -90,7 +90,7 @@ export function malformedReply(): KeywrightError {
   return new KeywrightError(
     'device-failed',
     'The security key sent a malformed reply.',
-    'Unplug it, plug it in, and try again. If that doesn’t help, try another port or another token.',
+    'Unplug it, plug it in, and try again. If that doesn’t help, try another port or another security key.',
   );
 }
 

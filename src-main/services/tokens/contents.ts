@@ -92,7 +92,7 @@ export async function deleteResidentKey(
       describeCredential(credential),
       ...(key ? [fingerprint(key.publicKey)] : []),
       '',
-      'There is no undo. Deleting is not revoking: some tokens still sign for a saved key file, so remove the key from your servers too.',
+      'There is no undo. Deleting is not revoking: some security keys still sign for a saved key file, so remove the key from your servers too.',
     ],
     action: 'Delete',
   });

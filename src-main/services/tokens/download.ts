@@ -38,7 +38,7 @@ function choose(context: AppContext, id: string, wanted: Wanted): Chosen {
   if (!key)
     throw new KeywrightError(
       'bad-input',
-      `${name}: The token kept only part of this application.`,
+      `${name}: The security key kept only part of this application.`,
       'Enter the whole of it first.',
     );
   const use = { ...wanted, verify: wanted.verify || credential.protection === PROTECTION.verified };
@@ -131,7 +131,7 @@ export async function planLoadIntoAgent(
   const detail = [
     ...chosen.map(({ summary }) => summary),
     '',
-    'While the token is plugged in, any program that reaches the agent can log in with a key that needs neither.',
+    'While the security key is plugged in, any program that reaches the agent can log in with a key that needs neither.',
   ];
   return {
     title,

@@ -26,7 +26,7 @@ export function requireListed(context: AppContext, token: string, key: string): 
   const listing = listingsOf(context).get(token);
   const listed = listing?.keys.get(key);
   if (listing && listed) return { ...listed, token: listing.token };
-  throw new KeywrightError('not-found', 'That key is no longer in the token’s list.', 'List its keys again.');
+  throw new KeywrightError('not-found', 'The security key no longer lists that key.', 'List its keys again.');
 }
 
 export function describeCredential(credential: StoredCredential): string {

@@ -56,7 +56,7 @@ function enrolCommand(context: AppContext, request: EnrolRequest, path: string):
 
 function plannedFiles(shown: string, evidence: string[]): PlannedFile[] {
   return [
-    { action: 'create', path: shown, detail: 'The key’s handle. It is useless without the token.' },
+    { action: 'create', path: shown, detail: 'The key’s handle. It is useless without the security key.' },
     { action: 'create', path: publicPathOf(shown), detail: 'Public key. Safe to share.' },
     ...evidence.map((suffix): PlannedFile => ({ action: 'create', path: shown + suffix })),
   ];
@@ -103,7 +103,7 @@ export async function planEnrol(context: AppContext, request: EnrolRequest): Pro
     wanted.resident && applicationWarning(wanted.application),
     !wanted.touch &&
       !wanted.verify &&
-      'While the token is plugged in, any program that can read the key file can use it unnoticed.',
+      'While the security key is plugged in, any program that can read the key file can use it unnoticed.',
   ];
   return {
     title,

@@ -69,7 +69,7 @@ export async function resetToken(context: AppContext, job: Job, id: string): Pro
   if ((await likeness(replugged)) !== before)
     throw new KeywrightError(
       'not-allowed',
-      `The token that was plugged in is not ${port.name} as it was.`,
+      `The security key that was plugged in is not ${port.name} as it was.`,
       'Nothing was erased.',
     );
   await erase(context, job, replugged);

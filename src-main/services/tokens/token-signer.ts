@@ -35,7 +35,7 @@ async function checkedSignature(
   throw new KeywrightError(
     'signature-bad',
     'The security key’s signature doesn’t match this key file.',
-    'Try again. If it happens again, the file or the token is damaged.',
+    'Try again. If it happens again, the file or the security key is damaged.',
   );
 }
 

@@ -49,7 +49,8 @@ function ChangeDetail({ title, at, files, fileCount, undo, undone }: ActivityRow
       {check.failure && <Callout title="It can no longer be undone">{check.failure.message}</Callout>}
       {undo === undefined && !undone && (
         <Callout title="It has no undo here">
-          Private keys are never backed up, and what was done on a token, on a host or in the ledger stands.
+          Private keys are never backed up, and what was done on a security key, on a host or in the ledger
+          stands.
         </Callout>
       )}
       <ReviewView title={title} files={files} />

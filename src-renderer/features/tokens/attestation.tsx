@@ -71,7 +71,7 @@ export function AttestationCheck({ file }: { file?: FileRef }): ReactNode {
       <DetailHeader
         icon={BadgeCheck}
         title="Check an attestation"
-        subtitle="An “sk-” name proves nothing. An attestation can show that a key was made on a real token."
+        subtitle="An “sk-” name proves nothing. An attestation can show that a key was made on a real security key."
       />
       <div className="stack tight">
         {field('attestation', 'Attestation file')}

@@ -45,7 +45,7 @@ function WholeApplication({ token, view }: { token: string; view: ResidentKeyVie
         value={application}
         onChange={setApplication}
         problem={problem}
-        note="The token kept only part of it, and the key doesn’t work without the whole."
+        note="The security key kept only part of it, and the key doesn’t work without the whole."
       />
       <Button
         disabled={Boolean(problem)}
@@ -184,7 +184,7 @@ function DownloadWizard({
       <NewPassphrase
         value={draft.secret}
         onChange={(secret) => update({ secret })}
-        emptyNote="Optional: the files are useless without the token."
+        emptyNote="Optional: the files are useless without the security key."
       />
       <FolderField value={draft.folder} onChange={(folder) => update({ folder })} />
       <Advanced>

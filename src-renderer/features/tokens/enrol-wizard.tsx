@@ -61,8 +61,8 @@ function Enrolled(result: EnrolResult): ReactNode {
         Each use needs {visibleText(token)}, with{' '}
         {describeUse(result).replace(/^./, (letter) => letter.toLowerCase())}.{' '}
         {resident
-          ? 'On another computer, download it from the token.'
-          : 'Keep its file: the token can’t sign without it.'}
+          ? 'On another computer, download it from the security key.'
+          : 'Keep its file: the security key can’t sign without it.'}
       </Callout>
       <CopyBlock
         label="Line for authorized_keys"
@@ -84,7 +84,7 @@ function Enrolled(result: EnrolResult): ReactNode {
         }
       />
       <p className="muted">
-        A token can be lost. Enrol a spare one too, and give its key to the same servers.
+        A security key can be lost. Enrol a spare one too, and give its key to the same servers.
       </p>
     </>
   );
@@ -127,7 +127,7 @@ function useFileStep(
       <NewPassphrase
         value={draft.secret}
         onChange={(secret) => update({ secret })}
-        emptyNote="Optional: the file is useless without the token."
+        emptyNote="Optional: the file is useless without the security key."
       />
       <Advanced>
         <KdfFields draft={draft} update={update} />
@@ -153,7 +153,7 @@ function AttestationFields({
         label="Save an attestation file"
         value={draft.saveAttestation}
         onChange={(saveAttestation) => update({ saveAttestation })}
-        note="It lets an admin check that the key was made on a real token. It goes beside the key, with its challenge."
+        note="It lets an admin check that the key was made on a real security key. It goes beside the key, with its challenge."
       />
       <FileField
         label="Challenge"
@@ -215,10 +215,10 @@ function EnrolWizard({
   );
   const pinContent =
     token?.state?.pin === 'set' ? (
-      <Callout tone="good">The token has its PIN now.</Callout>
+      <Callout tone="good">The security key has its PIN now.</Callout>
     ) : (
       <>
-        <Callout tone="accent" title="This token needs a PIN first">
+        <Callout tone="accent" title="This security key needs a PIN first">
           {PIN_ADVICE}
         </Callout>
         <NewPinFields token={token} value={pin} onChange={setPin} />

@@ -113,7 +113,7 @@ export function NewPinFields({ token, value: { pin, repeated }, onChange }: NewP
 }
 
 export const PIN_ADVICE =
-  'Keep it safe: eight wrong PINs in a row block the token, and only a reset, which destroys its keys, unblocks it.';
+  'Keep it safe: eight wrong PINs in a row block the security key, and only a reset, which destroys its keys, unblocks it.';
 
 interface UseFieldsProps {
   value: KeyUse;
@@ -130,7 +130,7 @@ export function UseFields({ value, onChange, noPin }: UseFieldsProps): ReactNode
         value={value.verify}
         onChange={(verify) => onChange({ verify })}
         disabled={Boolean(noPin) && !value.verify}
-        note={noPin || 'Someone who takes the token can’t log in with it.'}
+        note={noPin || 'Someone who takes the security key can’t log in with it.'}
       />
       <Checkbox
         label="Don’t ask for a touch"

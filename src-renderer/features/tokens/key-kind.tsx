@@ -74,11 +74,11 @@ export function KindFields({ kind, update, token }: KindProps): ReactNode {
       />
       <div className="stack tight">
         <Checkbox
-          label="Keep it on the token (resident)"
+          label="Keep it on the security key (resident)"
           value={kind.resident}
           onChange={(resident) => update({ resident })}
           disabled={Boolean(missing.resident) && !kind.resident}
-          note={missing.resident || 'With the token and its PIN, you can download it on any computer.'}
+          note={missing.resident || 'With the security key and its PIN, you can download it on any computer.'}
         />
         <UseFields value={kind} onChange={update} noPin={missing.verify} />
       </div>

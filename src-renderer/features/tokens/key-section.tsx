@@ -47,7 +47,7 @@ export function TokenSection({ detail }: { detail: KeyDetail }): ReactNode {
       icon={FileCheck}
       onPress={async () => setTested(await call('tokens.testKey', { key: detail.id }))}
     >
-      Test on a token
+      Test on a security key
     </Button>
   );
   return (
@@ -59,13 +59,14 @@ export function TokenSection({ detail }: { detail: KeyDetail }): ReactNode {
       )}
       <Facts
         facts={[
-          ['Lives on', token ?? 'Not known yet. Plug in a token and test it.'],
+          ['Lives on', token ?? 'Not known yet. Plug in a security key and test it.'],
           ['Application', <code key="application">{application}</code>],
           ['User', user],
           ['Each use needs', flags ? describeUse(flags) : 'Hidden by the passphrase'],
           [
             'Resident',
-            flags && (flags.resident ? 'Yes: it can be downloaded again' : 'No: the token needs this file'),
+            flags &&
+              (flags.resident ? 'Yes: it can be downloaded again' : 'No: the security key needs this file'),
           ],
         ]}
       />

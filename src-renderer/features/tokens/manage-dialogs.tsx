@@ -70,9 +70,9 @@ export function ResetDialog({ token, onClose }: TokenDialogProps): ReactNode {
       <Facts
         facts={[
           ['Resident SSH keys', list(contents?.keys.map(keyTitle))],
-          ['Other SSH keys', 'Every key file that was made with this token stops working'],
+          ['Other SSH keys', 'Every key file that was made with this security key stops working'],
           ['Website passkeys', list(contents?.passkeys)],
-          ['Second factors', 'Every website where this token is your second step'],
+          ['Second factors', 'Every website where this security key is your second step'],
           ['PIN', 'It is removed, with any fingerprints'],
         ]}
       />
@@ -105,8 +105,8 @@ export function TestResult({ token, belongs }: Tested): ReactNode {
       title={`This key ${belongs ? 'belongs' : 'doesn’t belong'} to ${visibleText(token)}`}
     >
       {belongs
-        ? 'The token signed a test message with it.'
-        : 'It was made on another token, or this one has been reset since. Or it needs the PIN, and its file doesn’t say so.'}
+        ? 'The security key signed a test message with it.'
+        : 'It was made on another security key, or this one has been reset since. Or it needs the PIN, and its file doesn’t say so.'}
     </Callout>
   );
 }
@@ -138,7 +138,7 @@ export function TestDialog({ token, onClose }: TokenDialogProps): ReactNode {
         note={
           files?.length === 0
             ? 'None of the keys in your key folders is on a security key.'
-            : 'The token signs random bytes with it. Nothing is changed.'
+            : 'The security key signs random bytes with it. Nothing is changed.'
         }
       />
       {result && <TestResult {...result} />}

@@ -122,9 +122,9 @@ export function TeamTab(): ReactNode {
   );
   if (rows.total === 0 && search === '')
     return (
-      <EmptyState icon={UsersRound} title="Hand out a box of tokens" actions={enrol}>
-        Enrol one token after another, each in a person’s name, and certify them as you go. Keywright keeps
-        the record of who has which.
+      <EmptyState icon={UsersRound} title="Hand out a box of security keys" actions={enrol}>
+        Enrol one security key after another, each in a person’s name, and certify them as you go. Keywright
+        keeps the record of who has which.
       </EmptyState>
     );
   const list = (

@@ -216,7 +216,7 @@ function TeamWizard({ onClose }: Closable): ReactNode {
       </div>
       {field}
       {owner && (
-        <Callout tone="good" title={`This token is now ${visibleText(owner)}’s`}>
+        <Callout tone="good" title={`This security key is now ${visibleText(owner)}’s`}>
           Unplug it, label it, and plug in the next.
         </Callout>
       )}

@@ -86,7 +86,7 @@ function ResidentItem({ token, view }: { token: string; view: ResidentKeyView })
   const { local } = view;
   const remove = async (): Promise<void> => {
     await call('tokens.deleteKey', { token, key: view.id });
-    toastDone('Deleted from the token. Remove it from your servers too.');
+    toastDone('Deleted from the security key. Remove it from your servers too.');
   };
   const note = (
     <>
@@ -131,8 +131,8 @@ function ResidentKeys({
         ) : (
           <p className="muted">
             {contents
-              ? 'None. Keys that aren’t resident leave no trace on a token.'
-              : 'The token lists them only for its PIN.'}
+              ? 'None. Keys that aren’t resident leave no trace on a security key.'
+              : 'The security key lists them only for its PIN.'}
           </p>
         )}
       </Section>
@@ -156,7 +156,7 @@ export function TokenDetail({ token }: { token: TokenView }): ReactNode {
         </Button>
       )}
       <ActionMenu
-        label="Token actions"
+        label="Security key actions"
         actions={[
           state.pin !== 'unsupported' && {
             title: state.pin === 'set' ? 'Change PIN…' : 'Set a PIN…',
@@ -175,12 +175,12 @@ export function TokenDetail({ token }: { token: TokenView }): ReactNode {
     </>
   );
   return (
-    <Detail label="Token detail">
+    <Detail label="Security key detail">
       <DetailHeader
         icon={Usb}
         tone={token.problem && 'danger'}
         title={visibleText(token.name)}
-        subtitle={token.virtual ? 'Virtual token' : 'USB security key'}
+        subtitle={token.virtual ? 'Virtual security key' : 'USB security key'}
         actions={actions}
       />
       <FailureCallout failure={token.problem} />

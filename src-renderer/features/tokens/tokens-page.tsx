@@ -48,7 +48,7 @@ function PluggedTab(): ReactNode {
   if (!shown)
     return (
       <EmptyState icon={Usb} title="Plug in a security key">
-        A FIDO token, such as a YubiKey, Nitrokey or SoloKey, makes an SSH key that can’t be copied off it,
+        A security key, such as a YubiKey, Nitrokey or SoloKey, makes an SSH key that can’t be copied off it,
         and signs only when you touch it. It shows up here by itself.{' '}
         {navigator.userAgent.includes('Windows') && WINDOWS_HIDES_TOKENS}
       </EmptyState>
@@ -56,7 +56,7 @@ function PluggedTab(): ReactNode {
   const list = (
     <>
       <Toolbar>
-        <span className="grow muted">{plural(tokens.length, 'token')}</span>
+        <span className="grow muted">{plural(tokens.length, 'security key')}</span>
         {tokens.length > 1 && (
           <Button compact icon={Pointer} onPress={async () => select(await call('tokens.choose', {}))}>
             Choose by touch

@@ -82,7 +82,8 @@ function AuthorityDetail({ authority }: { authority: AuthorityView }): ReactNode
           title="Its private key is not here"
           action={<Button onPress={() => openAdopt({ settings })}>Choose its key…</Button>}
         >
-          It can sign again once the key is in one of your key folders, in the agent, or chosen on a token.
+          It can sign again once the key is in one of your key folders, in the agent, or chosen on a PKCS#11
+          token.
         </Callout>
       )}
       {authority.onToken && (
