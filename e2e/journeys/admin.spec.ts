@@ -52,7 +52,7 @@ test('an admin with five new tokens', async ({ launch, ssh }) => {
       await admin.goTo('Security keys');
       await admin.tab('Team');
       await admin.willPick(handouts.dir);
-      await press('Enrol for a team…', 'Choose folder…');
+      await press('Enrol for a team…', 'Choose a folder…');
       await dialog().getByLabel('Keep it on the security key').check();
       await admin.select('Certify with', 'Team CA');
       await field('Valid for').selectOption('90 days');

@@ -36,7 +36,7 @@ test('a box of tokens is certified by a CA on a token, which wants proof of hard
   await page.getByRole('tab', { name: 'Team' }).click();
   await page.getByRole('button', { name: 'Enrol for a team…' }).click();
   await app.willPick(files.dir);
-  await press(app, 'Choose folder…');
+  await press(app, 'Choose a folder…');
   await dialog().getByLabel('Ask for the PIN on each use').check();
   await dialog().getByLabel('Certify with').selectOption(authority);
   await checkScreen(app, 'team-setup');

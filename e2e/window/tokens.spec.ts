@@ -121,7 +121,7 @@ test('a token that lacks Ed25519, is unplugged, or whose file can’t be written
   await press(app, 'Continue');
   const doomed = scratch();
   await app.willPick(doomed.dir);
-  await press(app, 'Choose folder…');
+  await press(app, 'Choose a folder…');
   await expect(dialog().getByLabel('Folder')).toHaveValue(doomed.dir);
   await press(app, 'Continue', 'Create key');
   await expect(dialog()).toContainText('Touch Old key');
@@ -144,7 +144,7 @@ test('a token that lacks Ed25519, is unplugged, or whose file can’t be written
   const made = old.state.credentials.length;
   old.unplug();
   await app.willPick(ssh.dir);
-  await press(app, 'Back', 'Choose folder…');
+  await press(app, 'Back', 'Choose a folder…');
   await expect(dialog().getByLabel('Folder')).toHaveValue(ssh.dir);
   await press(app, 'Continue', 'Create key');
   await expect(dialog().getByText('Your key is ready')).toBeVisible();

@@ -7,7 +7,7 @@ export interface Closable {
   onClose(): void;
 }
 
-interface DialogProps extends Closable {
+export interface DialogProps extends Closable {
   title: string;
   size?: 'small' | 'medium' | 'large';
   /** Goes under the title. */

@@ -1,12 +1,12 @@
 import { Check } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import type { PlanView } from '../../src-shared/contract/plans.ts';
-import { type Failure, toFailure } from '../../src-shared/errors.ts';
 import { applyPlan, call } from '../bridge/call.ts';
 import { Button } from './button.tsx';
 import { type Closable, Dialog } from './dialog.tsx';
 import { ReviewView } from './review.tsx';
 import { FailureCallout } from './status.tsx';
+import { useAttempt } from './use-attempt.ts';
 
 export interface WizardStep {
   title: string;
@@ -65,22 +65,8 @@ export function Wizard<Result>({
   const [stage, setStage] = useState<Stage<Result>>(
     steps.length > 0 ? { at: 'step', index: 0 } : { at: 'review' },
   );
-  const [failure, setFailure] = useState<Failure>();
-  const [busy, setBusy] = useState(false);
+  const { attempt, busy, failure, forgetFailure } = useAttempt();
   const shownPlan = stage.at === 'review' ? stage.plan : undefined;
-
-  const attempt = async (work: () => Promise<void>): Promise<void> => {
-    setFailure(undefined);
-    setBusy(true);
-    try {
-      await work();
-    } catch (error) {
-      const failed = toFailure(error);
-      if (failed.code !== 'cancelled') setFailure(failed);
-    } finally {
-      setBusy(false);
-    }
-  };
 
   const apply = async (view: PlanView<Result>): Promise<void> => {
     setStage({ at: 'review', plan: view, spent: true });
@@ -117,7 +103,7 @@ export function Wizard<Result>({
   const position = stage.at === 'step' ? stage.index : steps.length + (stage.at === 'done' ? 1 : 0);
   const step = steps[position];
   const goTo = (index: number): void => {
-    setFailure(undefined);
+    forgetFailure();
     setStage({ at: 'step', index });
   };
   const next = (): void => {

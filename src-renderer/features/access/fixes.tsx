@@ -5,7 +5,8 @@ import { parseDestination } from '../../../src-shared/destination.ts';
 import { applyPlan, call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
-import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { FormDialog } from '../../ui/form-dialog.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { goTo } from '../feature.ts';
 import { FixButton } from '../health/fix-button.tsx';
@@ -32,21 +33,18 @@ function ChooseKey({ destination, onClose }: Closable & { destination?: string }
     onClose();
     if (key !== undefined) void nameKeyForHost(key, destination);
   };
-  const footer = (
-    <Button submit variant="primary" disabled={key === undefined}>
-      Continue
-    </Button>
-  );
+
   return (
-    <Dialog
+    <FormDialog
       title="Which key does this host know?"
       size="small"
-      footer={footer}
-      onSubmit={submit}
+      action="Continue"
+      valid={key !== undefined}
+      run={submit}
       onClose={onClose}
     >
       <KeyField label="Key" keys={keys} value={key ?? ''} onChange={setChosen} />
-    </Dialog>
+    </FormDialog>
   );
 }
 

@@ -1,4 +1,3 @@
-import { LogIn } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import type { LoginResult } from '../../../src-shared/contract/access.ts';
 import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
@@ -6,8 +5,8 @@ import { destinationProblem } from '../../../src-shared/destination.ts';
 import { type Outcome, settle } from '../../../src-shared/errors.ts';
 import { call } from '../../bridge/call.ts';
 import { useRevision } from '../../bridge/use-query.ts';
-import { Button } from '../../ui/button.tsx';
-import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { FormDialog } from '../../ui/form-dialog.tsx';
 import { FailureCallout } from '../../ui/status.tsx';
 import { HostField } from './fields.tsx';
 import { Fix } from './fixes.tsx';
@@ -45,25 +44,19 @@ export function useLoginTest(
 function TestKey({ detail, onClose }: Closable & { detail: KeyDetail }): ReactNode {
   const [destination, setDestination] = useState('');
   const [run, view] = useLoginTest(destination, detail.id, onClose);
-  const valid = !destinationProblem(destination);
-  const footer = (
-    <>
-      <Button onPress={onClose}>Close</Button>
-      <Button submit variant="primary" icon={LogIn} disabled={!valid}>
-        Test
-      </Button>
-    </>
-  );
+
   return (
-    <Dialog
+    <FormDialog
       title={`Test ${detail.name}`}
-      footer={footer}
-      onSubmit={() => valid && void run()}
+      action="Test"
+      leave="Close"
+      valid={!destinationProblem(destination)}
+      run={run}
       onClose={onClose}
     >
       <HostField value={destination} onChange={setDestination} />
       {view}
-    </Dialog>
+    </FormDialog>
   );
 }
 

@@ -4,7 +4,8 @@ import type { AgentIdentityView, AgentView } from '../../../src-shared/contract/
 import { call } from '../../bridge/call.ts';
 import { Button, Link } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
-import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { DoneDialog } from '../../ui/done-dialog.tsx';
 import { Item, Items } from '../../ui/layout.tsx';
 import { EmptyState, FailureCallout } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
@@ -110,22 +111,19 @@ function Content({ view, onClose }: Closable & { view: AgentView }): ReactNode {
 
 function AgentDialog({ onClose }: Closable): ReactNode {
   const view = useAgent();
-  const footer = (
+  const actions = (
     <>
       <Button variant="quiet" icon={RefreshCw} onPress={() => call('agent.refresh', {})}>
         Look again
       </Button>
-      <span className="grow" />
+
       {view?.running && view.identities.length > 0 && <Button onPress={openRemoveAll}>Remove all…</Button>}
-      <Button submit variant="primary">
-        Done
-      </Button>
     </>
   );
   return (
-    <Dialog title="Agent" footer={footer} onSubmit={onClose} onClose={onClose}>
+    <DoneDialog title="Agent" actions={actions} onClose={onClose}>
       {view ? <Content view={view} onClose={onClose} /> : <p className="muted">Asking the agent…</p>}
-    </Dialog>
+    </DoneDialog>
   );
 }
 

@@ -4,8 +4,8 @@ import type { Selection, Subject } from '../../../src-shared/contract/certificat
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
-import { Button } from '../../ui/button.tsx';
-import { Dialog, openDialog } from '../../ui/dialog.tsx';
+import { openDialog } from '../../ui/dialog.tsx';
+import { DoneDialog } from '../../ui/done-dialog.tsx';
 import { Item, Items } from '../../ui/layout.tsx';
 import { toast, toastDone } from '../../ui/toast.tsx';
 import { Wizard } from '../../ui/wizard.tsx';
@@ -55,17 +55,7 @@ function reportImport({ added, known, skipped, problems }: ImportResult): void {
     return;
   }
   openDialog((close) => (
-    <Dialog
-      title="Some were not imported"
-      onClose={close}
-      onSubmit={close}
-      footer={
-        <>
-          <span className="grow" />
-          <Button submit>Close</Button>
-        </>
-      }
-    >
+    <DoneDialog title="Some were not imported" onClose={close}>
       <p>{summary}</p>
       <Items>
         {[...new Set(problems)].map((problem) => (
@@ -73,7 +63,7 @@ function reportImport({ added, known, skipped, problems }: ImportResult): void {
         ))}
         {skipped > problems.length && <Item title={`And ${skipped - problems.length} more`} />}
       </Items>
-    </Dialog>
+    </DoneDialog>
   ));
 }
 

@@ -182,12 +182,7 @@ function ExplainDialog({
       {findings && <Verdict findings={findings} />}
     </div>
   );
-  const footer = (
-    <>
-      <span className="grow" />
-      <Button onPress={onClose}>Close</Button>
-    </>
-  );
+  const footer = <Button onPress={onClose}>Close</Button>;
   return (
     <Dialog title="Will this be accepted?" size="large" header={header} footer={footer} onClose={onClose}>
       <QuestionFields question={question} update={update} />

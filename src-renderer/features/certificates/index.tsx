@@ -1,7 +1,8 @@
 import { FileBadge, Plus, Stamp } from 'lucide-react';
 import type { Feature } from '../feature.ts';
 import { ExpiringCertificates } from './attention.tsx';
-import { adoptKey, openAdopt, openNewAuthority } from './authorities/authority-wizards.tsx';
+import { adoptKey, openAdopt } from './authorities/adopt-wizard.tsx';
+import { openNewAuthority } from './authorities/new-wizard.tsx';
 import { CertificatesPage, LEDGER_ACTIONS } from './certificates-page.tsx';
 import { inspectCertificates, KeyCertificates } from './inspect.tsx';
 import { openIssue } from './issue/issue-wizard.tsx';

@@ -5,9 +5,9 @@ import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { TextField } from '../../ui/field.tsx';
+import { FormDialog } from '../../ui/form-dialog.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
-import { FormDialog } from './form-dialog.tsx';
 import { KindField, PRINCIPAL_WORDS, useOptionsStep } from './issue/profile-fields.tsx';
 import { ValidityField } from './issue/validity-field.tsx';
 import { useCertificates } from './store.ts';
@@ -38,7 +38,8 @@ function TemplateEditor({ start, onClose }: Closable & { start: Start }): ReactN
     <FormDialog
       title="Template"
       valid={!problems.name && !problems.principals && !checked.failure && options.valid === true}
-      save={save}
+      action="Save"
+      run={() => save().then(onClose)}
       onClose={onClose}
     >
       <TextField

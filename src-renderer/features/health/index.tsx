@@ -1,6 +1,7 @@
 import { HeartPulse } from 'lucide-react';
 import type { Feature } from '../feature.ts';
-import { HealthButton, HealthFindings, openHealth } from './health-dialog.tsx';
+import { HealthFindings } from './findings.tsx';
+import { HealthButton, openHealth } from './health-dialog.tsx';
 import { KeyFindings } from './key-findings.tsx';
 
 export const health: Feature = {

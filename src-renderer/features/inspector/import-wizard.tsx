@@ -2,24 +2,24 @@ import type { ReactNode } from 'react';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { ImportResult, InspectedKey, Inspection } from '../../../src-shared/contract/inspector.ts';
 import type { Failure } from '../../../src-shared/errors.ts';
-import { commentProblem, keyNameProblem } from '../../../src-shared/key-rules.ts';
+import { commentProblem } from '../../../src-shared/key-rules.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { CopyBlock } from '../../ui/copy.tsx';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
-import { Advanced, Choices, SelectField, TextField } from '../../ui/field.tsx';
+import { Choices, TextField } from '../../ui/field.tsx';
 import { FileField } from '../../ui/file-field.tsx';
-import { NewPassphrase } from '../../ui/new-passphrase.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 import { Wizard, type WizardStep } from '../../ui/wizard.tsx';
+import { KeyFolderField, useNameCheck } from '../keys/destination.tsx';
 import {
   DEFAULT_PROTECTION,
   isProtectionValid,
-  KdfFields,
   type ProtectionDraft,
+  ProtectionFields,
   protectionInput,
 } from '../keys/protection-fields.tsx';
 import { showKey } from '../keys/store.ts';
@@ -72,12 +72,7 @@ function Summary({ inspected }: { inspected: InspectedKey }): ReactNode {
 function useName({ draft: { folder, name: typed }, inspected }: StepProps): [name: string, problem?: string] {
   const proposal = useQuery('import.freeName', inspected && { folder, name: inspected.proposedName });
   const name = typed ?? proposal.value ?? '';
-  const check = useQuery('keys.checkName', keyNameProblem(name) ? undefined : { folder, name });
-  return [
-    name,
-    keyNameProblem(name) ??
-      (check.fresh && check.value?.taken ? 'A key of that name is already there.' : undefined),
-  ];
+  return [name, useNameCheck(folder, name).problem];
 }
 
 function useKeyStep(
@@ -121,11 +116,10 @@ function useKeyStep(
             />
           </div>
           {folders.length > 1 && (
-            <SelectField
-              label="Folder"
+            <KeyFolderField
+              folders={folders}
               value={draft.folder}
               onChange={(folder) => update({ folder })}
-              options={folders.map(({ id, path = '' }) => ({ value: id, title: path }))}
             />
           )}
         </>
@@ -160,16 +154,11 @@ function passphraseStep(props: StepProps): WizardStep {
         </p>
       )}
       {!keepsPassphrase(props) && (
-        <>
-          <NewPassphrase
-            value={draft.secret}
-            onChange={(secret) => update({ secret })}
-            emptyNote="Leave it empty only for a key that a script must use."
-          />
-          <Advanced>
-            <KdfFields draft={draft} update={update} />
-          </Advanced>
-        </>
+        <ProtectionFields
+          draft={draft}
+          update={update}
+          emptyNote="Leave it empty only for a key that a script must use."
+        />
       )}
     </>
   );

@@ -52,12 +52,7 @@ function Inspector({ files, onClose }: Closable & { files: [FileRef, ...FileRef[
     ) : (
       <p className="muted wrap">{nameOf(file)}</p>
     );
-  const footer = (
-    <>
-      <span className="grow" />
-      <Button onPress={onClose}>Close</Button>
-    </>
-  );
+  const footer = <Button onPress={onClose}>Close</Button>;
   return (
     <Dialog title="Inspector" size="large" header={header} footer={footer} onClose={onClose}>
       <Inspected key={file.id} file={file} onClose={onClose} />

@@ -5,12 +5,16 @@ import { commentProblem, keyNameProblem } from '../../../src-shared/key-rules.ts
 import { call } from '../../bridge/call.ts';
 import type { Action } from '../../ui/button.tsx';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
-import { Advanced, Choices, TextField } from '../../ui/field.tsx';
-import { NewPassphrase } from '../../ui/new-passphrase.tsx';
+import { Choices, TextField } from '../../ui/field.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 import { Wizard } from '../../ui/wizard.tsx';
-import { DEFAULT_PROTECTION, isProtectionValid, KdfFields, protectionInput } from './protection-fields.tsx';
+import {
+  DEFAULT_PROTECTION,
+  isProtectionValid,
+  ProtectionFields,
+  protectionInput,
+} from './protection-fields.tsx';
 import { showKey } from './store.ts';
 
 interface KeyDialogProps extends Closable {
@@ -21,21 +25,16 @@ function ChangePassphrase({ detail, onClose }: KeyDialogProps): ReactNode {
   const [draft, update] = useDraft(DEFAULT_PROTECTION);
   const removing = draft.secret.passphrase === '';
   const content = (
-    <>
-      <NewPassphrase
-        label="New passphrase"
-        value={draft.secret}
-        onChange={(secret) => update({ secret })}
-        emptyNote={
-          detail.protection
-            ? 'Leave it empty to remove the passphrase. The present one is asked for last.'
-            : 'A few unrelated words make a good one.'
-        }
-      />
-      <Advanced>
-        <KdfFields draft={draft} update={update} />
-      </Advanced>
-    </>
+    <ProtectionFields
+      draft={draft}
+      update={update}
+      label="New passphrase"
+      emptyNote={
+        detail.protection
+          ? 'Leave it empty to remove the passphrase. The present one is asked for last.'
+          : 'A few unrelated words make a good one.'
+      }
+    />
   );
   return (
     <Wizard

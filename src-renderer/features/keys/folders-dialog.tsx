@@ -4,24 +4,19 @@ import { visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
-import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { DoneDialog } from '../../ui/done-dialog.tsx';
 import { Item, Items } from '../../ui/layout.tsx';
 
 function FoldersDialog({ onClose }: Closable): ReactNode {
   const folders = useQuery('keys.folders', {}, ['keys']).value ?? [];
-  const footer = (
-    <>
-      <Button icon={FolderPlus} onPress={() => call('keys.addFolder', {})}>
-        Add a folder…
-      </Button>
-      <span className="grow" />
-      <Button submit variant="primary">
-        Done
-      </Button>
-    </>
+  const add = (
+    <Button icon={FolderPlus} onPress={() => call('keys.addFolder', {})}>
+      Add a folder…
+    </Button>
   );
   return (
-    <Dialog title="Key folders" footer={footer} onSubmit={onClose} onClose={onClose}>
+    <DoneDialog title="Key folders" actions={add} onClose={onClose}>
       <p className="muted">
         Keywright lists the keys in these folders, and three levels below, whatever their names. Removing a
         folder here leaves its files alone.
@@ -42,7 +37,7 @@ function FoldersDialog({ onClose }: Closable): ReactNode {
           </Item>
         ))}
       </Items>
-    </Dialog>
+    </DoneDialog>
   );
 }
 

@@ -2,8 +2,13 @@ import type { ReactNode } from 'react';
 import { DEFAULT_CIPHER, DEFAULT_ROUNDS, MAX_ROUNDS } from '../../../src-shared/key-rules.ts';
 import { plural } from '../../../src-shared/text.ts';
 import { useQuery } from '../../bridge/use-query.ts';
-import { integerProblem, NumberField, SelectField } from '../../ui/field.tsx';
-import { isPassphraseSettled, NO_PASSPHRASE, type PassphraseDraft } from '../../ui/new-passphrase.tsx';
+import { Advanced, integerProblem, NumberField, SelectField } from '../../ui/field.tsx';
+import {
+  isPassphraseSettled,
+  NewPassphrase,
+  NO_PASSPHRASE,
+  type PassphraseDraft,
+} from '../../ui/new-passphrase.tsx';
 
 export interface ProtectionDraft {
   secret: PassphraseDraft;
@@ -44,7 +49,7 @@ interface KdfFieldsProps {
 }
 
 /** The rounds, with what they cost on this computer, and the cipher. */
-export function KdfFields({ draft: { rounds, cipher }, update, disabled }: KdfFieldsProps): ReactNode {
+function KdfFields({ draft: { rounds, cipher }, update, disabled }: KdfFieldsProps): ReactNode {
   const ciphers = useQuery('keys.newChoices', {}).value?.ciphers ?? [cipher];
   const roundTime = useQuery('passphrase.roundTime', {}).value;
   return (
@@ -69,5 +74,34 @@ export function KdfFields({ draft: { rounds, cipher }, update, disabled }: KdfFi
         options={ciphers.map((name) => ({ value: name, title: name }))}
       />
     </div>
+  );
+}
+
+interface ProtectionFieldsProps extends Omit<KdfFieldsProps, 'disabled'> {
+  label?: string;
+  /** What leaving the passphrase empty means. */
+  emptyNote: string;
+  /** For a file format that has no rounds or cipher to choose. */
+  fixedKdf?: boolean;
+  /** More fields under Advanced. */
+  children?: ReactNode;
+}
+
+/** A new passphrase, and under Advanced how it guards the file. */
+export function ProtectionFields({
+  draft,
+  update,
+  fixedKdf,
+  children,
+  ...words
+}: ProtectionFieldsProps): ReactNode {
+  return (
+    <>
+      <NewPassphrase {...words} value={draft.secret} onChange={(secret) => update({ secret })} />
+      <Advanced>
+        <KdfFields draft={draft} update={update} disabled={fixedKdf} />
+        {children}
+      </Advanced>
+    </>
   );
 }

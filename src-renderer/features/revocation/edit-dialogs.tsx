@@ -4,10 +4,10 @@ import type { ListChange, ListEntry } from '../../../src-shared/contract/revocat
 import { oneLineProblem } from '../../../src-shared/revocation-rules.ts';
 import { plural } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
-import { Button } from '../../ui/button.tsx';
-import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { TextField } from '../../ui/field.tsx';
-import { reportingFailure, toastDone } from '../../ui/toast.tsx';
+import { FormDialog } from '../../ui/form-dialog.tsx';
+import { toastDone } from '../../ui/toast.tsx';
 import { Wizard } from '../../ui/wizard.tsx';
 
 export function stage(list: FileRef, change: ListChange): Promise<void> {
@@ -48,22 +48,18 @@ function OneField({
 }: OneFieldProps): ReactNode {
   const [text, setText] = useState(initial);
   const problem = problemWith(text);
-  const footer = (
-    <>
-      <Button variant="quiet" onPress={onClose}>
-        Cancel
-      </Button>
-      <span className="grow" />
-      <Button submit variant="primary" disabled={problem !== undefined}>
-        {action}
-      </Button>
-    </>
-  );
-  const submit = (): unknown => problem ?? reportingFailure(() => onAccept(text).then(onClose));
+
   return (
-    <Dialog title={title} size="small" footer={footer} onSubmit={submit} onClose={onClose}>
+    <FormDialog
+      title={title}
+      size="small"
+      action={action}
+      valid={problem === undefined}
+      run={() => onAccept(text).then(onClose)}
+      onClose={onClose}
+    >
       <TextField label={label} note={note} value={text} onChange={setText} problem={problem} />
-    </Dialog>
+    </FormDialog>
   );
 }
 

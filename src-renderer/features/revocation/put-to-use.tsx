@@ -16,7 +16,8 @@ import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
-import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { DoneDialog } from '../../ui/done-dialog.tsx';
 import { SelectField, TextField } from '../../ui/field.tsx';
 import { Section } from '../../ui/layout.tsx';
 import { Callout } from '../../ui/status.tsx';
@@ -158,25 +159,12 @@ export function AfterSaving({ saved, onClose }: Closable & { saved: Saved }): Re
 
 export function openPutToUse(list: FileRef): void {
   openDialog((close) => (
-    <Dialog
-      title="Put it to use"
-      size="large"
-      footer={
-        <>
-          <span className="grow" />
-          <Button submit variant="primary">
-            Done
-          </Button>
-        </>
-      }
-      onSubmit={close}
-      onClose={close}
-    >
+    <DoneDialog title="Put it to use" size="large" onClose={close}>
       <Callout tone="accent" title={NOT_YET}>
         A server reads one list, so this file must cover all the CAs that it trusts.
       </Callout>
       <PutToUse list={list} onClose={close} />
-    </Dialog>
+    </DoneDialog>
   ));
 }
 

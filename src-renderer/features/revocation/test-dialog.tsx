@@ -3,8 +3,8 @@ import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { Verdict } from '../../../src-shared/contract/revocation.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { useQuery } from '../../bridge/use-query.ts';
-import { Button } from '../../ui/button.tsx';
-import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { DoneDialog } from '../../ui/done-dialog.tsx';
 import { FileField } from '../../ui/file-field.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
 
@@ -25,21 +25,8 @@ function TestDialog({ list, onClose }: Closable & { list: FileRef }): ReactNode 
   const [files, setFiles] = useState<FileRef[]>([]);
   const input = files.length > 0 ? { list: list.id, files: files.map(({ id }) => id) } : undefined;
   const { value, failure, fresh } = useQuery('revocation.test', input, ['revocation']);
-  const footer = (
-    <>
-      <span className="grow" />
-      <Button submit variant="primary">
-        Done
-      </Button>
-    </>
-  );
   return (
-    <Dialog
-      title={`Test against ${visibleText(list.name)}`}
-      footer={footer}
-      onSubmit={onClose}
-      onClose={onClose}
-    >
+    <DoneDialog title={`Test against ${visibleText(list.name)}`} onClose={onClose}>
       <FileField
         label="Keys or certificates"
         multiple
@@ -52,7 +39,7 @@ function TestDialog({ list, onClose }: Closable & { list: FileRef }): ReactNode 
         <FailureCallout failure={failure} />
         {fresh && value?.map((verdict) => <VerdictView key={verdict.subject} {...verdict} />)}
       </div>
-    </Dialog>
+    </DoneDialog>
   );
 }
 

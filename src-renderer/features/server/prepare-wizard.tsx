@@ -4,11 +4,10 @@ import type { Template } from '../../../src-shared/contract/certificate-profile.
 import type { AuthorityView } from '../../../src-shared/contract/certificates.ts';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import { type HostKeyType, hostNamesProblem, splitHostNames } from '../../../src-shared/server-rules.ts';
-import { visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
-import { Button } from '../../ui/button.tsx';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { Advanced, Checkbox, Choices, integerProblem, NumberField, TextField } from '../../ui/field.tsx';
+import { FolderField } from '../../ui/folder-field.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 import { Wizard, type WizardStep } from '../../ui/wizard.tsx';
 import { AuthorityField, TemplateField } from '../certificates/fields.tsx';
@@ -58,8 +57,7 @@ const TYPES: [type: HostKeyType, title: string, note: string][] = [
 function serverStep({ names, port, place, folder }: Draft, update: Update): WizardStep {
   const problem = hostNamesProblem(splitHostNames(names));
   const portProblem = integerProblem(port, 1, 65_535);
-  const pick = async (): Promise<void> =>
-    update({ folder: (await call('files.pickFolder', { title: 'Folder of the host keys' })) ?? folder });
+
   const content = (
     <>
       <TextField
@@ -77,10 +75,11 @@ function serverStep({ names, port, place, folder }: Draft, update: Update): Wiza
         options={PLACES}
       />
       {place === 'folder' && (
-        <div className="row">
-          <Button onPress={pick}>Choose a folder…</Button>
-          <span className="grow wrap muted">{visibleText(folder?.path ?? 'None chosen yet')}</span>
-        </div>
+        <FolderField
+          label="Folder of the host keys"
+          value={folder}
+          onChange={(chosen) => update({ folder: chosen })}
+        />
       )}
       <Advanced open={port !== 22}>
         <NumberField

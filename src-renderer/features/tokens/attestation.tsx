@@ -10,11 +10,11 @@ import { Button, IconButton } from '../../ui/button.tsx';
 import { TextField } from '../../ui/field.tsx';
 import { FileField } from '../../ui/file-field.tsx';
 import { Detail, DetailHeader, Facts, Item, Items, Section } from '../../ui/layout.tsx';
+import { scrollIntoView } from '../../ui/scroll-into-view.ts';
 import { Callout, FailureCallout, type Tone } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
-import { scrollIntoView } from './fields.tsx';
 
 const TONES: Record<AttestationVerdict['level'], Tone> = {
   proved: 'good',

@@ -9,9 +9,9 @@ import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
-import { Advanced, Checkbox, Choices, TextField } from '../../ui/field.tsx';
+import { Checkbox, Choices, TextField } from '../../ui/field.tsx';
+import { FolderField } from '../../ui/folder-field.tsx';
 import { Items } from '../../ui/layout.tsx';
-import { NewPassphrase } from '../../ui/new-passphrase.tsx';
 import { Badge } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
@@ -19,11 +19,10 @@ import { Wizard } from '../../ui/wizard.tsx';
 import {
   DEFAULT_PROTECTION,
   isProtectionValid,
-  KdfFields,
+  ProtectionFields,
   protectionInput,
 } from '../keys/protection-fields.tsx';
 import { showKey } from '../keys/store.ts';
-import { FolderField } from './fields.tsx';
 
 interface Choice extends KeyUse {
   wanted: boolean;
@@ -181,15 +180,13 @@ function DownloadWizard({
   );
   const filesContent = (
     <>
-      <NewPassphrase
-        value={draft.secret}
-        onChange={(secret) => update({ secret })}
+      <ProtectionFields
+        draft={draft}
+        update={update}
         emptyNote="Optional: the files are useless without the security key."
-      />
-      <FolderField value={draft.folder} onChange={(folder) => update({ folder })} />
-      <Advanced>
-        <KdfFields draft={draft} update={update} />
-      </Advanced>
+      >
+        <FolderField value={draft.folder} onChange={(folder) => update({ folder })} />
+      </ProtectionFields>
     </>
   );
   const valid = chosen.length > 0 && !(toFiles && chosen.some(({ name }) => nameProblem(name)));

@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { EnrolResult } from '../../../src-shared/contract/tokens.ts';
-import { commentProblem, keyNameProblem } from '../../../src-shared/key-rules.ts';
+import { commentProblem } from '../../../src-shared/key-rules.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { describeUse } from '../../../src-shared/token-rules.ts';
@@ -12,18 +12,18 @@ import { CopyBlock } from '../../ui/copy.tsx';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { Advanced, Checkbox, TextField } from '../../ui/field.tsx';
 import { FileField } from '../../ui/file-field.tsx';
-import { NewPassphrase } from '../../ui/new-passphrase.tsx';
+import { FolderField } from '../../ui/folder-field.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 import { Wizard, type WizardStep } from '../../ui/wizard.tsx';
+import { useNameCheck } from '../keys/destination.tsx';
 import {
   DEFAULT_PROTECTION,
   isProtectionValid,
-  KdfFields,
   type ProtectionDraft,
+  ProtectionFields,
   protectionInput,
 } from '../keys/protection-fields.tsx';
-import { FolderField, isPinValid, NewPinFields, NO_PIN, PIN_ADVICE, useTokenChoice } from './fields.tsx';
 import {
   areNamesValid,
   type KeyKind,
@@ -33,7 +33,9 @@ import {
   needsNewPin,
   USUAL_KIND,
 } from './key-kind.tsx';
+import { isPinValid, NewPinFields, NO_PIN, PIN_ADVICE } from './pin-fields.tsx';
 import { refreshTokens } from './store.ts';
+import { useTokenChoice } from './token-choice.tsx';
 
 interface EnrolOptions {
   /** For a wizard that needs a key made: it gets the result, in place of the usual last step. `id` is the key's. */
@@ -98,10 +100,7 @@ function useFileStep(
   const folder = draft.folder.id;
   const proposal = useQuery('keys.proposeName', { folder, type }).value ?? '';
   const name = draft.name ?? proposal;
-  const check = useQuery('keys.checkName', keyNameProblem(name) ? undefined : { folder, name });
-  const problem =
-    keyNameProblem(name) ??
-    (check.fresh && check.value?.taken ? 'A key of that name is already there.' : undefined);
+  const { problem, note } = useNameCheck(folder, name);
   const content = (
     <>
       <div className="columns">
@@ -110,11 +109,7 @@ function useFileStep(
           value={name}
           onChange={(text) => update({ name: text })}
           problem={problem}
-          note={
-            check.value?.triedByDefault
-              ? 'ssh tries this name by itself.'
-              : 'You will name it with -i, or in your ssh config.'
-          }
+          note={note}
         />
         <TextField
           label="Comment"
@@ -124,14 +119,11 @@ function useFileStep(
         />
       </div>
       <FolderField value={draft.folder} onChange={(chosen) => update({ folder: chosen })} />
-      <NewPassphrase
-        value={draft.secret}
-        onChange={(secret) => update({ secret })}
+      <ProtectionFields
+        draft={draft}
+        update={update}
         emptyNote="Optional: the file is useless without the security key."
       />
-      <Advanced>
-        <KdfFields draft={draft} update={update} />
-      </Advanced>
     </>
   );
   return [

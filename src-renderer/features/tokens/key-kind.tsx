@@ -1,6 +1,6 @@
 // What kind of key a token is to make, for one person or for a team.
 import type { ReactNode } from 'react';
-import type { NewTokenKey, TokenView } from '../../../src-shared/contract/tokens.ts';
+import type { KeyUse, NewTokenKey, TokenView } from '../../../src-shared/contract/tokens.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import {
   APPLICATION_PREFIX,
@@ -9,7 +9,6 @@ import {
   userProblem,
 } from '../../../src-shared/token-rules.ts';
 import { Checkbox, Choices, TextField } from '../../ui/field.tsx';
-import { UseFields } from './fields.tsx';
 
 export type KeyKind = Omit<NewTokenKey, 'token' | 'challenge'>;
 
@@ -107,5 +106,32 @@ export function NameFields({ kind: { application, user, resident }, update }: Ki
         note="Tells apart resident keys of one application."
       />
     </div>
+  );
+}
+
+interface UseFieldsProps {
+  value: KeyUse;
+  onChange(change: Partial<KeyUse>): void;
+  /** Why the PIN can't be chosen. */
+  noPin?: string | false;
+}
+
+export function UseFields({ value, onChange, noPin }: UseFieldsProps): ReactNode {
+  return (
+    <>
+      <Checkbox
+        label="Ask for the PIN on each use"
+        value={value.verify}
+        onChange={(verify) => onChange({ verify })}
+        disabled={Boolean(noPin) && !value.verify}
+        note={noPin || 'Someone who takes the security key can’t log in with it.'}
+      />
+      <Checkbox
+        label="Don’t ask for a touch"
+        value={!value.touch}
+        onChange={(untouched) => onChange({ touch: !untouched })}
+        note="For scripts: it signs unnoticed while it is plugged in, and each server must allow that."
+      />
+    </>
   );
 }

@@ -10,10 +10,11 @@ import { Button } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { Facts, Section } from '../../ui/layout.tsx';
+import { scrollIntoView } from '../../ui/scroll-into-view.ts';
 import { toastDone } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 import { Wizard } from '../../ui/wizard.tsx';
-import { scrollIntoView, UseFields } from './fields.tsx';
+import { UseFields } from './key-kind.tsx';
 import { type Tested, TestResult } from './manage-dialogs.tsx';
 
 function FlagsWizard({ detail, start, onClose }: Closable & { detail: KeyDetail; start: KeyUse }): ReactNode {

@@ -7,12 +7,12 @@ import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
 import type { Closable } from '../../ui/dialog.tsx';
 import { SelectField, TextField } from '../../ui/field.tsx';
+import { FormDialog } from '../../ui/form-dialog.tsx';
 import { Facts } from '../../ui/layout.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
-import { ActionDialog } from './action-dialog.tsx';
 import { keyTitle } from './download-wizard.tsx';
-import { isPinValid, NewPinFields, NO_PIN, PIN_ADVICE } from './fields.tsx';
+import { isPinValid, NewPinFields, NO_PIN, PIN_ADVICE } from './pin-fields.tsx';
 import { useTokens } from './store.ts';
 
 export interface TokenDialogProps extends Closable {
@@ -28,7 +28,7 @@ export function PinDialog({ token, onClose }: TokenDialogProps): ReactNode {
     onClose();
   };
   return (
-    <ActionDialog
+    <FormDialog
       title={`${changing ? 'Change' : 'Set'} the PIN of ${visibleText(token.name)}`}
       action="Save PIN"
       valid={isPinValid(draft, token)}
@@ -40,7 +40,7 @@ export function PinDialog({ token, onClose }: TokenDialogProps): ReactNode {
         {PIN_ADVICE}
       </p>
       <NewPinFields token={token} value={draft} onChange={setDraft} />
-    </ActionDialog>
+    </FormDialog>
   );
 }
 
@@ -56,7 +56,7 @@ export function ResetDialog({ token, onClose }: TokenDialogProps): ReactNode {
     onClose();
   };
   return (
-    <ActionDialog
+    <FormDialog
       title={`Reset ${visibleText(token.name)}`}
       action="Erase everything"
       danger
@@ -89,7 +89,7 @@ export function ResetDialog({ token, onClose }: TokenDialogProps): ReactNode {
         onChange={setTyped}
         note="You will be asked to unplug it, plug it in again, and touch it."
       />
-    </ActionDialog>
+    </FormDialog>
   );
 }
 
@@ -122,7 +122,7 @@ export function TestDialog({ token, onClose }: TokenDialogProps): ReactNode {
     setResult(undefined);
   };
   return (
-    <ActionDialog
+    <FormDialog
       title={`Test a key file on ${visibleText(token.name)}`}
       action="Test"
       leave="Close"
@@ -142,6 +142,6 @@ export function TestDialog({ token, onClose }: TokenDialogProps): ReactNode {
         }
       />
       {result && <TestResult {...result} />}
-    </ActionDialog>
+    </FormDialog>
   );
 }

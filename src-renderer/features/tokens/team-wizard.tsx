@@ -10,13 +10,13 @@ import { applyPlan, call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { Advanced, TextField } from '../../ui/field.tsx';
+import { FolderField } from '../../ui/folder-field.tsx';
+import { FormDialog } from '../../ui/form-dialog.tsx';
 import { Item, Items, Section } from '../../ui/layout.tsx';
 import { Badge, Callout } from '../../ui/status.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 import { AuthorityField, TemplateField } from '../certificates/fields.tsx';
 import { ValidityField } from '../certificates/issue/validity-field.tsx';
-import { ActionDialog } from './action-dialog.tsx';
-import { FolderField, isPinValid, NewPinFields, NO_PIN, useTokenChoice } from './fields.tsx';
 import {
   areNamesValid,
   type KeyKind,
@@ -26,7 +26,9 @@ import {
   needsNewPin,
   USUAL_KIND,
 } from './key-kind.tsx';
+import { isPinValid, NewPinFields, NO_PIN } from './pin-fields.tsx';
 import { useTokens } from './store.ts';
+import { useTokenChoice } from './token-choice.tsx';
 
 interface Setup {
   folder?: FileRef;
@@ -139,7 +141,7 @@ function TeamWizard({ onClose }: Closable): ReactNode {
   const common = { title: 'Enrol for a team', leave: done.length > 0 ? 'Finish' : 'Cancel', onClose };
   if (!started || !folder) {
     return (
-      <ActionDialog
+      <FormDialog
         key="setup"
         {...common}
         action="Continue"
@@ -153,7 +155,7 @@ function TeamWizard({ onClose }: Closable): ReactNode {
           update={update}
           validity={validity.field}
         />
-      </ActionDialog>
+      </FormDialog>
     );
   }
 
@@ -188,7 +190,7 @@ function TeamWizard({ onClose }: Closable): ReactNode {
     !unlisted &&
     (!setsPin || isPinValid(pin, token));
   return (
-    <ActionDialog
+    <FormDialog
       key="members"
       {...common}
       action="Enrol"
@@ -223,7 +225,7 @@ function TeamWizard({ onClose }: Closable): ReactNode {
       {problem && <Callout tone="warning">{problem}</Callout>}
       {setsPin && !owner && <NewPinFields token={token} value={pin} onChange={setPin} />}
       {done.length > 0 && <DoneList done={done} />}
-    </ActionDialog>
+    </FormDialog>
   );
 }
 

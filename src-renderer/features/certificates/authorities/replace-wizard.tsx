@@ -18,7 +18,7 @@ import { Time } from '../../../ui/time.tsx';
 import { Wizard } from '../../../ui/wizard.tsx';
 import { FOREVER } from '../certificate-facts.tsx';
 import { Issued } from '../issue/issued.tsx';
-import { openNewAuthority } from './authority-wizards.tsx';
+import { openNewAuthority } from './new-wizard.tsx';
 
 function TrustBoth({ old, successor }: { old: AuthorityView; successor: AuthorityView }): ReactNode {
   const [hosts, setHosts] = useState(EXAMPLE_HOSTS);

@@ -5,8 +5,8 @@ import { plural } from '../../../../src-shared/text.ts';
 import { call } from '../../../bridge/call.ts';
 import { type Closable, openDialog } from '../../../ui/dialog.tsx';
 import { Checkbox, SelectField, TextField } from '../../../ui/field.tsx';
+import { FormDialog } from '../../../ui/form-dialog.tsx';
 import { useDraft } from '../../../ui/use-draft.ts';
-import { FormDialog } from '../form-dialog.tsx';
 
 const [HOUR, DAY] = [3600, 86_400];
 const LIMITS = [HOUR, 8 * HOUR, DAY, 7 * DAY, 30 * DAY, 90 * DAY, 365 * DAY, 730 * DAY];
@@ -61,7 +61,8 @@ function SettingsDialog({
     <FormDialog
       title="CA settings"
       valid={!nameProblem(settings.name)}
-      save={() => call('certificates.updateAuthority', { authority: id, settings })}
+      action="Save"
+      run={() => call('certificates.updateAuthority', { authority: id, settings }).then(onClose)}
       onClose={onClose}
     >
       <SettingsFields settings={settings} update={update} />

@@ -6,7 +6,7 @@ import { Link } from '../../../ui/button.tsx';
 import { type Closable, openDialog } from '../../../ui/dialog.tsx';
 import { useDraft } from '../../../ui/use-draft.ts';
 import { Wizard } from '../../../ui/wizard.tsx';
-import { openNewAuthority } from '../authorities/authority-wizards.tsx';
+import { openNewAuthority } from '../authorities/new-wizard.tsx';
 import { showCertificates } from '../store.ts';
 import { openTemplateEditor } from '../template-editor.tsx';
 import { type IssueDraft, principalsOf } from './draft.ts';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { NewKeyChoices } from '../../../../src-shared/contract/keys.ts';
-import { commentProblem, keyNameProblem, RSA_BITS } from '../../../../src-shared/key-rules.ts';
+import { commentProblem, RSA_BITS } from '../../../../src-shared/key-rules.ts';
 import { useQuery } from '../../../bridge/use-query.ts';
 import {
   Advanced,
@@ -13,6 +13,7 @@ import {
 } from '../../../ui/field.tsx';
 import { Callout } from '../../../ui/status.tsx';
 import type { WizardStep } from '../../../ui/wizard.tsx';
+import { KeyFolderField, useNameCheck } from '../destination.tsx';
 import type { NewKeyDraft, StepProps } from './draft.ts';
 import { OptInLines } from './opt-in-lines.tsx';
 
@@ -64,10 +65,7 @@ export function useKeyStep(
   const { type, folder, comment } = draft;
   const proposal = useQuery('keys.proposeName', { folder, type: type.type }).value ?? firstName;
   const name = draft.name ?? proposal;
-  const check = useQuery('keys.checkName', keyNameProblem(name) ? undefined : { folder, name });
-  const nameProblem =
-    keyNameProblem(name) ??
-    (check.fresh && check.value?.taken ? 'A key of that name is already there.' : undefined);
+  const { problem: nameProblem, note } = useNameCheck(folder, name);
 
   const choose = (id: string | undefined): void => {
     const chosen = choices.types.find((each) => each.type === id) ?? type;
@@ -94,12 +92,7 @@ export function useKeyStep(
           value={name}
           onChange={(value) => update({ name: value })}
           problem={nameProblem}
-          note={
-            check.value &&
-            (check.value.triedByDefault
-              ? 'ssh tries this name by itself.'
-              : 'ssh won’t try this name by itself. You will name it with -i, or in your ssh config.')
-          }
+          note={note}
         />
         <TextField
           label="Comment"
@@ -110,11 +103,10 @@ export function useKeyStep(
         />
       </div>
       <Advanced open={Boolean(type.optIn)}>
-        <SelectField
-          label="Folder"
+        <KeyFolderField
+          folders={choices.folders}
           value={folder}
           onChange={(value) => update({ folder: value })}
-          options={choices.folders.map(({ id, path = '' }) => ({ value: id, title: path }))}
         />
         {choices.types
           .filter(({ optIn }) => optIn)

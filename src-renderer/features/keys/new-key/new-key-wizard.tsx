@@ -7,11 +7,15 @@ import type {
 } from '../../../../src-shared/contract/keys.ts';
 import { call } from '../../../bridge/call.ts';
 import { type Closable, openDialog } from '../../../ui/dialog.tsx';
-import { Advanced, SelectField } from '../../../ui/field.tsx';
-import { NewPassphrase } from '../../../ui/new-passphrase.tsx';
+import { SelectField } from '../../../ui/field.tsx';
 import { useDraft } from '../../../ui/use-draft.ts';
 import { Wizard, type WizardStep } from '../../../ui/wizard.tsx';
-import { DEFAULT_PROTECTION, isProtectionValid, KdfFields, protectionInput } from '../protection-fields.tsx';
+import {
+  DEFAULT_PROTECTION,
+  isProtectionValid,
+  ProtectionFields,
+  protectionInput,
+} from '../protection-fields.tsx';
 import { showKey } from '../store.ts';
 import type { NewKeyDraft, StepProps } from './draft.ts';
 import { useKeyStep } from './key-step.tsx';
@@ -26,13 +30,12 @@ function passphraseStep({ draft, update }: StepProps): WizardStep {
         A passphrase keeps the key useless to anyone who copies its file. With an agent, you type it once a
         day.
       </p>
-      <NewPassphrase
-        value={draft.secret}
-        onChange={(secret) => update({ secret })}
+      <ProtectionFields
+        draft={draft}
+        update={update}
         emptyNote="Leave it empty only for a key that a script must use."
-      />
-      <Advanced>
-        <KdfFields draft={draft} update={update} disabled={draft.format !== 'openssh'} />
+        fixedKdf={draft.format !== 'openssh'}
+      >
         <SelectField
           label="File format"
           value={draft.format}
@@ -40,7 +43,7 @@ function passphraseStep({ draft, update }: StepProps): WizardStep {
           options={draft.type.formats.map((value) => ({ value, title: FORMAT_TITLES[value] }))}
           note="OpenSSH’s own guards the key best. Choose another only for a program that needs it."
         />
-      </Advanced>
+      </ProtectionFields>
     </>
   );
   return { title: 'Passphrase', content, valid: isProtectionValid(draft) };

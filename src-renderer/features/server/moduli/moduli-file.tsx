@@ -7,7 +7,8 @@ import { call } from '../../../bridge/call.ts';
 import { useQuery } from '../../../bridge/use-query.ts';
 import { Button } from '../../../ui/button.tsx';
 import { CopyBlock } from '../../../ui/copy.tsx';
-import { type Closable, Dialog, openDialog } from '../../../ui/dialog.tsx';
+import { type Closable, openDialog } from '../../../ui/dialog.tsx';
+import { DoneDialog } from '../../../ui/done-dialog.tsx';
 import { integerProblem, NumberField } from '../../../ui/field.tsx';
 import { Item, Items } from '../../../ui/layout.tsx';
 import { Badge, Callout, FailureCallout } from '../../../ui/status.tsx';
@@ -23,25 +24,13 @@ function announce({ installCommand, ...result }: DroppedModuli): void {
     return;
   }
   openDialog((close) => (
-    <Dialog
-      title="Install the new file"
-      footer={
-        <>
-          <span className="grow" />
-          <Button variant="primary" submit>
-            Done
-          </Button>
-        </>
-      }
-      onSubmit={close}
-      onClose={close}
-    >
+    <DoneDialog title="Install the new file" onClose={close}>
       <CopyBlock
         label="Command that installs it"
         text={installCommand}
         note="sshd reads it at the next connection."
       />
-    </Dialog>
+    </DoneDialog>
   ));
 }
 

@@ -1,46 +1,24 @@
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { nameProblem } from '../../../../src-shared/certificate-rules.ts';
-import type { AuthoritySettings } from '../../../../src-shared/contract/certificates.ts';
 import type { KeyTypeChoice, NewKeyChoices } from '../../../../src-shared/contract/keys.ts';
-import type { SignerView } from '../../../../src-shared/contract/signers.ts';
-import { keyNameProblem } from '../../../../src-shared/key-rules.ts';
 import { call } from '../../../bridge/call.ts';
-import { useQuery } from '../../../bridge/use-query.ts';
 import { Link } from '../../../ui/button.tsx';
 import { type Closable, openDialog } from '../../../ui/dialog.tsx';
 import { Advanced, SelectField, TextField } from '../../../ui/field.tsx';
-import { NewPassphrase } from '../../../ui/new-passphrase.tsx';
-import { Callout } from '../../../ui/status.tsx';
 import { reportingFailure } from '../../../ui/toast.tsx';
 import { useDraft } from '../../../ui/use-draft.ts';
 import { Wizard, type WizardStep } from '../../../ui/wizard.tsx';
+import { KeyFolderField, useNameCheck } from '../../keys/destination.tsx';
 import {
   DEFAULT_PROTECTION,
   isProtectionValid,
-  KdfFields,
+  ProtectionFields,
   protectionInput,
 } from '../../keys/protection-fields.tsx';
-import { SignerField } from '../../signers/signer-field.tsx';
-import { openEnrol } from '../../tokens/enrol-wizard.tsx';
 import { showAuthority } from '../store.ts';
+import { type OnAdded, openAdopt, openOnToken } from './adopt-wizard.tsx';
+import { fileNameFor, freeName, START } from './proposals.ts';
 import { SettingsFields } from './settings.tsx';
-
-type OnAdded = (authority: string) => unknown;
-
-const START: AuthoritySettings = { name: 'Team CA', requireAttestation: false };
-
-export const TOKEN_CAUTION =
-  'Each certificate takes a touch. Its key can’t be copied or backed up, so losing the security key loses the CA. Make a spare CA on a second one, and have your servers trust both.';
-
-/** Never one of the names that ssh offers to every host as a login key. */
-function fileNameFor({ name }: AuthoritySettings): string {
-  return (
-    name
-      .toLowerCase()
-      .match(/[\p{L}\p{N}]+/gu)
-      ?.join('_') ?? 'ca'
-  );
-}
 
 interface KeyDraft {
   type: KeyTypeChoice;
@@ -78,11 +56,10 @@ function KeyFields({
         }}
         options={kinds}
       />
-      <SelectField
-        label="Folder"
+      <KeyFolderField
+        folders={choices.folders}
         value={draft.folder}
         onChange={(folder) => update({ folder })}
-        options={choices.folders.map(({ id, path = '' }) => ({ value: id, title: path }))}
       />
     </div>
   );
@@ -99,9 +76,7 @@ function NewAuthorityWizard({
   const [key, updateKey] = useDraft(start);
   const [protection, updateProtection] = useDraft(DEFAULT_PROTECTION);
   const name = key.name ?? fileNameFor(settings);
-  const taken = useQuery('keys.checkName', keyNameProblem(name) ? undefined : { folder: key.folder, name })
-    .value?.taken;
-  const fileProblem = keyNameProblem(name) ?? (taken ? 'A file of that name is there already.' : undefined);
+  const fileProblem = useNameCheck(key.folder, name).problem;
   const instead = (open: (onAdded: OnAdded) => unknown) => (): unknown => {
     onClose();
     return open(onAdded);
@@ -145,14 +120,11 @@ function NewAuthorityWizard({
           Whoever can use this key can get into every server that trusts it. You type the passphrase once for
           each batch.
         </p>
-        <NewPassphrase
-          value={protection.secret}
-          onChange={(secret) => updateProtection({ secret })}
+        <ProtectionFields
+          draft={protection}
+          update={updateProtection}
           emptyNote="Without one, a copy of the file is a copy of the CA."
         />
-        <Advanced>
-          <KdfFields draft={protection} update={updateProtection} />
-        </Advanced>
       </>
     ),
   };
@@ -177,13 +149,6 @@ function NewAuthorityWizard({
   );
 }
 
-async function freeName(): Promise<string> {
-  const taken = new Set((await call('certificates.authorities', {})).map(({ name }) => name));
-  let name = START.name;
-  for (let count = 2; taken.has(name); count++) name = `${START.name} ${count}`;
-  return name;
-}
-
 export async function openNewAuthority(onAdded: OnAdded = showAuthority): Promise<void> {
   const choices = await call('keys.newChoices', {});
   const [type, folder] = [choices.types[0], choices.folders[0]?.id];
@@ -198,62 +163,4 @@ export async function openNewAuthority(onAdded: OnAdded = showAuthority): Promis
       onClose={close}
     />
   ));
-}
-
-interface AdoptOptions {
-  signer?: SignerView;
-  settings?: AuthoritySettings;
-  onAdded?: OnAdded;
-}
-
-function AdoptWizard({ onAdded = showAuthority, onClose, ...start }: Closable & AdoptOptions): ReactNode {
-  const [signer, setSigner] = useState(start.signer);
-  const [settings, update] = useDraft(start.settings ?? START);
-  const content = (
-    <>
-      <SignerField label="The CA’s key" value={signer} onChange={setSigner} />
-      {signer?.kind === 'fido' && (
-        <Callout tone="warning" title="This key is on a security key">
-          {TOKEN_CAUTION}
-        </Callout>
-      )}
-      <SettingsFields settings={settings} update={update} />
-    </>
-  );
-  return (
-    <Wizard
-      title="Adopt a key as a CA"
-      steps={[{ title: 'Key', content, valid: signer !== undefined && !nameProblem(settings.name) }]}
-      plan={() => call('certificates.planAdopt', { settings, signer: signer?.id ?? '' })}
-      action="Adopt"
-      onApplied={(id) => void reportingFailure(() => onAdded(id))}
-      onClose={onClose}
-    />
-  );
-}
-
-export async function openAdopt(options: AdoptOptions = {}): Promise<void> {
-  const settings = options.settings ?? { ...START, name: await freeName() };
-  openDialog((close) => <AdoptWizard {...options} settings={settings} onClose={close} />);
-}
-
-/** `key` is an id of the key list. */
-export async function adoptKey(key: string, options: Omit<AdoptOptions, 'signer'> = {}): Promise<void> {
-  const search = (await call('keys.detail', { key }))?.fingerprint ?? '';
-  await openAdopt({
-    ...options,
-    signer: (await call('signers.list', { search })).find(({ id }) => id === key),
-  });
-}
-
-function openOnToken(options: Omit<AdoptOptions, 'signer'>): Promise<void> {
-  return openEnrol({
-    name: fileNameFor(options.settings ?? START),
-    onCreated: ({ id }) => void reportingFailure(() => adoptKey(id, options)),
-  });
-}
-
-/** A second CA with the same rules, on another security key. */
-export function openSpare(settings: AuthoritySettings): Promise<void> {
-  return openOnToken({ settings: { ...settings, name: `${settings.name} (spare)` } });
 }

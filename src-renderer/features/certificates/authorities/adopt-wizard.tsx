@@ -1,0 +1,78 @@
+import { type ReactNode, useState } from 'react';
+import { nameProblem } from '../../../../src-shared/certificate-rules.ts';
+import type { AuthoritySettings } from '../../../../src-shared/contract/certificates.ts';
+import type { SignerView } from '../../../../src-shared/contract/signers.ts';
+import { call } from '../../../bridge/call.ts';
+import { type Closable, openDialog } from '../../../ui/dialog.tsx';
+import { Callout } from '../../../ui/status.tsx';
+import { reportingFailure } from '../../../ui/toast.tsx';
+import { useDraft } from '../../../ui/use-draft.ts';
+import { Wizard } from '../../../ui/wizard.tsx';
+import { SignerField } from '../../signers/signer-field.tsx';
+import { openEnrol } from '../../tokens/enrol-wizard.tsx';
+import { showAuthority } from '../store.ts';
+import { fileNameFor, freeName, START } from './proposals.ts';
+import { SettingsFields } from './settings.tsx';
+
+export type OnAdded = (authority: string) => unknown;
+
+export const TOKEN_CAUTION =
+  'Each certificate takes a touch. Its key can’t be copied or backed up, so losing the security key loses the CA. Make a spare CA on a second one, and have your servers trust both.';
+
+interface AdoptOptions {
+  signer?: SignerView;
+  settings?: AuthoritySettings;
+  onAdded?: OnAdded;
+}
+
+function AdoptWizard({ onAdded = showAuthority, onClose, ...start }: Closable & AdoptOptions): ReactNode {
+  const [signer, setSigner] = useState(start.signer);
+  const [settings, update] = useDraft(start.settings ?? START);
+  const content = (
+    <>
+      <SignerField label="The CA’s key" value={signer} onChange={setSigner} />
+      {signer?.kind === 'fido' && (
+        <Callout tone="warning" title="This key is on a security key">
+          {TOKEN_CAUTION}
+        </Callout>
+      )}
+      <SettingsFields settings={settings} update={update} />
+    </>
+  );
+  return (
+    <Wizard
+      title="Adopt a key as a CA"
+      steps={[{ title: 'Key', content, valid: signer !== undefined && !nameProblem(settings.name) }]}
+      plan={() => call('certificates.planAdopt', { settings, signer: signer?.id ?? '' })}
+      action="Adopt"
+      onApplied={(id) => void reportingFailure(() => onAdded(id))}
+      onClose={onClose}
+    />
+  );
+}
+
+export async function openAdopt(options: AdoptOptions = {}): Promise<void> {
+  const settings = options.settings ?? { ...START, name: await freeName() };
+  openDialog((close) => <AdoptWizard {...options} settings={settings} onClose={close} />);
+}
+
+/** `key` is an id of the key list. */
+export async function adoptKey(key: string, options: Omit<AdoptOptions, 'signer'> = {}): Promise<void> {
+  const search = (await call('keys.detail', { key }))?.fingerprint ?? '';
+  await openAdopt({
+    ...options,
+    signer: (await call('signers.list', { search })).find(({ id }) => id === key),
+  });
+}
+
+export function openOnToken(options: Omit<AdoptOptions, 'signer'>): Promise<void> {
+  return openEnrol({
+    name: fileNameFor(options.settings ?? START),
+    onCreated: ({ id }) => void reportingFailure(() => adoptKey(id, options)),
+  });
+}
+
+/** A second CA with the same rules, on another security key. */
+export function openSpare(settings: AuthoritySettings): Promise<void> {
+  return openOnToken({ settings: { ...settings, name: `${settings.name} (spare)` } });
+}

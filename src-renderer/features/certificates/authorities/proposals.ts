@@ -1,0 +1,21 @@
+import type { AuthoritySettings } from '../../../../src-shared/contract/certificates.ts';
+import { call } from '../../../bridge/call.ts';
+
+export const START: AuthoritySettings = { name: 'Team CA', requireAttestation: false };
+
+/** Never one of the names that ssh offers to every host as a login key. */
+export function fileNameFor({ name }: AuthoritySettings): string {
+  return (
+    name
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu)
+      ?.join('_') ?? 'ca'
+  );
+}
+
+export async function freeName(): Promise<string> {
+  const taken = new Set((await call('certificates.authorities', {})).map(({ name }) => name));
+  let name = START.name;
+  for (let count = 2; taken.has(name); count++) name = `${START.name} ${count}`;
+  return name;
+}

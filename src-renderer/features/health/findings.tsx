@@ -1,0 +1,99 @@
+import { type ReactNode, useState } from 'react';
+import type { Topic } from '../../../src-shared/contract/events.ts';
+import type { FindingGroup, FindingView } from '../../../src-shared/contract/health.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Link } from '../../ui/button.tsx';
+import type { Closable } from '../../ui/dialog.tsx';
+import { Item, Items } from '../../ui/layout.tsx';
+import { Badge, FailureCallout, Tile } from '../../ui/status.tsx';
+import { showKey } from '../keys/store.ts';
+import { FixButton } from './fix-button.tsx';
+import { SEVERITY_STYLES } from './severities.tsx';
+
+export const TOPICS: Topic[] = ['keys', 'ssh-config', 'signatures', 'written'];
+const PAGE = 50;
+
+function FindingItem({ finding, onClose }: Closable & { finding: FindingView }): ReactNode {
+  const { file, line, key, detail } = finding;
+  const show = (): unknown => {
+    if (key === undefined) return call('files.reveal', { file: file.id });
+    onClose();
+    return showKey(key);
+  };
+  const title = (
+    <>
+      <Link onPress={show}>{visibleText(file.path ?? file.name)}</Link>
+      {line !== undefined && `, line ${line}`}
+    </>
+  );
+  return (
+    <Item title={title} note={detail}>
+      <FixButton finding={finding} onLeave={onClose} />
+    </Item>
+  );
+}
+
+/** The findings from `offset` on: a button that loads the next page, and then that page. */
+function More({ group, offset, onClose }: Closable & { group: FindingGroup; offset: number }): ReactNode {
+  const [wanted, setWanted] = useState(false);
+  const page = useQuery(
+    'health.ofKind',
+    wanted ? { kind: group.kind, offset, limit: PAGE } : undefined,
+    TOPICS,
+  ).value;
+  if (offset >= group.total) return null;
+  if (!page) {
+    return (
+      <li>
+        <Link onPress={() => setWanted(true)}>
+          Show more ({(group.total - offset).toLocaleString('en')} left)
+        </Link>
+      </li>
+    );
+  }
+  return (
+    <>
+      {page.rows.map((finding) => (
+        <FindingItem key={finding.id} finding={finding} onClose={onClose} />
+      ))}
+      <More group={group} offset={offset + PAGE} onClose={onClose} />
+    </>
+  );
+}
+
+export function Group({ group, onClose }: Closable & { group: FindingGroup }): ReactNode {
+  const { title, tone, icon } = SEVERITY_STYLES[group.severity];
+  return (
+    <section className="stack tight" aria-label={group.title}>
+      <div className="finding-heading row">
+        <Tile icon={icon} tone={tone} />
+        <div className="grow wrap">
+          <h3>{group.title}</h3>
+          <p className="muted small">{group.reason}</p>
+        </div>
+        <Badge tone={tone}>{title}</Badge>
+      </div>
+      <Items>
+        {group.rows.map((finding) => (
+          <FindingItem key={finding.id} finding={finding} onClose={onClose} />
+        ))}
+        <More group={group} offset={group.rows.length} onClose={onClose} />
+      </Items>
+    </section>
+  );
+}
+
+/** For the Overview. */
+export function HealthFindings(): ReactNode {
+  const { value: report, failure } = useQuery('health.report', {}, TOPICS);
+  return (
+    <>
+      <FailureCallout failure={failure} />
+      {report?.groups.map((group) => (
+        <Group key={group.kind} group={group} onClose={() => {}} />
+      ))}
+    </>
+  );
+}
