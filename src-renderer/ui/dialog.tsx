@@ -1,5 +1,5 @@
 import './dialog.css';
-import { Fragment, type ReactNode, useEffect, useRef } from 'react';
+import { createContext, Fragment, type ReactNode, useContext, useEffect, useRef } from 'react';
 import { Dialog as AriaDialog, Heading, Modal, ModalOverlay } from 'react-aria-components';
 import { create } from 'zustand';
 
@@ -19,6 +19,13 @@ export interface DialogProps extends Closable {
   /** When this changes, the body counts as new: it scrolls to its top, and its first field gets the focus. */
   page?: unknown;
   children: ReactNode;
+}
+
+const CloseContext = createContext<() => void>(() => {});
+
+/** Closes the dialog that the component is in, if it is in one. For whatever leads to another page. */
+export function useLeave(): () => void {
+  return useContext(CloseContext);
 }
 
 const FIELDS = 'input:enabled:not([type="radio"]), input:enabled:checked, textarea:enabled, select:enabled';
@@ -79,7 +86,9 @@ export function Dialog({
               </Heading>
               {header}
             </div>
-            <div className="dialog-body stack">{children}</div>
+            <div className="dialog-body stack">
+              <CloseContext value={onClose}>{children}</CloseContext>
+            </div>
             {footer && <div className="dialog-footer row">{footer}</div>}
           </form>
         </AriaDialog>

@@ -50,12 +50,22 @@ export type ListRow =
       note: string;
       entry: ListEntry;
       group: string;
+      /** The CA's, under a CA. */
+      fingerprint?: string;
       staged: boolean;
     };
 
+export interface Holder {
+  name: string;
+  what: string;
+  /** Which list it is found in, by its key's fingerprint. */
+  list: 'keys' | 'authorities' | 'certificates' | 'enrolments';
+  fingerprint: string;
+}
+
 export interface EntryDetail {
   /** The keys and certificates under it that the ledger or the key list knows. */
-  holders: Page<{ name: string; what: string }>;
+  holders: Page<Holder>;
   reasons: { id: string; reason: string; revokedAt: bigint }[];
 }
 

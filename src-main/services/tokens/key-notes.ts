@@ -1,6 +1,7 @@
 // What neither a key file nor a token keeps: which token a key was seen on, and flags that a passphrase hides.
 import { z } from 'zod';
 import { KeywrightError } from '../../../src-shared/errors.ts';
+import { labelWithSerial } from '../../../src-shared/token-rules.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import type { Port } from '../../devices/fido/port.ts';
 import type { AppContext } from '../app-context.ts';
@@ -25,7 +26,7 @@ function orNothing(error: unknown): undefined {
 }
 
 export function tokenLabel({ name, usb }: Port): string {
-  return usb?.serial ? `${name} (serial ${usb.serial})` : name;
+  return labelWithSerial(name, usb?.serial);
 }
 
 /** By fingerprint. */

@@ -1,10 +1,15 @@
-import type { EntryDetail } from '../../../src-shared/contract/revocation.ts';
+import type { EntryDetail, Holder } from '../../../src-shared/contract/revocation.ts';
 import type { Entry } from '../../core/krl/krl.ts';
-import type { Directory } from './directory.ts';
+import type { Directory, Known } from './directory.ts';
 import { entryOf } from './ledger-sync.ts';
 
 const MAX_HOLDERS = 20;
 const MAX_REASONS = 5;
+
+function holderOf({ name, what, fingerprint, own, isAuthority, certificate }: Known): Holder {
+  const inLedger = isAuthority ? 'authorities' : certificate ? 'certificates' : 'enrolments';
+  return { name, what, fingerprint, list: own === undefined ? inLedger : 'keys' };
+}
 
 /** Whose an entry is, and what the ledger has recorded about it or about any part of its range. */
 export function detailOf(entry: Entry, directory: Directory): EntryDetail {
@@ -22,7 +27,7 @@ export function detailOf(entry: Entry, directory: Directory): EntryDetail {
   return {
     holders: {
       total: known.length,
-      rows: known.slice(0, MAX_HOLDERS).map(({ name, what }) => ({ name, what })),
+      rows: known.slice(0, MAX_HOLDERS).map(holderOf),
     },
     reasons: records.slice(0, MAX_REASONS).map(({ id, reason, revokedAt }) => ({ id, reason, revokedAt })),
   };

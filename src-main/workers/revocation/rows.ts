@@ -112,6 +112,7 @@ export function rowsOf(
               note: namesOf(directory.holdersOf(entry)),
               entry,
               group: 'authority' in entry ? directory.authorityName(entry.authority) : '',
+              fingerprint: head.fingerprint,
               staged: !holds(saved, entry),
             }
           : head,

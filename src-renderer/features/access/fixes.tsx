@@ -5,7 +5,7 @@ import { parseDestination } from '../../../src-shared/destination.ts';
 import { applyPlan, call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
-import { type Closable, openDialog } from '../../ui/dialog.tsx';
+import { type Closable, openDialog, useLeave } from '../../ui/dialog.tsx';
 import { FormDialog } from '../../ui/form-dialog.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { goTo } from '../feature.ts';
@@ -59,10 +59,10 @@ function MendFile({ keyId }: { keyId: string }): ReactNode {
 interface FixProps {
   fix: AccessFix | undefined;
   destination?: string;
-  onLeave?(): void;
 }
 
-export function Fix({ fix, destination, onLeave }: FixProps): ReactNode {
+export function Fix({ fix, destination }: FixProps): ReactNode {
+  const leave = useLeave();
   const button = (title: string, run: () => unknown): ReactNode => <Button onPress={run}>{title}</Button>;
   switch (fix?.kind) {
     case undefined:
@@ -90,7 +90,7 @@ export function Fix({ fix, destination, onLeave }: FixProps): ReactNode {
       return button('Check the new key…', () => openHostKeyChanged({ output: fix.output }));
     case 'certificates':
       return button('Go to Certificates', () => {
-        onLeave?.();
+        leave();
         goTo('certificates');
       });
   }

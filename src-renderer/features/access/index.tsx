@@ -23,12 +23,10 @@ export const access: Feature = {
           { title: 'Replace this key…', icon: Replace, run: () => openReplace(detail) },
         ]
       : [],
-  async inspect(file, close) {
+  async inspect(file) {
     const result = await call('access.explain', { file: file.id });
     // The warning of a changed host key has a view of its own, under Known hosts.
     if (!result || (!result.gotIn && result.diagnosis.fix?.kind === 'host-key')) return undefined;
-    return (
-      <LoginResultView result={result} onLeave={close} fix={({ fix }) => <Fix fix={fix} onLeave={close} />} />
-    );
+    return <LoginResultView result={result} fix={({ fix }) => <Fix fix={fix} />} />;
   },
 };

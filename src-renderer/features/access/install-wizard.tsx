@@ -39,7 +39,7 @@ function InstallWizard({ start, onClose }: Closable & { start: InstallStart }): 
             tone="accent"
             title={added ? `The key is now on ${destination}` : `${destination} had the key already`}
           />
-          <LoginResultView result={login} onLeave={onClose} />
+          <LoginResultView result={login} />
         </>
       )}
       onClose={onClose}

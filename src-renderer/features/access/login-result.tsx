@@ -1,42 +1,23 @@
 import type { ReactNode } from 'react';
-import type { Diagnosis, KeyMention, LoginResult } from '../../../src-shared/contract/access.ts';
-import { Link } from '../../ui/button.tsx';
+import type { Diagnosis, LoginResult } from '../../../src-shared/contract/access.ts';
 import { Facts } from '../../ui/layout.tsx';
 import { Callout } from '../../ui/status.tsx';
-import { showKey } from '../keys/store.ts';
-
-export function KeyName({
-  mention: { id, name },
-  onLeave,
-}: {
-  mention: KeyMention;
-  onLeave?(): void;
-}): ReactNode {
-  if (id === undefined) return <span>{name}</span>;
-  const show = (): void => {
-    onLeave?.();
-    showKey(id);
-  };
-  return <Link onPress={show}>{name}</Link>;
-}
+import { KeyLink } from '../links.tsx';
 
 export interface LoginResultProps {
   result: LoginResult;
   /** The button for a refusal's fix. */
   fix?(diagnosis: Diagnosis): ReactNode;
-  /** Called when a link leads to another page. */
-  onLeave?(): void;
 }
 
-export function LoginResultView({ result, fix, onLeave }: LoginResultProps): ReactNode {
+export function LoginResultView({ result, fix }: LoginResultProps): ReactNode {
   if (result.gotIn) {
     const { key, method } = result;
     return (
       <Callout tone="good" title="The login worked">
         {key ? (
           <p>
-            The host accepted {key.isCertificate ? 'the certificate of' : 'the key'}{' '}
-            <KeyName mention={key} onLeave={onLeave} />.
+            The host accepted {key.isCertificate ? 'the certificate of' : 'the key'} <KeyLink {...key} />.
           </p>
         ) : (
           <p>It went by {method}, and not by a key.</p>
@@ -53,7 +34,7 @@ export function LoginResultView({ result, fix, onLeave }: LoginResultProps): Rea
       </Callout>
       <Facts
         facts={[
-          ['Key', key && <KeyName key="name" mention={key} onLeave={onLeave} />],
+          ['Key', key && <KeyLink key="name" {...key} />],
           ['Output', evidence && <code key="line">{evidence}</code>],
         ]}
       />

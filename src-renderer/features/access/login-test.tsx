@@ -16,7 +16,6 @@ import { LoginResultView } from './login-result.tsx';
 export function useLoginTest(
   destination: string,
   key: string | undefined,
-  onLeave?: () => void,
 ): [run: () => Promise<void>, view: ReactNode] {
   const subject = `${destination} ${key}`;
   const [latest, setLatest] = useState<{ subject: string; outcome: Outcome<LoginResult> }>();
@@ -35,15 +34,14 @@ export function useLoginTest(
     <LoginResultView
       key={subject}
       result={outcome.value}
-      onLeave={onLeave}
-      fix={({ fix }) => <Fix fix={fix} destination={destination} onLeave={onLeave} />}
+      fix={({ fix }) => <Fix fix={fix} destination={destination} />}
     />,
   ];
 }
 
 function TestKey({ detail, onClose }: Closable & { detail: KeyDetail }): ReactNode {
   const [destination, setDestination] = useState('');
-  const [run, view] = useLoginTest(destination, detail.id, onClose);
+  const [run, view] = useLoginTest(destination, detail.id);
 
   return (
     <FormDialog

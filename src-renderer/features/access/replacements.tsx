@@ -10,7 +10,7 @@ import { Detail, Facts, Item, Items, Section } from '../../ui/layout.tsx';
 import { Badge, Callout, EmptyState, type Tone } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { openDelete } from '../keys/change-dialogs.tsx';
-import { KeyName } from './login-result.tsx';
+import { KeyLink } from '../links.tsx';
 import { showReplacements } from './store.ts';
 
 const STATES: Record<HostState, [title: string, tone: Tone, note: string]> = {
@@ -60,8 +60,8 @@ function ReplacementSection({
     <Section title={finished ? 'Finished' : 'In progress'} action={actions}>
       <Facts
         facts={[
-          ['Old key', <KeyName key="old" mention={oldKey} />],
-          ['New key', <KeyName key="new" mention={newKey} />],
+          ['Old key', <KeyLink key="old" {...oldKey} />],
+          ['New key', <KeyLink key="new" {...newKey} />],
           ['Started', <Time key="time" seconds={started} />],
         ]}
       />
@@ -125,7 +125,11 @@ export function UnfinishedReplacements(): ReactNode {
           <Item
             key={id}
             icon={Replace}
-            title={`${oldKey.name} is not fully replaced`}
+            title={
+              <>
+                <KeyLink {...oldKey} /> is not fully replaced
+              </>
+            }
             note={`${hosts.filter(({ state }) => state === 'done').length} of ${plural(hosts.length, 'host')} done`}
           >
             <Button compact onPress={showReplacements}>

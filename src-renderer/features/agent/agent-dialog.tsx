@@ -2,7 +2,7 @@ import { FileBadge, KeyRound, KeySquare, RefreshCw } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { AgentIdentityView, AgentView } from '../../../src-shared/contract/agent.ts';
 import { call } from '../../bridge/call.ts';
-import { Button, Link } from '../../ui/button.tsx';
+import { Button } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { DoneDialog } from '../../ui/done-dialog.tsx';
@@ -10,7 +10,7 @@ import { Item, Items } from '../../ui/layout.tsx';
 import { EmptyState, FailureCallout } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { Wizard } from '../../ui/wizard.tsx';
-import { showKey } from '../keys/store.ts';
+import { KeyLink } from '../links.tsx';
 import { IdentityNotes } from './identity-notes.tsx';
 import { useAgent } from './use-agent.ts';
 
@@ -30,20 +30,9 @@ function openRemoveAll(): void {
   ));
 }
 
-function IdentityItem({ identity, onClose }: Closable & { identity: AgentIdentityView }): ReactNode {
+function IdentityItem({ identity }: { identity: AgentIdentityView }): ReactNode {
   const { id, key, comment, type, fingerprint, certificate } = identity;
-  const title = key ? (
-    <Link
-      onPress={() => {
-        showKey(key.id);
-        onClose();
-      }}
-    >
-      {key.name}
-    </Link>
-  ) : (
-    comment || 'No comment'
-  );
+  const title = key ? <KeyLink {...key} /> : comment || 'No comment';
   const note = (
     <>
       <div>
@@ -86,7 +75,7 @@ function NoAgent(): ReactNode {
   );
 }
 
-function Content({ view, onClose }: Closable & { view: AgentView }): ReactNode {
+function Content({ view }: { view: AgentView }): ReactNode {
   if (!view.running)
     return view.why.code === 'device-missing' ? <NoAgent /> : <FailureCallout failure={view.why} />;
   return (
@@ -98,7 +87,7 @@ function Content({ view, onClose }: Closable & { view: AgentView }): ReactNode {
       ) : (
         <Items>
           {view.identities.map((identity) => (
-            <IdentityItem key={identity.id} identity={identity} onClose={onClose} />
+            <IdentityItem key={identity.id} identity={identity} />
           ))}
         </Items>
       )}
@@ -122,7 +111,7 @@ function AgentDialog({ onClose }: Closable): ReactNode {
   );
   return (
     <DoneDialog title="Agent" actions={actions} onClose={onClose}>
-      {view ? <Content view={view} onClose={onClose} /> : <p className="muted">Asking the agent…</p>}
+      {view ? <Content view={view} /> : <p className="muted">Asking the agent…</p>}
     </DoneDialog>
   );
 }

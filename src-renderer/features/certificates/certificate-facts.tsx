@@ -6,6 +6,7 @@ import { CopyValue } from '../../ui/copy.tsx';
 import { Facts } from '../../ui/layout.tsx';
 import { Badge, Callout, type Tone } from '../../ui/status.tsx';
 import { relativeTime, Time } from '../../ui/time.tsx';
+import { KeyPrint } from '../links.tsx';
 
 export const FOREVER = 2n ** 64n - 1n;
 
@@ -43,12 +44,7 @@ function Options({ options }: { options: OptionView[] }): ReactNode {
 /** Everything that a certificate says. */
 export function CertificateFacts({ view }: { view: CertificateView }): ReactNode {
   const { key, authority, validAfter, validBefore } = view;
-  const keyFact = (label: string, title: string, print: string): ReactNode => (
-    <>
-      <div>{title}</div>
-      <CopyValue label={label} text={print} />
-    </>
-  );
+
   return (
     <>
       {!view.signature && (
@@ -65,15 +61,8 @@ export function CertificateFacts({ view }: { view: CertificateView }): ReactNode
           ['Valid from', validAfter === 0n ? 'Always' : <Time key="from" seconds={validAfter} />],
           ['Valid until', validBefore === FOREVER ? 'Forever' : <Time key="until" seconds={validBefore} />],
           ['Serial', <CopyValue key="serial" label="Serial" text={String(view.serial)} />],
-          ['Key', keyFact('Key fingerprint', key.type, key.fingerprint)],
-          [
-            'Signed by',
-            keyFact(
-              'CA fingerprint',
-              authority.name ? `${authority.name} (${authority.type})` : authority.type,
-              authority.fingerprint,
-            ),
-          ],
+          ['Key', <KeyPrint key="key" label="Key fingerprint" {...key} />],
+          ['Signed by', <KeyPrint key="authority" label="CA fingerprint" {...authority} />],
           ['Signature', view.signature && `Good (${view.signature})`],
           ['Critical options', <Options key="critical" options={view.criticalOptions} />],
           ['Extensions', <Options key="extensions" options={view.extensions} />],

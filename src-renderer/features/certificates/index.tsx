@@ -4,8 +4,9 @@ import { ExpiringCertificates } from './attention.tsx';
 import { adoptKey, openAdopt } from './authorities/adopt-wizard.tsx';
 import { openNewAuthority } from './authorities/new-wizard.tsx';
 import { CertificatesPage, LEDGER_ACTIONS } from './certificates-page.tsx';
-import { inspectCertificates, KeyCertificates } from './inspect.tsx';
+import { inspectCertificates } from './inspect.tsx';
 import { openIssue } from './issue/issue-wizard.tsx';
+import { AuthorityNotice, KeyCertificates } from './key-sections.tsx';
 
 export const certificates: Feature = {
   id: 'certificates',
@@ -17,6 +18,7 @@ export const certificates: Feature = {
     ...LEDGER_ACTIONS,
   ],
   Attention: ExpiringCertificates,
+  KeyNotices: AuthorityNotice,
   KeySections: KeyCertificates,
   keyActions: ({ id, state, publicKey, files }) => [
     publicKey && {

@@ -1,20 +1,19 @@
-// Certificates outside their own page: in the Inspector, and in a key's detail.
+// Certificates, ledger backups and tables of keys, in the Inspector.
 import { CircleHelp, FileBadge, FileInput, FileSpreadsheet } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { CertificateView } from '../../../src-shared/contract/certificate-views.ts';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
-import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
 import { plural } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
-import { useQuery } from '../../bridge/use-query.ts';
-import { Button, IconButton } from '../../ui/button.tsx';
-import { DetailHeader, Item, Items, Section } from '../../ui/layout.tsx';
+import { Button } from '../../ui/button.tsx';
+import { DetailHeader } from '../../ui/layout.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
-import { absoluteTime } from '../../ui/time.tsx';
+import { PageLink } from '../links.tsx';
 import { importCertificates, openReceive, openRestore } from './actions.tsx';
-import { CertificateFacts, FOREVER, KIND_ICONS, STATES, StateBadge, timeLeft } from './certificate-facts.tsx';
+import { CertificateFacts, KIND_ICONS, STATES } from './certificate-facts.tsx';
 import { openExplain } from './explain-dialog.tsx';
 import { openIssue } from './issue/issue-wizard.tsx';
+import { showCertificate } from './store.ts';
 
 /** Makes a handler that closes the Inspector and goes elsewhere. */
 type Leave = (action: () => unknown) => () => unknown;
@@ -28,7 +27,7 @@ function InspectedCertificate({
   subject: { file: string; index: number };
   leave: Leave;
 }): ReactNode {
-  const { kind, state, signature, ownKey } = view;
+  const { kind, state, signature, ownKey, record } = view;
   return (
     <>
       <DetailHeader
@@ -61,6 +60,11 @@ function InspectedCertificate({
         </Callout>
       )}
       <CertificateFacts view={view} />
+      {record !== undefined && (
+        <p>
+          <PageLink to={() => showCertificate(record, view.key.fingerprint)}>Show it in the ledger</PageLink>
+        </p>
+      )}
       {signature && !ownKey && <p className="muted small">Its private key is in none of your key folders.</p>}
     </>
   );
@@ -119,40 +123,5 @@ export async function inspectCertificates(file: FileRef, close: () => void): Pro
         </div>
       )}
     </>
-  );
-}
-
-export function KeyCertificates({ detail }: { detail: KeyDetail }): ReactNode {
-  const views = useQuery('certificates.ofKey', detail.certificates > 0 ? { key: detail.id } : undefined, [
-    'keys',
-    'certificates',
-  ]).value;
-  if (!views?.length) return null;
-  return (
-    <Section title="Certificates">
-      <Items>
-        {views.map((view) => {
-          const { file, identity, principals, validBefore, authority } = view;
-          const end = validBefore === FOREVER ? '' : ` (${absoluteTime(validBefore)})`;
-          const note = `${principals.join(', ') || 'No principals'} · ${timeLeft(validBefore)}${end}${authority.name ? ` · ${authority.name}` : ''}`;
-          return (
-            <Item
-              key={file}
-              icon={FileBadge}
-              title={identity || 'No identity'}
-              note={view.signature ? note : 'Its signature is not good.'}
-            >
-              {view.signature && <StateBadge state={view.state} />}
-              <IconButton
-                compact
-                icon={CircleHelp}
-                label="Will this be accepted?"
-                onPress={() => openExplain({ file, index: 0 }, view)}
-              />
-            </Item>
-          );
-        })}
-      </Items>
-    </Section>
   );
 }

@@ -23,3 +23,8 @@ export function showAuthority(id: string): void {
   useCertificates.setState({ tab: 'authorities', authority: id });
   goTo('certificates');
 }
+
+/** With its key's fingerprint, the list beside it holds only that key's certificates. */
+export function showCertificate(record: string, keyFingerprint?: string): void {
+  showCertificates(keyFingerprint ? { search: keyFingerprint } : {}, [record]);
+}

@@ -5,38 +5,37 @@ import { visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Link } from '../../ui/button.tsx';
-import type { Closable } from '../../ui/dialog.tsx';
 import { Item, Items } from '../../ui/layout.tsx';
 import { Badge, FailureCallout, Tile } from '../../ui/status.tsx';
-import { showKey } from '../keys/store.ts';
+import { KeyLink } from '../links.tsx';
 import { FixButton } from './fix-button.tsx';
 import { SEVERITY_STYLES } from './severities.tsx';
 
 export const TOPICS: Topic[] = ['keys', 'ssh-config', 'signatures', 'written'];
 const PAGE = 50;
 
-function FindingItem({ finding, onClose }: Closable & { finding: FindingView }): ReactNode {
+function FindingItem({ finding }: { finding: FindingView }): ReactNode {
   const { file, line, key, detail } = finding;
-  const show = (): unknown => {
-    if (key === undefined) return call('files.reveal', { file: file.id });
-    onClose();
-    return showKey(key);
-  };
+  const name = visibleText(file.path ?? file.name);
   const title = (
     <>
-      <Link onPress={show}>{visibleText(file.path ?? file.name)}</Link>
+      {key === undefined ? (
+        <Link onPress={() => call('files.reveal', { file: file.id })}>{name}</Link>
+      ) : (
+        <KeyLink id={key} name={name} />
+      )}
       {line !== undefined && `, line ${line}`}
     </>
   );
   return (
     <Item title={title} note={detail}>
-      <FixButton finding={finding} onLeave={onClose} />
+      <FixButton finding={finding} />
     </Item>
   );
 }
 
 /** The findings from `offset` on: a button that loads the next page, and then that page. */
-function More({ group, offset, onClose }: Closable & { group: FindingGroup; offset: number }): ReactNode {
+function More({ group, offset }: { group: FindingGroup; offset: number }): ReactNode {
   const [wanted, setWanted] = useState(false);
   const page = useQuery(
     'health.ofKind',
@@ -56,14 +55,14 @@ function More({ group, offset, onClose }: Closable & { group: FindingGroup; offs
   return (
     <>
       {page.rows.map((finding) => (
-        <FindingItem key={finding.id} finding={finding} onClose={onClose} />
+        <FindingItem key={finding.id} finding={finding} />
       ))}
-      <More group={group} offset={offset + PAGE} onClose={onClose} />
+      <More group={group} offset={offset + PAGE} />
     </>
   );
 }
 
-export function Group({ group, onClose }: Closable & { group: FindingGroup }): ReactNode {
+export function Group({ group }: { group: FindingGroup }): ReactNode {
   const { title, tone, icon } = SEVERITY_STYLES[group.severity];
   return (
     <section className="stack tight" aria-label={group.title}>
@@ -77,9 +76,9 @@ export function Group({ group, onClose }: Closable & { group: FindingGroup }): R
       </div>
       <Items>
         {group.rows.map((finding) => (
-          <FindingItem key={finding.id} finding={finding} onClose={onClose} />
+          <FindingItem key={finding.id} finding={finding} />
         ))}
-        <More group={group} offset={group.rows.length} onClose={onClose} />
+        <More group={group} offset={group.rows.length} />
       </Items>
     </section>
   );
@@ -92,7 +91,7 @@ export function HealthFindings(): ReactNode {
     <>
       <FailureCallout failure={failure} />
       {report?.groups.map((group) => (
-        <Group key={group.kind} group={group} onClose={() => {}} />
+        <Group key={group.kind} group={group} />
       ))}
     </>
   );

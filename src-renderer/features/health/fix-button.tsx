@@ -2,18 +2,12 @@ import type { ReactNode } from 'react';
 import type { FindingView, FixView } from '../../../src-shared/contract/health.ts';
 import { applyPlan, call } from '../../bridge/call.ts';
 import { Button } from '../../ui/button.tsx';
-import { openDialog } from '../../ui/dialog.tsx';
+import { openDialog, useLeave } from '../../ui/dialog.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { Wizard } from '../../ui/wizard.tsx';
 import { openReplace } from '../access/replace-wizard.tsx';
 import { openChangePassphrase } from '../keys/change-dialogs.tsx';
 import { showGitSigning } from '../signatures/store.ts';
-
-interface FixButtonProps {
-  finding: FindingView;
-  /** Called when the fix leads to another page. */
-  onLeave?(): void;
-}
 
 async function runFix({ id, key, file }: FindingView, { title, how }: FixView): Promise<void> {
   const done = `Fixed ${file.name}.`;
@@ -42,11 +36,12 @@ async function runFix({ id, key, file }: FindingView, { title, how }: FixView): 
   }
 }
 
-export function FixButton({ finding, onLeave }: FixButtonProps): ReactNode {
+export function FixButton({ finding }: { finding: FindingView }): ReactNode {
+  const leave = useLeave();
   const { fix } = finding;
   if (!fix) return null;
   const press = (): Promise<void> => {
-    if (fix.how === 'git-signing' || fix.how === 'replace-key') onLeave?.();
+    if (fix.how === 'git-signing' || fix.how === 'replace-key') leave();
     return runFix(finding, fix);
   };
   return (

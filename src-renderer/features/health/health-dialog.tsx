@@ -38,7 +38,7 @@ function HealthDialog({ onClose }: Closable): ReactNode {
     <DoneDialog title="Health" size="large" header={header} actions={fixAll} onClose={onClose}>
       <FailureCallout failure={failure} />
       {report?.groups.map((group) => (
-        <Group key={group.kind} group={group} onClose={onClose} />
+        <Group key={group.kind} group={group} />
       ))}
       {report && count === 0 && (
         <EmptyState icon={HeartPulse} title="Nothing needs attention">

@@ -12,6 +12,7 @@ import { DetailHeader, Facts, Item, Items, Section } from '../../ui/layout.tsx';
 import { Badge, Callout, EmptyState, FailureCallout } from '../../ui/status.tsx';
 import { Fingerprints } from '../keys/fingerprints.tsx';
 import { showKey } from '../keys/store.ts';
+import { KeyLink } from '../links.tsx';
 import { openExport } from './export-wizard.tsx';
 import { openImport } from './import-wizard.tsx';
 import { KeyNotes, kindOf } from './key-notes.tsx';
@@ -104,7 +105,7 @@ function KeyItem({ inspected }: { inspected: InspectedKey }): ReactNode {
       note={publicKey && <code>{publicKey.sha256}</code>}
     >
       {isPrivate && <Badge tone="warning">Private</Badge>}
-      {known && <Badge tone="good">In your keys</Badge>}
+      {known && <KeyLink id={known.id} name={visibleText(known.name)} />}
       {publicKey && <CopyIcon label="Public key" text={publicKey.line} />}
     </Item>
   );

@@ -15,7 +15,7 @@ import { openFolders } from './folders-dialog.tsx';
 import { KeyDetailView } from './key-detail.tsx';
 import { KEY_STATES } from './key-states.ts';
 import { openNewKey } from './new-key/new-key-wizard.tsx';
-import { useKeys } from './store.ts';
+import { searchKeys, useKeys } from './store.ts';
 
 function KeyCell({ name, state, type, comment, health }: KeyListRow): ReactNode {
   const { title, icon, tone } = KEY_STATES[state];
@@ -76,7 +76,7 @@ export function KeysPage(): ReactNode {
           label="Search keys"
           placeholder="Name or fingerprint"
           value={search}
-          onChange={(text) => useKeys.setState({ search: text, selected: undefined })}
+          onChange={searchKeys}
         />
       </Toolbar>
       <Table

@@ -8,3 +8,8 @@ export function showKey(id: string): void {
   useKeys.setState({ search: '', selected: id });
   goTo('keys');
 }
+
+export function searchKeys(search: string): void {
+  useKeys.setState({ search, selected: undefined });
+  goTo('keys');
+}

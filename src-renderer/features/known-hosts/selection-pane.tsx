@@ -5,6 +5,7 @@ import { plural } from '../../../src-shared/text.ts';
 import { ActionMenu, Button } from '../../ui/button.tsx';
 import { CopyValue } from '../../ui/copy.tsx';
 import { Facts } from '../../ui/layout.tsx';
+import { useKnownKey } from '../links.tsx';
 import { openHostKeyChanged } from './changed/changed-wizard.tsx';
 import { hostsTitle, MarkerBadge } from './host-cells.tsx';
 import { openRemoveHost, openRemoveLines, openRevoke } from './remove-wizards.tsx';
@@ -19,10 +20,12 @@ function meaning({ marker, problem, revoked, hashed }: HostRow): string | undefi
 
 function RowFacts({ row }: { row: HostRow }): ReactNode {
   const { key, comment, problem, text } = row;
+  const known = useKnownKey(key?.fingerprint);
   return (
     <Facts
       facts={[
         [key?.title ?? 'Key', key && <CopyValue label="Fingerprint" text={key.fingerprint} />],
+        ['Known here as', known],
         ['Comment', comment || undefined],
         ['Note', meaning(row)],
         ['Text', problem && text !== '' && <code>{text}</code>],

@@ -5,7 +5,7 @@ import { visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { Button } from '../../ui/button.tsx';
 import { DetailHeader, Item, Items } from '../../ui/layout.tsx';
-import { rowTitle } from './entry-list.tsx';
+import { rowTitle } from './entry-kinds.ts';
 import { ListFacts, ListNotices } from './list-facts.tsx';
 import { openList } from './store.ts';
 

@@ -7,6 +7,7 @@ import { Button } from '../../ui/button.tsx';
 import { Detail, DetailHeader, Facts, Section, Toolbar } from '../../ui/layout.tsx';
 import { Callout, EmptyState, FailureCallout } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
+import { KeyLink } from '../links.tsx';
 import { ForgeKey, openGitSetUp, ProofView } from './git-wizard.tsx';
 import { TRUST_TOPICS } from './store.ts';
 
@@ -24,6 +25,9 @@ function GitDetail({ active, settings, publicKey, findings }: GitSigningView): R
       <Button onPress={() => openGitSetUp()}>Set up again…</Button>
     </>
   );
+  const key = useQuery('keys.list', publicKey ? { search: publicKey, offset: 0, limit: 1 } : undefined, [
+    'keys',
+  ]).value?.rows[0];
   const broken = findings.length > 0;
   return (
     <Detail label="git signing">
@@ -45,6 +49,7 @@ function GitDetail({ active, settings, publicKey, findings }: GitSigningView): R
         </Callout>
       ))}
       {tests > 0 && <ProofView key={tests} />}
+      {key && <Facts facts={[['Signs with', <KeyLink key="key" {...key} />]]} />}
       <Section title="Settings">
         <Facts facts={settings.map(([name, value]) => [name, <code key={name}>{value}</code>])} />
       </Section>

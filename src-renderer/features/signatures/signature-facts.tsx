@@ -1,18 +1,9 @@
 import type { ReactNode } from 'react';
-import type { SignatureView, SignerKeyView } from '../../../src-shared/contract/signatures.ts';
+import type { SignatureView } from '../../../src-shared/contract/signatures.ts';
 import { visibleText } from '../../../src-shared/text.ts';
-import { CopyValue } from '../../ui/copy.tsx';
 import { Facts } from '../../ui/layout.tsx';
 import { Callout } from '../../ui/status.tsx';
-
-export function KeyPrint({ type, fingerprint }: SignerKeyView): ReactNode {
-  return (
-    <>
-      <div>{type}</div>
-      <CopyValue label="Fingerprint" text={fingerprint} />
-    </>
-  );
-}
+import { KeyPrint } from '../links.tsx';
 
 export function SignatureFacts({
   signature,

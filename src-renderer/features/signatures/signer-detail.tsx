@@ -17,8 +17,8 @@ import { CopyBlock } from '../../ui/copy.tsx';
 import { Detail, DetailHeader, Facts } from '../../ui/layout.tsx';
 import { Callout, type Tone } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
+import { KeyPrint } from '../links.tsx';
 import { openRemoveSigner } from './remove-signer.tsx';
-import { KeyPrint } from './signature-facts.tsx';
 import { openLineEditor } from './signer-editor.tsx';
 
 const STATES: Record<SignerState, { state: string; icon: LucideIcon; tone: Tone }> = {

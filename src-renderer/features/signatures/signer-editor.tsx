@@ -17,8 +17,8 @@ import { Callout } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 import { Wizard } from '../../ui/wizard.tsx';
+import { KeyPrint } from '../links.tsx';
 import { MomentField, momentProblem } from './moment-field.tsx';
-import { KeyPrint } from './signature-facts.tsx';
 import { useSignatures } from './store.ts';
 
 interface Draft {

@@ -34,7 +34,7 @@ import {
   USUAL_KIND,
 } from './key-kind.tsx';
 import { isPinValid, NewPinFields, NO_PIN, PIN_ADVICE } from './pin-fields.tsx';
-import { refreshTokens } from './store.ts';
+import { refreshTokens } from './plugged.ts';
 import { useTokenChoice } from './token-choice.tsx';
 
 interface EnrolOptions {

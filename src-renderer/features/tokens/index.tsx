@@ -1,18 +1,13 @@
 import { BadgeCheck, Download, Pointer, Usb, UsersRound } from 'lucide-react';
 import { call } from '../../bridge/call.ts';
-import { type Feature, goTo } from '../feature.ts';
+import type { Feature } from '../feature.ts';
 import { AttestationCheck } from './attestation.tsx';
 import { openDownload } from './download-wizard.tsx';
 import { openEnrol } from './enrol-wizard.tsx';
 import { openFlags, TokenSection } from './key-section.tsx';
-import { useTokensPage } from './store.ts';
+import { showTokens } from './store.ts';
 import { openTeamEnrol } from './team-wizard.tsx';
 import { TokensPage } from './tokens-page.tsx';
-
-function showAttestation(): void {
-  useTokensPage.setState({ tab: 'attestation' });
-  goTo('tokens');
-}
 
 export const tokens: Feature = {
   id: 'tokens',
@@ -21,7 +16,7 @@ export const tokens: Feature = {
     { title: 'Enrol a security key…', icon: Usb, run: () => openEnrol() },
     { title: 'Download keys from a security key…', icon: Download, run: () => openDownload() },
     { title: 'Enrol security keys for a team…', icon: UsersRound, run: openTeamEnrol },
-    { title: 'Check an attestation', icon: BadgeCheck, run: showAttestation },
+    { title: 'Check an attestation', icon: BadgeCheck, run: () => showTokens({ tab: 'attestation' }) },
   ],
   KeySections: TokenSection,
   keyActions: (detail) => [

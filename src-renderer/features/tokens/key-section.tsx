@@ -6,7 +6,7 @@ import type { KeyUse } from '../../../src-shared/contract/tokens.ts';
 import { describeUse } from '../../../src-shared/token-rules.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
-import { Button } from '../../ui/button.tsx';
+import { Button, Link } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { Facts, Section } from '../../ui/layout.tsx';
@@ -16,6 +16,7 @@ import { useDraft } from '../../ui/use-draft.ts';
 import { Wizard } from '../../ui/wizard.tsx';
 import { UseFields } from './key-kind.tsx';
 import { type Tested, TestResult } from './manage-dialogs.tsx';
+import { showToken } from './store.ts';
 
 function FlagsWizard({ detail, start, onClose }: Closable & { detail: KeyDetail; start: KeyUse }): ReactNode {
   const [use, update] = useDraft(start);
@@ -60,7 +61,16 @@ export function TokenSection({ detail }: { detail: KeyDetail }): ReactNode {
       )}
       <Facts
         facts={[
-          ['Lives on', token ?? 'Not known yet. Plug in a security key and test it.'],
+          [
+            'Lives on',
+            token ? (
+              <Link key="token" onPress={() => showToken(token)}>
+                {token}
+              </Link>
+            ) : (
+              'Not known yet. Plug in a security key and test it.'
+            ),
+          ],
           ['Application', <code key="application">{application}</code>],
           ['User', user],
           ['Each use needs', flags ? describeUse(flags) : 'Hidden by the passphrase'],

@@ -13,7 +13,7 @@ import { Callout } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { keyTitle } from './download-wizard.tsx';
 import { isPinValid, NewPinFields, NO_PIN, PIN_ADVICE } from './pin-fields.tsx';
-import { useTokens } from './store.ts';
+import { useTokens } from './plugged.ts';
 
 export interface TokenDialogProps extends Closable {
   token: TokenView;

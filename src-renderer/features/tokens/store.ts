@@ -1,56 +1,31 @@
-import { useEffect } from 'react';
 import { create } from 'zustand';
-import type { TokenView } from '../../../src-shared/contract/tokens.ts';
-import { type Failure, toFailure } from '../../../src-shared/errors.ts';
+import { visibleText } from '../../../src-shared/text.ts';
+import { labelWithSerial } from '../../../src-shared/token-rules.ts';
 import { call } from '../../bridge/call.ts';
-import { onEvent } from '../../bridge/events.ts';
-import { signatureOf } from '../../bridge/use-query.ts';
+import { goTo } from '../feature.ts';
 
-/** The system doesn't announce a token, so it is looked for, but only while a screen shows the list. */
-const POLL_MS = 1000;
-
-type TokensTab = 'tokens' | 'team' | 'attestation';
-
-export const useTokensPage = create<{ tab: TokensTab; selected?: string }>(() => ({ tab: 'tokens' }));
-
-interface Plugged {
-  /** Undefined until the first answer. */
-  tokens?: TokenView[];
-  failure?: Failure;
+interface TokensState {
+  tab: 'tokens' | 'team' | 'attestation';
+  /** The id of a token that is plugged in. */
+  selected?: string;
+  /** The fingerprint of a team member's key. */
+  enrolment?: string;
 }
 
-const usePlugged = create<Plugged>(() => ({}));
-const polling = { watchers: 0, running: false, again: false, timer: 0 };
+export const useTokensPage = create<TokensState>(() => ({ tab: 'tokens' }));
 
-export async function refreshTokens(reread = false): Promise<void> {
-  const next = await call('tokens.list', { reread }).then(
-    (tokens): Plugged => ({ tokens }),
-    (error: unknown): Plugged => ({ tokens: [], failure: toFailure(error) }),
-  );
-  if (signatureOf(next) !== signatureOf(usePlugged.getState())) usePlugged.setState(next, true);
+export function showTokens(state: TokensState): void {
+  useTokensPage.setState(state);
+  goTo('tokens');
 }
 
-async function poll(reread = false): Promise<void> {
-  polling.again = polling.running;
-  if (polling.running || polling.watchers === 0) return;
-  clearTimeout(polling.timer);
-  polling.running = true;
-  if (!document.hidden) await refreshTokens(reread);
-  polling.running = false;
-  polling.timer = window.setTimeout(poll, polling.again ? 0 : POLL_MS);
+export function showEnrolment(enrolment: string | undefined): void {
+  showTokens({ tab: 'team', enrolment });
 }
 
-onEvent((event) => {
-  if (event.kind === 'changed' && event.topic === 'tokens') void poll();
-});
-
-/** The tokens that are plugged in, kept up to date for as long as the component is shown. */
-export function useTokens(): Plugged {
-  useEffect(() => {
-    if (polling.watchers++ === 0) void poll(true);
-    return () => {
-      polling.watchers--;
-    };
-  }, []);
-  return usePlugged();
+/** Goes to the token that a key was last seen on, or to those that are plugged in if it isn't among them. */
+export async function showToken(label: string): Promise<void> {
+  const tokens = await call('tokens.list', { reread: false });
+  const token = tokens.find(({ name, serial }) => visibleText(labelWithSerial(name, serial)) === label);
+  showTokens({ tab: 'tokens', selected: token?.id });
 }

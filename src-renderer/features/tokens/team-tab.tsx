@@ -14,8 +14,9 @@ import { Time } from '../../ui/time.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { openRenew } from '../certificates/actions.tsx';
 import { StateBadge } from '../certificates/certificate-facts.tsx';
-import { showCertificates } from '../certificates/store.ts';
+import { showCertificate } from '../certificates/store.ts';
 import { openRevoke } from '../revocation/revoke-wizard.tsx';
+import { showEnrolment, useTokensPage } from './store.ts';
 import { openTeamEnrol } from './team-wizard.tsx';
 
 const COLUMNS: Column<EnrolmentView>[] = [
@@ -77,7 +78,7 @@ function EnrolmentDetail({
   );
   const inLedger = certificate && (
     <span className="row">
-      <Link onPress={() => showCertificates({ search: fingerprint }, [certificate.record])}>
+      <Link onPress={() => showCertificate(certificate.record, fingerprint)}>
         Serial {String(certificate.serial)}
       </Link>
       <StateBadge state={certificate.state} />
@@ -102,7 +103,7 @@ function EnrolmentDetail({
 
 export function TeamTab(): ReactNode {
   const [search, setSearch] = useState('');
-  const [selected, setSelected] = useState<string>();
+  const selected = useTokensPage().enrolment;
   const rows = usePages(
     (paging) => call('tokens.enrolments', { search: search.slice(0, 200), ...paging }),
     search,
@@ -133,7 +134,7 @@ export function TeamTab(): ReactNode {
       rows={rows}
       columns={COLUMNS}
       isSelected={({ fingerprint }) => fingerprint === shown?.fingerprint}
-      onSelect={({ fingerprint }) => setSelected(fingerprint)}
+      onSelect={({ fingerprint }) => showEnrolment(fingerprint)}
       empty={
         <EmptyState icon={SearchX} title="Nobody matches">
           No enrolment has that name, model or fingerprint.
@@ -143,7 +144,7 @@ export function TeamTab(): ReactNode {
   );
   const find = (text: string): void => {
     setSearch(text);
-    setSelected(undefined);
+    showEnrolment(undefined);
   };
   return (
     <>

@@ -27,7 +27,7 @@ import {
   USUAL_KIND,
 } from './key-kind.tsx';
 import { isPinValid, NewPinFields, NO_PIN } from './pin-fields.tsx';
-import { useTokens } from './store.ts';
+import { useTokens } from './plugged.ts';
 import { useTokenChoice } from './token-choice.tsx';
 
 interface Setup {

@@ -6,7 +6,7 @@ import { call } from '../../bridge/call.ts';
 import { Button } from '../../ui/button.tsx';
 import { Field } from '../../ui/field.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
-import { useTokens } from './store.ts';
+import { useTokens } from './plugged.ts';
 
 export interface TokenChoice {
   /** The one that the user picked, or the only one. Undefined when it is unplugged or can't be read. */

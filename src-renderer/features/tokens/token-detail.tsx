@@ -20,13 +20,13 @@ import { plural, visibleText } from '../../../src-shared/text.ts';
 import { describeUse } from '../../../src-shared/token-rules.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
-import { ActionMenu, Button, IconButton, Link } from '../../ui/button.tsx';
+import { ActionMenu, Button, IconButton } from '../../ui/button.tsx';
 import { CopyBlock, CopyValue } from '../../ui/copy.tsx';
 import { openDialog } from '../../ui/dialog.tsx';
 import { Detail, DetailHeader, Facts, Item, Items, Section } from '../../ui/layout.tsx';
 import { Badge, Callout, FailureCallout } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
-import { showKey } from '../keys/store.ts';
+import { KeyLink } from '../links.tsx';
 import { keyTitle, openDownload } from './download-wizard.tsx';
 import { PinDialog, ResetDialog, TestDialog, type TokenDialogProps } from './manage-dialogs.tsx';
 
@@ -90,8 +90,7 @@ function ResidentItem({ token, view }: { token: string; view: ResidentKeyView })
   };
   const note = (
     <>
-      {view.type} · {describeUse(view)} ·{' '}
-      {local ? <Link onPress={() => showKey(local.id)}>{local.name}</Link> : 'Not on this computer'}
+      {view.type} · {describeUse(view)} · {local ? <KeyLink {...local} /> : 'Not on this computer'}
     </>
   );
   return (

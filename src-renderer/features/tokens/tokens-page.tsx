@@ -13,7 +13,8 @@ import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { AttestationTab } from './attestation.tsx';
 import { openDownload } from './download-wizard.tsx';
 import { openEnrol } from './enrol-wizard.tsx';
-import { useTokens, useTokensPage } from './store.ts';
+import { useTokens } from './plugged.ts';
+import { useTokensPage } from './store.ts';
 import { TeamTab } from './team-tab.tsx';
 import { pinText, TokenDetail } from './token-detail.tsx';
 

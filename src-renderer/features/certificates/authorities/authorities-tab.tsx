@@ -12,6 +12,7 @@ import { Callout } from '../../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../../ui/table.tsx';
 import { toastDone } from '../../../ui/toast.tsx';
 import { openExport } from '../../inspector/export-wizard.tsx';
+import { KeyLink } from '../../links.tsx';
 import { openBackup } from '../actions.tsx';
 import { openIssue } from '../issue/issue-wizard.tsx';
 import { showCertificates, useCertificates } from '../store.ts';
@@ -99,7 +100,7 @@ function AuthorityDetail({ authority }: { authority: AuthorityView }): ReactNode
       <Facts
         facts={[
           ['Fingerprint', <CopyValue key="fingerprint" label="Fingerprint" text={id} />],
-          ['Private key', place],
+          ['Private key', place && <KeyLink id={key} name={place} />],
           ['Longest validity', limitTitle(maxValidity)],
           ['Signs', requireAttestation && 'Only attested security keys'],
           [

@@ -10,6 +10,8 @@ import { CopyBlock, CopyIcon } from '../../../ui/copy.tsx';
 import { Item, Items } from '../../../ui/layout.tsx';
 import { Callout } from '../../../ui/status.tsx';
 import { toastDone } from '../../../ui/toast.tsx';
+import { PageLink } from '../../links.tsx';
+import { showCertificate } from '../store.ts';
 
 export async function saveCertificate(subject: Subject): Promise<void> {
   const path = await call('certificates.save', { subject });
@@ -19,7 +21,7 @@ export async function saveCertificate(subject: Subject): Promise<void> {
 function IssuedItem({ record, identity, line, file }: IssuedView['rows'][number]): ReactNode {
   return (
     <Item
-      title={identity}
+      title={<PageLink to={() => showCertificate(record)}>{identity}</PageLink>}
       note={file ? <code>{visibleText(file.path ?? '')}</code> : 'In the ledger, with no file'}
     >
       <CopyIcon label={`Certificate of ${identity}`} text={line} />

@@ -12,6 +12,7 @@ import { CopyBlock, CopyValue } from '../../../ui/copy.tsx';
 import { Detail, DetailHeader, Facts, Section } from '../../../ui/layout.tsx';
 import { Badge, Callout, type Tone } from '../../../ui/status.tsx';
 import { Time } from '../../../ui/time.tsx';
+import { useKnownKey } from '../../links.tsx';
 import { openEditEntry, openRemoveEntry } from './change-dialogs.tsx';
 import { PERMISSION_TITLES } from './options-form.tsx';
 
@@ -76,6 +77,7 @@ export function EntryDetail({
 }): ReactNode {
   const { line, type, fingerprint, options, findings } = entry;
   const { icon, tone, title } = entryLook(entry);
+  const known = useKnownKey(fingerprint);
   const actions = editable && (
     <>
       {options && (
@@ -110,6 +112,7 @@ export function EntryDetail({
           <Facts
             facts={[
               ...optionFacts(options, entry.expires),
+              ['Known here as', known],
               ['Fingerprint', <CopyValue key="key" label="Fingerprint" text={fingerprint} />],
             ]}
           />

@@ -1,0 +1,90 @@
+// What the detail of a key says about certificates.
+import { CircleHelp, FileBadge } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { CertificateView } from '../../../src-shared/contract/certificate-views.ts';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { IconButton, Link } from '../../ui/button.tsx';
+import { Item, Items, Section } from '../../ui/layout.tsx';
+import { Callout } from '../../ui/status.tsx';
+import { absoluteTime } from '../../ui/time.tsx';
+import { openInspector } from '../inspector/inspector.tsx';
+import { FOREVER, StateBadge, timeLeft } from './certificate-facts.tsx';
+import { openExplain } from './explain-dialog.tsx';
+import { showAuthority, showCertificate } from './store.ts';
+
+function CertificateItem({
+  view,
+  file,
+}: {
+  view: CertificateView & { file: string };
+  file: FileRef | undefined;
+}): ReactNode {
+  const { record, identity, principals, validBefore, authority, signature } = view;
+  const show = (): void => {
+    if (record !== undefined) showCertificate(record, view.key.fingerprint);
+    else if (file) openInspector(file);
+  };
+  const note = (
+    <>
+      {principals.join(', ') || 'No principals'} · {timeLeft(validBefore)}
+      {validBefore !== FOREVER && ` (${absoluteTime(validBefore)})`}
+      {authority.name && (
+        <>
+          {' '}
+          · <Link onPress={() => showAuthority(authority.fingerprint)}>{authority.name}</Link>
+        </>
+      )}
+    </>
+  );
+  return (
+    <Item
+      icon={FileBadge}
+      title={<Link onPress={show}>{identity || 'No identity'}</Link>}
+      note={signature ? note : 'Its signature is not good.'}
+    >
+      {signature && <StateBadge state={view.state} />}
+      <IconButton
+        compact
+        icon={CircleHelp}
+        label="Will this be accepted?"
+        onPress={() => openExplain({ file: view.file, index: 0 }, view)}
+      />
+    </Item>
+  );
+}
+
+export function KeyCertificates({ detail }: { detail: KeyDetail }): ReactNode {
+  const views = useQuery('certificates.ofKey', detail.certificates > 0 ? { key: detail.id } : undefined, [
+    'keys',
+    'certificates',
+  ]).value;
+  if (!views?.length) return null;
+  return (
+    <Section title="Certificates">
+      <Items>
+        {views.map((view) => (
+          <CertificateItem
+            key={view.file}
+            view={view}
+            file={detail.files.find(({ id }) => id === view.file)}
+          />
+        ))}
+      </Items>
+    </Section>
+  );
+}
+
+export function AuthorityNotice({ detail }: { detail: KeyDetail }): ReactNode {
+  const authority = useQuery('certificates.authorities', {}, ['certificates']).value?.find(
+    ({ id }) => id === detail.fingerprint,
+  );
+  return (
+    authority && (
+      <Callout tone="accent">
+        This is the key of the CA <Link onPress={() => showAuthority(authority.id)}>{authority.name}</Link>.
+      </Callout>
+    )
+  );
+}

@@ -1,0 +1,101 @@
+import { Stamp } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
+import type { Holder, ListEntry, ListRow as Row } from '../../../src-shared/contract/revocation.ts';
+import { plural, visibleText } from '../../../src-shared/text.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button, Link } from '../../ui/button.tsx';
+import { CopyValue } from '../../ui/copy.tsx';
+import { DetailHeader, Facts, Item, Items, Section } from '../../ui/layout.tsx';
+import { Time } from '../../ui/time.tsx';
+import { showAuthority, showCertificates } from '../certificates/store.ts';
+import { searchKeys } from '../keys/store.ts';
+import { useKnownKey } from '../links.tsx';
+import { showEnrolment } from '../tokens/store.ts';
+import { openTakeOut, stage } from './edit-dialogs.tsx';
+import { KINDS, kindTitle, rowTitle } from './entry-kinds.ts';
+import { LIST_TOPICS } from './store.ts';
+
+const SHOW_IN: Record<Holder['list'], (fingerprint: string) => void> = {
+  keys: searchKeys,
+  authorities: showAuthority,
+  certificates: (search) => showCertificates({ search }),
+  enrolments: showEnrolment,
+};
+
+function Holders({ entry }: { entry: ListEntry }): ReactNode {
+  const detail = useQuery('revocation.entry', { entry }, LIST_TOPICS).value;
+  if (!detail) return null;
+  const { holders, reasons } = detail;
+  return (
+    <>
+      <Section title="Whose it is">
+        {holders.total === 0 ? (
+          <p className="muted">Neither the ledger nor your key list knows it.</p>
+        ) : (
+          <Items>
+            {holders.rows.map(({ name, what, list, fingerprint }) => (
+              <Item
+                key={name + what}
+                title={<Link onPress={() => SHOW_IN[list](fingerprint)}>{visibleText(name)}</Link>}
+                note={visibleText(what)}
+              />
+            ))}
+            {holders.total > holders.rows.length && (
+              <li className="muted">And {holders.total - holders.rows.length} more</li>
+            )}
+          </Items>
+        )}
+      </Section>
+      {reasons.length > 0 && (
+        <Section title="Why">
+          <Items>
+            {reasons.map(({ id, reason, revokedAt }) => (
+              <Item key={id} title={visibleText(reason)} note={<Time seconds={revokedAt} />} />
+            ))}
+          </Items>
+        </Section>
+      )}
+    </>
+  );
+}
+
+export function RowDetail({ list, row, locked }: { list: FileRef; row: Row; locked: boolean }): ReactNode {
+  const authority = useKnownKey(row.fingerprint);
+  if (!row.entry) {
+    return (
+      <>
+        <DetailHeader icon={Stamp} title={rowTitle(row)} subtitle={row.note} />
+        <Facts
+          facts={[
+            ['Known here as', authority],
+            ['Fingerprint', row.fingerprint && <CopyValue label="CA’s fingerprint" text={row.fingerprint} />],
+          ]}
+        />
+      </>
+    );
+  }
+  const { entry, title, group } = row;
+  const range = entry.kind === 'serials' && entry.last > entry.first ? entry : undefined;
+  const actions = !locked && (
+    <>
+      {range && <Button onPress={() => openTakeOut(list, range)}>Take one out…</Button>}
+      <Button onPress={() => stage(list, { kind: 'remove', entry })}>Remove</Button>
+    </>
+  );
+  const { icon, meaning } = KINDS[entry.kind];
+  return (
+    <>
+      <DetailHeader icon={icon} tone="danger" title={kindTitle(entry)} actions={actions} />
+      <p className="muted">{meaning}</p>
+      <Facts
+        facts={[
+          ['Entry', <CopyValue key="entry" label="Entry" text={title} />],
+          ['Covers', range && plural(range.last - range.first + 1n, 'serial')],
+          ['Signed by', 'authority' in entry && (authority ?? visibleText(group))],
+        ]}
+      />
+      <Holders key={row.id} entry={entry} />
+    </>
+  );
+}
