@@ -3,7 +3,7 @@ import { type ComponentType, createContext, type ReactNode, useContext } from 'r
 import { create } from 'zustand';
 import type { FileRef } from '../../src-shared/contract/files.ts';
 import type { KeyDetail } from '../../src-shared/contract/keys.ts';
-import type { Action } from '../ui/button.tsx';
+import type { Action } from '../ui/screen-actions.ts';
 
 /** An action of the command palette and the File menu. */
 export interface Command extends Action {
@@ -18,8 +18,11 @@ export interface Feature {
   page?: {
     title: string;
     icon: LucideIcon;
-    View: ComponentType /** It stands at the foot of the sidebar. */;
+    View: ComponentType;
+    /** It stands at the foot of the sidebar. */
     atFoot?: boolean;
+    /** What shows each of its further tabs, by the words that follow "Go to". */
+    places?: Record<string, () => void>;
   };
   commands?: Command[];
   /** Mounted for as long as the app runs. */

@@ -20,6 +20,11 @@ export function commandsOf(features: readonly Feature[]): MenuCommand[] {
       const shortcut = index < 9 ? String(index + 1) : undefined;
       return { title: `Go to ${title}`, icon, shortcut, menu: 'go', run: () => goTo(id) };
     }),
+    ...pages.flatMap(({ icon, places = {} }) =>
+      Object.entries(places).map(
+        ([title, run]): MenuCommand => ({ title: `Go to ${title}`, icon, menu: 'go', run }),
+      ),
+    ),
   ];
 }
 

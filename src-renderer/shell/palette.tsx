@@ -1,7 +1,8 @@
 import type { ReactNode } from 'react';
 import { Autocomplete, Input, Menu, MenuItem, TextField } from 'react-aria-components';
 import type { Command } from '../features/feature.ts';
-import { type Closable, Dialog } from '../ui/dialog.tsx';
+import { type Closable, Dialog, openDialog } from '../ui/dialog.tsx';
+import { type ScreenAction, screenActions } from '../ui/screen-actions.ts';
 import { reportingFailure } from '../ui/toast.tsx';
 import { shortcutLabel } from './commands.ts';
 
@@ -12,9 +13,9 @@ function matches(title: string, typed: string): boolean {
     .every((word) => title.toLowerCase().includes(word));
 }
 
-export function Palette({ commands, onClose }: Closable & { commands: Command[] }): ReactNode {
+function Palette({ commands, onClose }: Closable & { commands: (Command & ScreenAction)[] }): ReactNode {
   return (
-    <Dialog title="Commands" size="small" onClose={onClose}>
+    <Dialog title="Commands" onClose={onClose}>
       <Autocomplete filter={matches}>
         <TextField aria-label="Find a command">
           <Input className="input" placeholder="What do you want to do?" />
@@ -22,20 +23,25 @@ export function Palette({ commands, onClose }: Closable & { commands: Command[] 
         <Menu
           className="palette"
           aria-label="Commands"
-          renderEmptyState={() => <p className="muted">No command matches.</p>}
+          renderEmptyState={() => (
+            <p className="muted">
+              No command matches. Those for a key, a certificate or a host are here while it is selected.
+            </p>
+          )}
         >
-          {commands.map(({ title, icon: Icon, shortcut, run }) => (
+          {commands.map(({ title, icon: Icon, shortcut, subject = '', run }) => (
             <MenuItem
-              key={title}
+              key={`${title} ${subject}`}
               className="menu-item"
-              textValue={title}
+              textValue={`${title} ${subject}`}
               onAction={() => {
                 onClose();
                 void reportingFailure(run);
               }}
             >
               <Icon aria-hidden />
-              <span className="grow truncate">{title}</span>
+              <span className="palette-title truncate">{title}</span>
+              <span className="grow truncate muted small">{subject}</span>
               {shortcut && <kbd>{shortcutLabel(shortcut)}</kbd>}
             </MenuItem>
           ))}
@@ -43,4 +49,14 @@ export function Palette({ commands, onClose }: Closable & { commands: Command[] 
       </Autocomplete>
     </Dialog>
   );
+}
+
+/** The app's own commands come first, so that the same words lead to the same one on every page. */
+export function openPalette(own: Command[]): void {
+  const all: (Command & ScreenAction)[] = [...own, ...screenActions()];
+  const commands = all.filter(
+    (command) =>
+      command === all.find(({ title, subject }) => title === command.title && subject === command.subject),
+  );
+  openDialog((close) => <Palette commands={commands} onClose={close} />);
 }

@@ -5,16 +5,12 @@ import { Button } from 'react-aria-components';
 import icon from '../../assets/icon.svg';
 import { type Feature, FeaturesContext, goTo, useCurrentPage } from '../features/feature.ts';
 import { openSettings } from '../features/settings/settings-dialog.tsx';
-import { DialogHost, openDialog } from '../ui/dialog.tsx';
+import { DialogHost } from '../ui/dialog.tsx';
 import { PromptHost } from '../ui/prompt.tsx';
 import { ToastHost } from '../ui/toast.tsx';
 import { commandsOf, type MenuCommand, shortcutLabel, useCommands } from './commands.ts';
 import { CrashGuard } from './crash-guard.tsx';
-import { Palette } from './palette.tsx';
-
-function openPalette(features: readonly Feature[]): void {
-  openDialog((close) => <Palette commands={commandsOf(features)} onClose={close} />);
-}
+import { openPalette } from './palette.tsx';
 
 function focusSearch(): void {
   document.querySelector<HTMLElement>('main [type="search"]')?.focus();
@@ -33,7 +29,7 @@ export function Shell({ features }: { features: readonly Feature[] }): ReactNode
           icon: CommandIcon,
           shortcut: 'K',
           menu: 'go',
-          run: () => openPalette(features),
+          run: () => openPalette(commandsOf(features)),
         },
       ],
       [features],
@@ -72,7 +68,7 @@ export function Shell({ features }: { features: readonly Feature[] }): ReactNode
             <Settings aria-hidden />
             Settings
           </Button>
-          <Button className="sidebar-entry" onPress={() => openPalette(features)}>
+          <Button className="sidebar-entry" onPress={() => openPalette(commandsOf(features))}>
             <span className="grow">Commands</span>
             <kbd>{shortcutLabel('K')}</kbd>
           </Button>

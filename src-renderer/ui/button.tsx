@@ -1,6 +1,7 @@
 import './button.css';
-import { Ellipsis, type LucideIcon } from 'lucide-react';
+import { ChevronRight, Ellipsis, type LucideIcon } from 'lucide-react';
 import type { ReactNode, Ref } from 'react';
+import { Children, useContext } from 'react';
 import {
   Button as AriaButton,
   Menu,
@@ -10,6 +11,7 @@ import {
   Tooltip,
   TooltipTrigger,
 } from 'react-aria-components';
+import { type Action, ActionSubject, useOffer } from './screen-actions.ts';
 import { reportingFailure } from './toast.tsx';
 
 interface ButtonProps {
@@ -25,6 +27,11 @@ interface ButtonProps {
   children: ReactNode;
 }
 
+function useButtonOffer(title: string, icon: LucideIcon, run: Action['run'] | undefined): void {
+  const subject = useContext(ActionSubject);
+  useOffer(subject !== undefined && run ? [{ title, icon, run, subject }] : []);
+}
+
 export function Button({
   variant = 'secondary',
   icon: Icon,
@@ -35,6 +42,10 @@ export function Button({
   children,
   ...rest
 }: ButtonProps): ReactNode {
+  const title = Children.toArray(children)
+    .filter((child) => typeof child !== 'object')
+    .join('');
+  useButtonOffer(title, Icon ?? ChevronRight, disabled ? undefined : onPress);
   return (
     <AriaButton
       {...rest}
@@ -63,6 +74,7 @@ export function IconButton({
   disabled,
   onPress,
 }: IconButtonProps): ReactNode {
+  useButtonOffer(label, Icon, disabled ? undefined : onPress);
   return (
     <TooltipTrigger delay={600}>
       <AriaButton
@@ -89,13 +101,6 @@ export function Link({ onPress, children }: Pick<ButtonProps, 'onPress' | 'child
   );
 }
 
-export interface Action {
-  title: string;
-  icon: LucideIcon;
-  danger?: boolean;
-  run(): unknown;
-}
-
 /** Actions behind one button. Entries that are `false` or undefined are left out. */
 export function ActionMenu({
   label,
@@ -104,6 +109,9 @@ export function ActionMenu({
   label: string;
   actions: (Action | false | undefined)[];
 }): ReactNode {
+  const subject = useContext(ActionSubject);
+  const present = actions.filter((action) => action !== false && action !== undefined);
+  useOffer(present.map((action) => ({ ...action, subject })));
   return (
     <MenuTrigger>
       <AriaButton className="button icon-only secondary" aria-label={label}>
@@ -111,19 +119,17 @@ export function ActionMenu({
       </AriaButton>
       <Popover className="menu" placement="bottom end" offset={4}>
         <Menu>
-          {actions
-            .filter((action) => action !== false && action !== undefined)
-            .map(({ title, icon: Icon, danger, run }) => (
-              <MenuItem
-                key={title}
-                className={`menu-item${danger ? ' danger' : ''}`}
-                textValue={title}
-                onAction={() => reportingFailure(run)}
-              >
-                <Icon aria-hidden />
-                {title}
-              </MenuItem>
-            ))}
+          {present.map(({ title, icon: Icon, danger, run }) => (
+            <MenuItem
+              key={title}
+              className={`menu-item${danger ? ' danger' : ''}`}
+              textValue={title}
+              onAction={() => reportingFailure(run)}
+            >
+              <Icon aria-hidden />
+              {title}
+            </MenuItem>
+          ))}
         </Menu>
       </Popover>
     </MenuTrigger>

@@ -2,6 +2,7 @@ import './layout.css';
 import type { LucideIcon } from 'lucide-react';
 import { Fragment, type ReactNode } from 'react';
 import { Tabs as AriaTabs, Tab, TabList, TabPanel } from 'react-aria-components';
+import { ActionSubject } from './screen-actions.ts';
 import { Tile, type Tone } from './status.tsx';
 
 /** What a sidebar entry shows. Of its actions, the one primary button comes last. */
@@ -74,7 +75,11 @@ export function DetailHeader({ icon, tone, title, subtitle, actions }: DetailHea
         <h2>{title}</h2>
         <div className="muted">{subtitle}</div>
       </div>
-      {actions && <div className="row">{actions}</div>}
+      {actions && (
+        <div className="row">
+          <ActionSubject value={title}>{actions}</ActionSubject>
+        </div>
+      )}
     </div>
   );
 }
@@ -92,7 +97,7 @@ export function Section({
     <section className="stack tight" aria-label={title}>
       <div className="section-header row">
         <h3 className="grow">{title}</h3>
-        {action}
+        <ActionSubject value={title}>{action}</ActionSubject>
       </div>
       {children}
     </section>

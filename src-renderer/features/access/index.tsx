@@ -9,12 +9,16 @@ import { LoginResultView } from './login-result.tsx';
 import { openTestKey } from './login-test.tsx';
 import { openReplace } from './replace-wizard.tsx';
 import { UnfinishedReplacements } from './replacements.tsx';
+import { showLoginHosts, showReplacements } from './store.ts';
 
 export const access: Feature = {
   id: 'access',
-  page: { title: 'Access', icon: LogIn, View: AccessPage },
+  page: { title: 'Access', icon: LogIn, View: AccessPage, places: { 'key replacements': showReplacements } },
   Attention: UnfinishedReplacements,
-  commands: [{ title: 'Install a key on a host…', icon: Upload, run: () => openInstall() }],
+  commands: [
+    { title: 'Install a key on a host…', icon: Upload, run: () => openInstall() },
+    { title: 'Test a login', icon: LogIn, run: showLoginHosts },
+  ],
   keyActions: (detail) =>
     canLogIn(detail)
       ? [

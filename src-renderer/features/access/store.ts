@@ -12,3 +12,8 @@ export function showReplacements(): void {
   useAccess.setState({ tab: 'replacements' });
   goTo('access');
 }
+
+export function showLoginHosts(): void {
+  useAccess.setState({ tab: 'hosts' });
+  goTo('access');
+}

@@ -7,14 +7,22 @@ import { CertificatesPage, LEDGER_ACTIONS } from './certificates-page.tsx';
 import { inspectCertificates } from './inspect.tsx';
 import { openIssue } from './issue/issue-wizard.tsx';
 import { AuthorityNotice, KeyCertificates } from './key-sections.tsx';
+import { showAuthority, showTemplates } from './store.ts';
+import { openTemplateEditor } from './template-editor.tsx';
 
 export const certificates: Feature = {
   id: 'certificates',
-  page: { title: 'Certificates', icon: FileBadge, View: CertificatesPage },
+  page: {
+    title: 'Certificates',
+    icon: FileBadge,
+    View: CertificatesPage,
+    places: { 'certificate authorities': () => showAuthority(), 'certificate templates': showTemplates },
+  },
   commands: [
     { title: 'Issue certificates…', icon: Stamp, run: () => openIssue() },
     { title: 'New certificate authority…', icon: Plus, run: () => openNewAuthority() },
     { title: 'Adopt a key as a CA…', icon: Stamp, run: () => openAdopt() },
+    { title: 'New certificate template…', icon: Plus, run: () => openTemplateEditor() },
     ...LEDGER_ACTIONS,
   ],
   Attention: ExpiringCertificates,

@@ -19,7 +19,7 @@ export function showCertificates(filter: CertificateFilter = {}, selected: strin
   goTo('certificates');
 }
 
-export function showAuthority(id: string): void {
+export function showAuthority(id?: string): void {
   useCertificates.setState({ tab: 'authorities', authority: id });
   goTo('certificates');
 }
@@ -27,4 +27,9 @@ export function showAuthority(id: string): void {
 /** With its key's fingerprint, the list beside it holds only that key's certificates. */
 export function showCertificate(record: string, keyFingerprint?: string): void {
   showCertificates(keyFingerprint ? { search: keyFingerprint } : {}, [record]);
+}
+
+export function showTemplates(): void {
+  useCertificates.setState({ tab: 'templates' });
+  goTo('certificates');
 }

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { nameProblem, principalsProblem, splitPrincipals } from '../../../src-shared/certificate-rules.ts';
+import { defaultProfile } from '../../../src-shared/certificate-templates.ts';
 import type { Template } from '../../../src-shared/contract/certificate-profile.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
@@ -67,6 +68,8 @@ function TemplateEditor({ start, onClose }: Closable & { start: Start }): ReactN
 }
 
 /** With a name, it edits the saved template of that name. */
-export function openTemplateEditor(start: Start): void {
+export function openTemplateEditor(
+  start: Start = { name: '', principals: [], profile: defaultProfile('user') },
+): void {
   openDialog((close) => <TemplateEditor start={start} onClose={close} />);
 }

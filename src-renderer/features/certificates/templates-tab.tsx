@@ -1,6 +1,5 @@
 import { CopyPlus, Pencil, Plus, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { defaultProfile } from '../../../src-shared/certificate-templates.ts';
 import type { Template } from '../../../src-shared/contract/certificate-profile.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
@@ -95,10 +94,7 @@ export function TemplatesTab(): ReactNode {
   const list = (
     <>
       <Toolbar>
-        <Button
-          icon={Plus}
-          onPress={() => openTemplateEditor({ name: '', principals: [], profile: defaultProfile('user') })}
-        >
+        <Button icon={Plus} onPress={() => openTemplateEditor()}>
           New template
         </Button>
       </Toolbar>

@@ -5,6 +5,7 @@ import { plural } from '../../../src-shared/text.ts';
 import { ActionMenu, Button } from '../../ui/button.tsx';
 import { CopyValue } from '../../ui/copy.tsx';
 import { Facts } from '../../ui/layout.tsx';
+import { ActionSubject } from '../../ui/screen-actions.ts';
 import { useKnownKey } from '../links.tsx';
 import { openHostKeyChanged } from './changed/changed-wizard.tsx';
 import { hostsTitle, MarkerBadge } from './host-cells.tsx';
@@ -56,17 +57,20 @@ export function SelectionPane({ file, rows }: { file: HostsFile; rows: HostRow[]
       run: () => openRevoke(file, row),
     },
   ];
+  const title = row ? hostsTitle(row) : `${plural(rows.length, 'line')} selected`;
   return (
     <section className="hosts-footer stack tight" aria-label="Selected lines">
       <div className="row">
-        <h2 className="truncate">{row ? hostsTitle(row) : `${plural(rows.length, 'line')} selected`}</h2>
+        <h2 className="truncate">{title}</h2>
         {row && <MarkerBadge line={row} />}
-        {file.writable && (
-          <Button icon={Trash2} onPress={() => openRemoveLines(file, rows)}>
-            {row ? `Remove line ${row.line}` : 'Remove lines'}
-          </Button>
-        )}
-        {file.writable && actions.some(Boolean) && <ActionMenu label="Line actions" actions={actions} />}
+        <ActionSubject value={title}>
+          {file.writable && (
+            <Button icon={Trash2} onPress={() => openRemoveLines(file, rows)}>
+              {row ? `Remove line ${row.line}` : 'Remove lines'}
+            </Button>
+          )}
+          {file.writable && actions.some(Boolean) && <ActionMenu label="Line actions" actions={actions} />}
+        </ActionSubject>
       </div>
       {row && <RowFacts row={row} />}
     </section>

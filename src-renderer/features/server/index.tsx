@@ -8,7 +8,12 @@ import { showServer } from './store.ts';
 
 export const server: Feature = {
   id: 'server',
-  page: { title: 'Server', icon: Server, View: ServerPage },
+  page: {
+    title: 'Server',
+    icon: Server,
+    View: ServerPage,
+    places: { 'who can log in here': () => showServer({ tab: 'authorized-keys', source: undefined }) },
+  },
   commands: [
     { title: 'Prepare a server…', icon: Server, run: openPrepare },
     { title: 'Open an authorized_keys file…', icon: FileKey, run: pickAuthorizedKeys },

@@ -11,7 +11,12 @@ import { TokensPage } from './tokens-page.tsx';
 
 export const tokens: Feature = {
   id: 'tokens',
-  page: { title: 'Security keys', icon: Usb, View: TokensPage },
+  page: {
+    title: 'Security keys',
+    icon: Usb,
+    View: TokensPage,
+    places: { 'the team’s security keys': () => showTokens({ tab: 'team' }) },
+  },
   commands: [
     { title: 'Enrol a security key…', icon: Usb, run: () => openEnrol() },
     { title: 'Download keys from a security key…', icon: Download, run: () => openDownload() },
