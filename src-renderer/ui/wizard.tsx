@@ -3,7 +3,7 @@ import { type ReactNode, useEffect, useState } from 'react';
 import type { PlanView } from '../../src-shared/contract/plans.ts';
 import { applyPlan, call } from '../bridge/call.ts';
 import { Button } from './button.tsx';
-import { type Closable, Dialog } from './dialog.tsx';
+import { type Closable, Dialog, openDialog } from './dialog.tsx';
 import { ReviewView } from './review.tsx';
 import { FailureCallout } from './status.tsx';
 import { useAttempt } from './use-attempt.ts';
@@ -156,4 +156,9 @@ export function Wizard<Result>({
       {stage.at === 'done' && done?.(stage.result)}
     </Dialog>
   );
+}
+
+/** For a change that has no questions: its review, and one button. */
+export function openReview<Result>(props: Omit<WizardProps<Result>, 'steps' | 'onClose'>): void {
+  openDialog((close) => <Wizard {...props} steps={[]} onClose={close} />);
 }

@@ -9,7 +9,7 @@ import { DoneDialog } from '../../ui/done-dialog.tsx';
 import { Item, Items } from '../../ui/layout.tsx';
 import { EmptyState, FailureCallout } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
-import { Wizard } from '../../ui/wizard.tsx';
+import { openReview } from '../../ui/wizard.tsx';
 import { KeyLink } from '../links.tsx';
 import { IdentityNotes } from './identity-notes.tsx';
 import { useAgent } from './use-agent.ts';
@@ -17,17 +17,13 @@ import { useAgent } from './use-agent.ts';
 const PURPOSE = 'An agent keeps keys unlocked in memory, so that you type each passphrase only once.';
 
 function openRemoveAll(): void {
-  openDialog((close) => (
-    <Wizard
-      title="Remove all keys from the agent"
-      steps={[]}
-      plan={() => call('agent.planRemoveAll', {})}
-      action="Remove all"
-      danger
-      onApplied={() => toastDone('The agent is empty.')}
-      onClose={close}
-    />
-  ));
+  openReview({
+    title: 'Remove all keys from the agent',
+    plan: () => call('agent.planRemoveAll', {}),
+    action: 'Remove all',
+    danger: true,
+    onApplied: () => toastDone('The agent is empty.'),
+  });
 }
 
 function IdentityItem({ identity }: { identity: AgentIdentityView }): ReactNode {

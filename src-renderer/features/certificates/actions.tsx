@@ -8,23 +8,19 @@ import { openDialog } from '../../ui/dialog.tsx';
 import { DoneDialog } from '../../ui/done-dialog.tsx';
 import { Item, Items } from '../../ui/layout.tsx';
 import { toast, toastDone } from '../../ui/toast.tsx';
-import { Wizard } from '../../ui/wizard.tsx';
+import { openReview } from '../../ui/wizard.tsx';
 import { showKey } from '../keys/store.ts';
 import { Issued } from './issue/issued.tsx';
 import { showCertificates, useCertificates } from './store.ts';
 
 export function openRenew(selection: Selection): void {
-  openDialog((close) => (
-    <Wizard
-      title="Renew"
-      steps={[]}
-      plan={() => call('certificates.planRenew', { selection }, { busy: 'Preparing the renewal' })}
-      action="Renew"
-      onApplied={() => showCertificates()}
-      done={(result) => <Issued {...result} />}
-      onClose={close}
-    />
-  ));
+  openReview({
+    title: 'Renew',
+    plan: () => call('certificates.planRenew', { selection }, { busy: 'Preparing the renewal' }),
+    action: 'Renew',
+    onApplied: () => showCertificates(),
+    done: (result) => <Issued {...result} />,
+  });
 }
 
 function reportReceived({ path, key, agent, undo }: Received): void {
@@ -36,16 +32,12 @@ function reportReceived({ path, key, agent, undo }: Received): void {
 }
 
 export function openReceive(subject: Subject): void {
-  openDialog((close) => (
-    <Wizard
-      title="Install the certificate"
-      steps={[]}
-      plan={() => call('certificates.planReceive', { subject })}
-      action="Install"
-      onApplied={reportReceived}
-      onClose={close}
-    />
-  ));
+  openReview({
+    title: 'Install the certificate',
+    plan: () => call('certificates.planReceive', { subject }),
+    action: 'Install',
+    onApplied: reportReceived,
+  });
 }
 
 function reportImport({ added, known, skipped, problems }: ImportResult): void {
@@ -93,36 +85,27 @@ export async function openBackup(): Promise<void> {
   const name = `keywright-ledger-${new Date().toISOString().slice(0, 10)}.json`;
   const destination = await call('files.pickDestination', { title: 'Back up the ledger', name });
   if (!destination) return;
-  openDialog((close) => (
-    <Wizard
-      title="Back up the ledger"
-      steps={[]}
-      plan={() =>
-        call('certificates.planBackup', { destination: destination.id }, { busy: 'Reading the ledger' })
-      }
-      action="Back up"
-      onApplied={() => toastDone('Backed up, without any CA’s private key.')}
-      onClose={close}
-    />
-  ));
+  openReview({
+    title: 'Back up the ledger',
+    plan: () =>
+      call('certificates.planBackup', { destination: destination.id }, { busy: 'Reading the ledger' }),
+    action: 'Back up',
+    onApplied: () => toastDone('Backed up, without any CA’s private key.'),
+  });
 }
 
 export async function openRestore(given?: FileRef): Promise<void> {
   const [file] = given ? [given] : await call('files.pick', { title: 'Restore a backup of the ledger' });
   if (!file) return;
-  openDialog((close) => (
-    <Wizard
-      title="Restore a backup"
-      steps={[]}
-      plan={() => call('certificates.planRestore', { file: file.id }, { busy: 'Reading the backup' })}
-      action="Restore"
-      onApplied={({ certificates, revocations }) => {
-        showCertificates();
-        toastDone(
-          `Restored. New here: ${plural(certificates, 'certificate')} and ${plural(revocations, 'revocation')}.`,
-        );
-      }}
-      onClose={close}
-    />
-  ));
+  openReview({
+    title: 'Restore a backup',
+    plan: () => call('certificates.planRestore', { file: file.id }, { busy: 'Reading the backup' }),
+    action: 'Restore',
+    onApplied: ({ certificates, revocations }) => {
+      showCertificates();
+      toastDone(
+        `Restored. New here: ${plural(certificates, 'certificate')} and ${plural(revocations, 'revocation')}.`,
+      );
+    },
+  });
 }

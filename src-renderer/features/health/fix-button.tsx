@@ -2,9 +2,9 @@ import type { ReactNode } from 'react';
 import type { FindingView, FixView } from '../../../src-shared/contract/health.ts';
 import { applyPlan, call } from '../../bridge/call.ts';
 import { Button } from '../../ui/button.tsx';
-import { openDialog, useLeave } from '../../ui/dialog.tsx';
+import { useLeave } from '../../ui/dialog.tsx';
 import { toastDone } from '../../ui/toast.tsx';
-import { Wizard } from '../../ui/wizard.tsx';
+import { openReview } from '../../ui/wizard.tsx';
 import { openReplace } from '../access/replace-wizard.tsx';
 import { openChangePassphrase } from '../keys/change-dialogs.tsx';
 import { showGitSigning } from '../signatures/store.ts';
@@ -15,16 +15,12 @@ async function runFix({ id, key, file }: FindingView, { title, how }: FixView): 
     case 'apply':
       return toastDone(done, await applyPlan(await call('health.planFix', { finding: id })));
     case 'review':
-      return openDialog((close) => (
-        <Wizard
-          title={title}
-          steps={[]}
-          plan={() => call('health.planFix', { finding: id })}
-          action={title}
-          onApplied={(result) => toastDone(done, result)}
-          onClose={close}
-        />
-      ));
+      return openReview({
+        title,
+        plan: () => call('health.planFix', { finding: id }),
+        action: title,
+        onApplied: (result) => toastDone(done, result),
+      });
     case 'add-passphrase':
     case 'replace-key': {
       const detail = key && (await call('keys.detail', { key }));

@@ -8,7 +8,7 @@ import { Choices, TextField } from '../../ui/field.tsx';
 import type { Action } from '../../ui/screen-actions.ts';
 import { toastDone } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
-import { Wizard } from '../../ui/wizard.tsx';
+import { openReview, Wizard } from '../../ui/wizard.tsx';
 import {
   DEFAULT_PROTECTION,
   isProtectionValid,
@@ -147,16 +147,12 @@ function Delete({ detail, onClose }: KeyDialogProps): ReactNode {
 }
 
 export function openRebuildPublic(detail: KeyDetail): void {
-  openDialog((close) => (
-    <Wizard
-      title={`Rebuild the public key of ${detail.name}`}
-      steps={[]}
-      plan={() => call('keys.planPublicFile', { key: detail.id })}
-      action="Rebuild"
-      onApplied={(result) => toastDone('Public key rebuilt.', result)}
-      onClose={close}
-    />
-  ));
+  openReview({
+    title: `Rebuild the public key of ${detail.name}`,
+    plan: () => call('keys.planPublicFile', { key: detail.id }),
+    action: 'Rebuild',
+    onApplied: (result) => toastDone('Public key rebuilt.', result),
+  });
 }
 
 export function openDelete(detail: KeyDetail): void {

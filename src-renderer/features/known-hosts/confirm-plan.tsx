@@ -1,7 +1,6 @@
 import type { PlanView, Undoable } from '../../../src-shared/contract/plans.ts';
-import { openDialog } from '../../ui/dialog.tsx';
 import { toastDone } from '../../ui/toast.tsx';
-import { Wizard } from '../../ui/wizard.tsx';
+import { openReview } from '../../ui/wizard.tsx';
 
 interface PlanDialog {
   title: string;
@@ -12,17 +11,9 @@ interface PlanDialog {
   done: string;
 }
 
-/** A change that has no questions: its review, and one button. */
+/** The review of an edit, wide enough for its lines, and a toast that offers to undo it. */
 export function confirmPlan({ done, ...wizard }: PlanDialog): void {
-  openDialog((close) => (
-    <Wizard
-      {...wizard}
-      size="large"
-      steps={[]}
-      onApplied={(result) => toastDone(done, result)}
-      onClose={close}
-    />
-  ));
+  openReview({ ...wizard, size: 'large', onApplied: (result) => toastDone(done, result) });
 }
 
 /** For the `call` that makes a plan, which takes a while with a long file. */

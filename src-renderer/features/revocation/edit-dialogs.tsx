@@ -8,7 +8,7 @@ import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { TextField } from '../../ui/field.tsx';
 import { FormDialog } from '../../ui/form-dialog.tsx';
 import { toastDone } from '../../ui/toast.tsx';
-import { Wizard } from '../../ui/wizard.tsx';
+import { openReview } from '../../ui/wizard.tsx';
 
 export function stage(list: FileRef, change: ListChange): Promise<void> {
   return call('revocation.stage', { list: list.id, change }, { busy: 'Changing the list' });
@@ -101,16 +101,11 @@ export function openTakeOut(list: FileRef, range: ListEntry & { kind: 'serials' 
 export async function openExport(list: FileRef): Promise<void> {
   const folder = await call('files.pickFolder', { title: 'Export the specification into' });
   if (!folder) return;
-  openDialog((close) => (
-    <Wizard
-      title="Export as a specification"
-      steps={[]}
-      plan={() =>
-        call('revocation.planExport', { list: list.id, folder: folder.id }, { busy: 'Writing it out' })
-      }
-      action="Export"
-      onApplied={(result) => toastDone(`Exported into ${folder.name}.`, result)}
-      onClose={close}
-    />
-  ));
+  openReview({
+    title: 'Export as a specification',
+    plan: () =>
+      call('revocation.planExport', { list: list.id, folder: folder.id }, { busy: 'Writing it out' }),
+    action: 'Export',
+    onApplied: (result) => toastDone(`Exported into ${folder.name}.`, result),
+  });
 }

@@ -168,7 +168,7 @@ export function openPutToUse(list: FileRef): void {
   ));
 }
 
-function openReview(title: string, plan: () => Promise<PlanView<Saved>>): void {
+function openSaving(title: string, plan: () => Promise<PlanView<Saved>>): void {
   openDialog((close) => (
     <Wizard
       title={title}
@@ -185,9 +185,9 @@ function openReview(title: string, plan: () => Promise<PlanView<Saved>>): void {
 export const REVIEWING = { busy: 'Working out what changes' };
 
 export function openSave(list: FileRef): void {
-  openReview('Save the list', () => call('revocation.planSave', { list: list.id }, REVIEWING));
+  openSaving('Save the list', () => call('revocation.planSave', { list: list.id }, REVIEWING));
 }
 
 export function openUndoSave(list: FileRef): void {
-  openReview('Undo the last save', () => call('revocation.planUndoSave', { list: list.id }, REVIEWING));
+  openSaving('Undo the last save', () => call('revocation.planUndoSave', { list: list.id }, REVIEWING));
 }

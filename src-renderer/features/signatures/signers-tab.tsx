@@ -6,13 +6,12 @@ import { call } from '../../bridge/call.ts';
 import { usePages } from '../../bridge/use-pages.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
-import { openDialog } from '../../ui/dialog.tsx';
 import { SearchField } from '../../ui/field.tsx';
 import { Split, Toolbar } from '../../ui/layout.tsx';
 import { Callout, EmptyState, FailureCallout } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { toastDone } from '../../ui/toast.tsx';
-import { Wizard } from '../../ui/wizard.tsx';
+import { openReview } from '../../ui/wizard.tsx';
 import { SignerDetail, signerLook } from './signer-detail.tsx';
 import { openSignerEditor } from './signer-editor.tsx';
 import { showSigners, TRUST_TOPICS, useSignatures } from './store.ts';
@@ -22,16 +21,12 @@ const COLUMNS: Column<AllowedSignerRow>[] = [
 ];
 
 function openMend(signers: string | undefined): void {
-  openDialog((close) => (
-    <Wizard
-      title="Save as plain UTF-8"
-      steps={[]}
-      plan={() => call('signatures.planMend', { signers })}
-      action="Save"
-      onApplied={(result) => toastDone('The file is saved as plain UTF-8.', result)}
-      onClose={close}
-    />
-  ));
+  openReview({
+    title: 'Save as plain UTF-8',
+    plan: () => call('signatures.planMend', { signers }),
+    action: 'Save',
+    onApplied: (result) => toastDone('The file is saved as plain UTF-8.', result),
+  });
 }
 
 async function pickSigners(): Promise<void> {

@@ -14,7 +14,7 @@ import { ReviewView } from '../../../ui/review.tsx';
 import { FailureCallout } from '../../../ui/status.tsx';
 import { toastDone } from '../../../ui/toast.tsx';
 import { useDraft } from '../../../ui/use-draft.ts';
-import { Wizard } from '../../../ui/wizard.tsx';
+import { openReview, Wizard } from '../../../ui/wizard.tsx';
 import { OptionsForm } from './options-form.tsx';
 
 const MAX_LISTED = 20;
@@ -143,19 +143,14 @@ export function openEditEntry(
 }
 
 export function openRemoveEntry(source: string, { line, digest }: LineRef): void {
-  openDialog((close) => (
-    <Wizard
-      title={`Remove line ${line}`}
-      steps={[]}
-      plan={() =>
-        call('authorizedKeys.plan', { source, change: { kind: 'remove', targets: [{ line, digest }] } })
-      }
-      action="Remove"
-      danger
-      onApplied={(result) => toastDone(`Line ${line} is removed.`, result)}
-      onClose={close}
-    />
-  ));
+  openReview({
+    title: `Remove line ${line}`,
+    plan: () =>
+      call('authorizedKeys.plan', { source, change: { kind: 'remove', targets: [{ line, digest }] } }),
+    action: 'Remove',
+    danger: true,
+    onApplied: (result) => toastDone(`Line ${line} is removed.`, result),
+  });
 }
 
 export async function mendFile(source: string): Promise<void> {

@@ -10,7 +10,7 @@ import { CopyBlock } from '../../../ui/copy.tsx';
 import { Dialog, openDialog } from '../../../ui/dialog.tsx';
 import { Facts, Item, Items } from '../../../ui/layout.tsx';
 import { FailureCallout, ProgressBar } from '../../../ui/status.tsx';
-import { Wizard } from '../../../ui/wizard.tsx';
+import { openReview } from '../../../ui/wizard.tsx';
 import { openGenerate } from './generate-dialog.tsx';
 
 function timeLeft(seconds: number | undefined): string {
@@ -37,16 +37,12 @@ async function save(): Promise<void> {
   );
   const note =
     'It replaces the moduli that came with OpenSSH. The newest sshd offers group exchange only if KexAlgorithms lists it.';
-  openDialog((close) => (
-    <Wizard
-      title="Save the moduli"
-      steps={[]}
-      plan={() => call('moduli.planSave', { destination: file.id })}
-      action="Save"
-      done={() => <CopyBlock label="Command that installs it on a server" text={install} note={note} />}
-      onClose={close}
-    />
-  ));
+  openReview({
+    title: 'Save the moduli',
+    plan: () => call('moduli.planSave', { destination: file.id }),
+    action: 'Save',
+    done: () => <CopyBlock label="Command that installs it on a server" text={install} note={note} />,
+  });
 }
 
 function confirmClear(found: number): void {
