@@ -20,10 +20,10 @@ import { tokens } from './tokens/index.tsx';
 export const FEATURES: readonly Feature[] = [
   overview,
   keys,
-  inspector,
   health,
   sshConfig,
   agent,
+  inspector,
   tokens,
   access,
   certificates,

@@ -49,6 +49,7 @@ export function Dialog({
     (
       field ??
       form.current?.querySelector<HTMLElement>('[type="submit"]:enabled') ??
+      form.current?.querySelector<HTMLElement>('.file-field > button:last-child') ??
       form.current?.parentElement
     )?.focus({ preventScroll: true });
     form.current?.querySelector('.dialog-body')?.scrollTo(0, 0);

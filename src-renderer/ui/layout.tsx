@@ -1,9 +1,9 @@
 import './layout.css';
 import type { LucideIcon } from 'lucide-react';
-import { Fragment, type ReactNode } from 'react';
+import { type ComponentProps, Fragment, type ReactNode } from 'react';
 import { Tabs as AriaTabs, Tab, TabList, TabPanel } from 'react-aria-components';
 import { ActionSubject } from './screen-actions.ts';
-import { Tile, type Tone } from './status.tsx';
+import { FailureCallout, Tile, type Tone } from './status.tsx';
 
 /** What a sidebar entry shows. Of its actions, the one primary button comes last. */
 export function Page({
@@ -29,6 +29,17 @@ export function Page({
 /** The search field and filters above a table. */
 export function Toolbar({ children }: { children: ReactNode }): ReactNode {
   return <div className="toolbar row">{children}</div>;
+}
+
+/** Why a page or a list has nothing to show, where no `Detail` gives it a margin. */
+export function PaneFailure(props: ComponentProps<typeof FailureCallout>): ReactNode {
+  return (
+    props.failure && (
+      <div className="toolbar">
+        <FailureCallout {...props} />
+      </div>
+    )
+  );
 }
 
 /** A list beside the detail of its selected row. `wide` favours the list, for one with columns. */

@@ -32,7 +32,7 @@ function Strength({ passphrase }: { passphrase: string }): ReactNode {
     score: -1,
     advice: '',
   };
-  const [title, tone] = STRENGTHS[score] ?? ['Checking', 'neutral'];
+  const [title, tone] = STRENGTHS[score] ?? [undefined, 'neutral'];
   return (
     <span className="row">
       <span className="strength" data-tone={tone} aria-hidden>
@@ -40,7 +40,7 @@ function Strength({ passphrase }: { passphrase: string }): ReactNode {
           <span key={bar} data-filled={score >= 0 && bar <= Math.max(score, 1)} />
         ))}
       </span>
-      <span>{`${title}. ${advice}`}</span>
+      <span>{title ? `${title}. ${advice}` : 'Checking…'}</span>
     </span>
   );
 }

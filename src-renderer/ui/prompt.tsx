@@ -74,7 +74,13 @@ function SecretPrompt({ question, onAnswer, onClose }: QuestionProps<SecretQuest
     <Dialog
       title={`Enter the ${name}`}
       size="small"
-      footer={<Buttons action="Unlock" disabled={secret === ''} onClose={onClose} />}
+      footer={
+        <Buttons
+          action={question.kind === 'password' ? 'Log in' : 'Unlock'}
+          disabled={secret === ''}
+          onClose={onClose}
+        />
+      }
       onSubmit={() => secret !== '' && onAnswer(secret)}
       onClose={onClose}
     >

@@ -52,14 +52,16 @@ export function Callout({ tone = 'neutral', title, action, children }: CalloutPr
   const Icon = ICONS[tone];
   return (
     <div className="callout" data-tone={tone} role={tone === 'danger' ? 'alert' : undefined}>
-      <Icon aria-hidden />
-      <div className="grow wrap">
-        {title && (
-          <p>
-            <strong>{title}</strong>
-          </p>
-        )}
-        {children}
+      <div className="callout-text">
+        <Icon aria-hidden />
+        <div className="grow wrap">
+          {title && (
+            <p>
+              <strong>{title}</strong>
+            </p>
+          )}
+          {children}
+        </div>
       </div>
       {action}
     </div>

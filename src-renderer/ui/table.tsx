@@ -157,7 +157,7 @@ interface ListRowProps {
   icon: LucideIcon;
   tone?: Tone;
   title: string;
-  note: ReactNode;
+  note: string;
   /** A badge, at the end. */
   children?: ReactNode;
 }
@@ -168,8 +168,12 @@ export function ListRow({ icon, tone, title, note, children }: ListRowProps): Re
     <div className="list-row row">
       <Tile icon={icon} tone={tone} />
       <div className="grow">
-        <div className="truncate">{title}</div>
-        <div className="truncate muted small">{note}</div>
+        <div className="truncate" title={title}>
+          {title}
+        </div>
+        <div className="truncate muted small" title={note}>
+          {note}
+        </div>
       </div>
       {children}
     </div>

@@ -2,10 +2,11 @@
 
 import type { AuthoritySettings } from '../../../src-shared/contract/certificates.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
+import { limitTitle } from '../../../src-shared/validity-limit.ts';
 import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { keyTitle } from '../../core/keys/public-key.ts';
-import { formatInterval, toSeconds } from '../../core/time.ts';
+import { toSeconds } from '../../core/time.ts';
 import type { StoredSource } from '../../storage/ledger/records.ts';
 import type { AppContext } from '../app-context.ts';
 import { publicKeyOf, requirePrivateFile } from '../keys/key-entry.ts';
@@ -18,7 +19,7 @@ import { changeLedger } from './ledger.ts';
 function settingFacts({ name, maxValidity, requireAttestation }: AuthoritySettings): [string, string][] {
   return [
     ['Name', name],
-    ['Longest validity', maxValidity === undefined ? 'No limit' : formatInterval(maxValidity)],
+    ['Longest validity', limitTitle(maxValidity)],
     ['Signs', requireAttestation ? 'Only attested security keys' : 'Any key'],
   ];
 }

@@ -5,7 +5,7 @@ import { call } from '../../bridge/call.ts';
 import { usePages } from '../../bridge/use-pages.ts';
 import { Button } from '../../ui/button.tsx';
 import { SearchField } from '../../ui/field.tsx';
-import { Detail, DetailHeader, Page, Section, Split, Tabs, Toolbar } from '../../ui/layout.tsx';
+import { Detail, DetailHeader, Page, PaneFailure, Section, Split, Tabs, Toolbar } from '../../ui/layout.tsx';
 import { EmptyState } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { KeyField, useLoginKeys } from './fields.tsx';
@@ -75,6 +75,7 @@ function Hosts(): ReactNode {
       <Toolbar>
         <SearchField label="Find or type a host" value={search} onChange={find} />
       </Toolbar>
+      <PaneFailure failure={rows.failure} />
       <Table
         label="Hosts"
         rows={rows}

@@ -22,7 +22,10 @@ interface KeyFieldProps {
 
 export function KeyField({ keys, none, ...field }: KeyFieldProps): ReactNode {
   const options = keys.map(({ id, name, type }) => ({ value: id, title: type ? `${name} (${type})` : name }));
-  return <SelectField {...field} options={none ? [{ value: '', title: none }, ...options] : options} />;
+  const note = !none && keys.length === 0 && 'You have no key yet. Make or import one under Keys.';
+  return (
+    <SelectField {...field} note={note} options={none ? [{ value: '', title: none }, ...options] : options} />
+  );
 }
 
 /** A host to type, with those of ssh's config as suggestions. */

@@ -6,7 +6,7 @@ import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
-import { Detail, Facts, Item, Items, Section } from '../../ui/layout.tsx';
+import { Detail, Facts, Item, Items, PaneFailure, Section } from '../../ui/layout.tsx';
 import { Badge, Callout, EmptyState, type Tone } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { openDelete } from '../keys/change-dialogs.tsx';
@@ -96,7 +96,8 @@ function ReplacementSection({
 }
 
 export function Replacements(): ReactNode {
-  const replacements = useQuery('access.replacements', {}, ['access', 'keys']).value;
+  const { value: replacements, failure } = useQuery('access.replacements', {}, ['access', 'keys']);
+  if (failure) return <PaneFailure failure={failure} />;
   if (replacements?.length === 0) {
     return (
       <EmptyState icon={Replace} title="No key is being replaced">

@@ -4,9 +4,9 @@ import type { Failure } from '../../../src-shared/errors.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { ActionMenu, Button } from '../../ui/button.tsx';
-import { Page, Tabs, Toolbar } from '../../ui/layout.tsx';
+import { Page, PaneFailure, Tabs } from '../../ui/layout.tsx';
 import type { Action } from '../../ui/screen-actions.ts';
-import { EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { EmptyState } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { exportCertificates, importCertificates, openBackup, openRestore } from './actions.tsx';
 import { openAdopt } from './authorities/adopt-wizard.tsx';
@@ -51,14 +51,10 @@ function Unusable({ failure }: { failure: Failure }): ReactNode {
   const setAside = async (): Promise<void> =>
     toastDone(`The damaged ledger is kept as ${await call('certificates.setLedgerAside', {})}.`);
   return (
-    <Toolbar>
-      <div className="grow">
-        <FailureCallout
-          failure={failure}
-          action={failure.code === 'file-damaged' && <Button onPress={setAside}>Move it aside</Button>}
-        />
-      </div>
-    </Toolbar>
+    <PaneFailure
+      failure={failure}
+      action={failure.code === 'file-damaged' && <Button onPress={setAside}>Move it aside</Button>}
+    />
   );
 }
 

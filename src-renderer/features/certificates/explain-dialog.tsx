@@ -40,7 +40,7 @@ function OptionalFile({
   onChange(file?: FileRef): void;
 }): ReactNode {
   return (
-    <div className="row">
+    <div className="field-row row">
       <div className="grow">
         <FileField
           pasteable

@@ -9,8 +9,8 @@ import { type Rows, usePages } from '../../bridge/use-pages.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button, Link } from '../../ui/button.tsx';
 import { SearchField } from '../../ui/field.tsx';
-import { Split } from '../../ui/layout.tsx';
-import { EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { PaneFailure, Split } from '../../ui/layout.tsx';
+import { EmptyState } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { importCertificates, openRenew } from './actions.tsx';
 import { KIND_ICONS, STATES, StateBadge, timeLeft } from './certificate-facts.tsx';
@@ -54,7 +54,7 @@ function Filters({
     <div className="toolbar row ledger-filters">
       <SearchField
         label="Search certificates"
-        placeholder="Identity, principal, serial or fingerprint"
+        placeholder="Name, serial or fingerprint"
         value={filter.search ?? ''}
         onChange={(search) => change({ search: search || undefined })}
       />
@@ -158,7 +158,7 @@ export function LedgerTab({ authorities, rows }: LedgerTabProps): ReactNode {
     <>
       <Filters filter={filter} authorities={authorities} />
       <div className="ledger-list">
-        <FailureCallout failure={rows.failure ?? detail.failure} />
+        <PaneFailure failure={rows.failure ?? detail.failure} />
         <Table
           label="Certificates"
           rows={rows}

@@ -13,7 +13,7 @@ export function KeyFindings({ detail }: { detail: KeyDetail }): ReactNode {
   );
   if (shown.length === 0) return null;
   return (
-    <section className="key-findings stack tight" aria-label="Health">
+    <section className="stack tight" aria-label="Health">
       {shown.map((finding) => (
         <Callout
           key={finding.id}

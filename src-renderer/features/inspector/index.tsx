@@ -5,6 +5,7 @@ import { DropCatcher } from './drop-catcher.tsx';
 import { openExport } from './export-wizard.tsx';
 import { openImport } from './import-wizard.tsx';
 import { inspectClipboard, inspectPickedFiles } from './inspector.tsx';
+import { OpenedFiles } from './opened-files.tsx';
 
 export const inspector: Feature = {
   id: 'inspector',
@@ -13,7 +14,12 @@ export const inspector: Feature = {
     { title: 'Open a file in the Inspector…', icon: ScanSearch, shortcut: 'O', run: inspectPickedFiles },
     { title: 'Inspect the clipboard', icon: ClipboardPaste, run: inspectClipboard },
   ],
-  Overlay: DropCatcher,
+  Overlay: () => (
+    <>
+      <DropCatcher />
+      <OpenedFiles />
+    </>
+  ),
   KeysPageActions: () => (
     <Button icon={FileInput} onPress={() => openImport()}>
       Import

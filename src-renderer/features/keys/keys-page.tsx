@@ -6,8 +6,8 @@ import { usePages } from '../../bridge/use-pages.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { SearchField } from '../../ui/field.tsx';
-import { Page, Split, Toolbar } from '../../ui/layout.tsx';
-import { EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { Page, PaneFailure, Split, Toolbar } from '../../ui/layout.tsx';
+import { EmptyState } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { useFeatures } from '../feature.ts';
 import { FindingsMark } from '../health/severities.tsx';
@@ -96,11 +96,7 @@ export function KeysPage(): ReactNode {
   const failure = rows.failure ?? folders?.find(({ problem }) => problem)?.problem;
   return (
     <Page title="Keys" actions={actions}>
-      {failure && (
-        <div className="toolbar">
-          <FailureCallout failure={failure} />
-        </div>
-      )}
+      <PaneFailure failure={failure} />
       {rows.total === 0 && search === '' ? (
         <NoKeys />
       ) : (

@@ -33,7 +33,7 @@ export function MarkerBadge({
   const { marker, problem, revoked } = line;
   if (problem) return <Badge tone={PROBLEMS[problem.kind][1]}>{PROBLEMS[problem.kind][0]}</Badge>;
   if (marker === 'revoked' || revoked) return <Badge tone="danger">Revoked</Badge>;
-  return marker && <Badge tone="accent">Authority</Badge>;
+  return marker && <Badge tone="accent">CA</Badge>;
 }
 
 /** A key in a short list: its fingerprint, over its type and `note`. */

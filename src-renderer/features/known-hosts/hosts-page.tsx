@@ -5,8 +5,8 @@ import type { HostsFile } from '../../../src-shared/contract/known-hosts.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { ActionMenu, Button } from '../../ui/button.tsx';
 import { SearchField } from '../../ui/field.tsx';
-import { Page, Toolbar } from '../../ui/layout.tsx';
-import { EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { Page, PaneFailure, Toolbar } from '../../ui/layout.tsx';
+import { EmptyState } from '../../ui/status.tsx';
 import { openAddHost } from './add-host-wizard.tsx';
 import { openHostKeyChanged } from './changed/changed-wizard.tsx';
 import { openCleanUp } from './clean-wizards.tsx';
@@ -42,13 +42,7 @@ function PageActions({ file }: { file: HostsFile | undefined }): ReactNode {
 
 function FileView({ file, search }: { file: HostsFile; search: string }): ReactNode {
   const { value: summary, failure } = useQuery('knownHosts.summary', { file: file.id }, TOPICS);
-  if (failure) {
-    return (
-      <div className="hosts-notices">
-        <FailureCallout failure={failure} />
-      </div>
-    );
-  }
+  if (failure) return <PaneFailure failure={failure} />;
   return (
     <>
       {summary && <FileNotices file={file} summary={summary} />}
@@ -90,7 +84,7 @@ export function HostsPage(): ReactNode {
           ))}
         </select>
       </Toolbar>
-      <FailureCallout failure={failure} />
+      <PaneFailure failure={failure} />
       {file && <FileView key={file.id} file={file} search={search} />}
     </Page>
   );

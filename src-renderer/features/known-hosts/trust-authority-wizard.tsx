@@ -44,7 +44,7 @@ function TrustAuthorityWizard({
       />
       {splitHostPatterns(hosts).includes('*') && (
         <Callout tone="warning">
-          With * alone, whoever holds this authority’s key can pass for any host at all.
+          With * alone, whoever holds this CA’s key can pass for any host at all.
         </Callout>
       )}
       <Advanced>
@@ -54,7 +54,7 @@ function TrustAuthorityWizard({
   );
   return (
     <Wizard
-      title="Trust hosts certified by this authority"
+      title="Trust hosts certified by this CA"
       steps={[{ title: 'Hosts', content, valid: !problem }]}
       plan={() =>
         call(

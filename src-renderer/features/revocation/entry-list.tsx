@@ -7,8 +7,8 @@ import { call } from '../../bridge/call.ts';
 import { usePages } from '../../bridge/use-pages.ts';
 import { Button } from '../../ui/button.tsx';
 import { SearchField } from '../../ui/field.tsx';
-import { Detail, Section, Split, Toolbar } from '../../ui/layout.tsx';
-import { Badge, EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { Detail, PaneFailure, Section, Split, Toolbar } from '../../ui/layout.tsx';
+import { Badge, EmptyState } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { RowDetail } from './entry-detail.tsx';
 import { KINDS, rowTitle } from './entry-kinds.ts';
@@ -74,7 +74,7 @@ export function EntryList({ list, summary }: { list: FileRef; summary: ListSumma
           onChange={(text) => useRevocation.setState({ search: text })}
         />
       </Toolbar>
-      <FailureCallout failure={rows.failure} />
+      <PaneFailure failure={rows.failure} />
       <Table
         label="Entries"
         rows={rows}

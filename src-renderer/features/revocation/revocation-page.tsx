@@ -21,7 +21,7 @@ import { plural, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { ActionMenu, Button } from '../../ui/button.tsx';
-import { Page } from '../../ui/layout.tsx';
+import { Page, PaneFailure } from '../../ui/layout.tsx';
 import type { Action } from '../../ui/screen-actions.ts';
 import { EmptyState, FailureCallout, ProgressBar } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
@@ -197,11 +197,7 @@ export function RevocationPage(): ReactNode {
   );
   return (
     <Page title="Revocation" actions={revoke}>
-      {failure && (
-        <div className="toolbar">
-          <FailureCallout failure={failure} />
-        </div>
-      )}
+      <PaneFailure failure={failure} />
       {lists && <NoLists />}
     </Page>
   );

@@ -30,7 +30,7 @@ const KINDS: Option<Source['kind']>[] = [
   { value: 'files', title: 'A public key or certificate file' },
   { value: 'text', title: 'A fingerprint, or a line from sshd’s log' },
   { value: 'serials', title: 'Serial numbers' },
-  { value: 'keyId', title: 'A key ID' },
+  { value: 'keyId', title: 'A certificate’s identity (key ID)' },
   { value: 'specification', title: 'A specification file' },
 ];
 

@@ -2,11 +2,13 @@ import { FolderCog } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Preferences } from '../../../src-shared/contract/settings.ts';
 import { commentProblem, MAX_ROUNDS } from '../../../src-shared/key-rules.ts';
+import { visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
-import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { Choices, integerProblem, NumberField, SelectField, TextField } from '../../ui/field.tsx';
+import { FormDialog } from '../../ui/form-dialog.tsx';
 import { Section } from '../../ui/layout.tsx';
 import { reportingFailure } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
@@ -21,31 +23,15 @@ const THEMES = [
 function SettingsDialog({ start, onClose }: Closable & { start: Preferences }): ReactNode {
   const [preferences, update] = useDraft(start);
   const choices = useQuery('keys.newChoices', {}).value;
+  const folders = useQuery('keys.folders', {}, ['keys']).value;
   const problems = {
     comment: commentProblem(preferences.comment),
     rounds: integerProblem(preferences.rounds, 1, MAX_ROUNDS),
   };
   const valid = !problems.comment && !problems.rounds;
   const save = (): Promise<void> => call('settings.set', { preferences }).then(onClose);
-  const footer = (
-    <>
-      <Button icon={FolderCog} onPress={openFolders}>
-        Key folders…
-      </Button>
-      <span className="grow" />
-      <Button onPress={onClose}>Cancel</Button>
-      <Button submit variant="primary" disabled={!valid}>
-        Save
-      </Button>
-    </>
-  );
   return (
-    <Dialog
-      title="Settings"
-      footer={footer}
-      onSubmit={() => valid && void reportingFailure(save)}
-      onClose={onClose}
-    >
+    <FormDialog title="Settings" action="Save" valid={valid} run={save} onClose={onClose}>
       <Choices
         across
         label="Theme"
@@ -76,7 +62,21 @@ function SettingsDialog({ start, onClose }: Closable & { start: Preferences }): 
           />
         </div>
       </Section>
-    </Dialog>
+      <Section
+        title="Key folders"
+        action={
+          <Button compact icon={FolderCog} onPress={openFolders}>
+            Add or remove…
+          </Button>
+        }
+      >
+        {folders?.map(({ id, path = '' }) => (
+          <code key={id} className="wrap">
+            {visibleText(path)}
+          </code>
+        ))}
+      </Section>
+    </FormDialog>
   );
 }
 

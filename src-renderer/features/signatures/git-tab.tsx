@@ -4,8 +4,8 @@ import type { GitSigningView } from '../../../src-shared/contract/signatures.ts'
 import { applyPlan, call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
-import { Detail, DetailHeader, Facts, Section, Toolbar } from '../../ui/layout.tsx';
-import { Callout, EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { Detail, DetailHeader, Facts, PaneFailure, Section } from '../../ui/layout.tsx';
+import { Callout, EmptyState } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { KeyLink } from '../links.tsx';
 import { ForgeKey, openGitSetUp, ProofView } from './git-wizard.tsx';
@@ -61,11 +61,7 @@ function GitDetail({ active, settings, publicKey, findings }: GitSigningView): R
 export function GitTab(): ReactNode {
   const { value: git, failure } = useQuery('signatures.git', {}, [...TRUST_TOPICS, 'keys', 'agent']);
   if (!git) {
-    return (
-      <Toolbar>
-        <FailureCallout failure={failure} />
-      </Toolbar>
-    );
+    return <PaneFailure failure={failure} />;
   }
   // A test's result holds only for the settings that it ran with.
   if (git.active || git.findings.length > 0) return <GitDetail key={JSON.stringify(git)} {...git} />;

@@ -7,7 +7,7 @@ import { usePages } from '../../bridge/use-pages.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { SearchField } from '../../ui/field.tsx';
-import { Split, Toolbar } from '../../ui/layout.tsx';
+import { PaneFailure, Split, Toolbar } from '../../ui/layout.tsx';
 import { Callout, EmptyState, FailureCallout } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { toastDone } from '../../ui/toast.tsx';
@@ -107,6 +107,7 @@ function SignerList({ signers }: { signers: string | undefined }): ReactNode {
           onChange={(text) => useSignatures.setState({ search: text, selectedLine: undefined })}
         />
       </Toolbar>
+      <PaneFailure failure={rows.failure} />
       <Table
         label="Allowed signers"
         rows={rows}

@@ -4,6 +4,7 @@ import { useQuery } from '../../bridge/use-query.ts';
 import { Link } from '../../ui/button.tsx';
 import { SelectField } from '../../ui/field.tsx';
 import { Callout } from '../../ui/status.tsx';
+import { openNewKey } from '../keys/new-key/new-key-wizard.tsx';
 import { openPkcs11Tokens } from '../pkcs11/tokens-dialog.tsx';
 
 const PLACES: Record<SignerView['kind'], string> = {
@@ -34,7 +35,7 @@ export function SignerField({ label, value, onChange }: SignerFieldProps): React
   if (listed && !first) {
     return (
       <Callout tone="warning" title="You have no key that can sign">
-        Make one under Keys. {onToken}
+        <Link onPress={() => openNewKey({ onCreated() {} })}>Make a key…</Link> · {onToken}
       </Callout>
     );
   }

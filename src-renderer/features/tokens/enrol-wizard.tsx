@@ -24,6 +24,7 @@ import {
   ProtectionFields,
   protectionInput,
 } from '../keys/protection-fields.tsx';
+import { readPreferences } from '../settings/preferences.ts';
 import {
   areNamesValid,
   type KeyKind,
@@ -250,5 +251,9 @@ function EnrolWizard({
 export async function openEnrol(options: EnrolOptions = {}): Promise<void> {
   const [{ folders, comment }] = await Promise.all([call('keys.newChoices', {}), refreshTokens()]);
   const [folder] = folders;
-  if (folder) openDialog((close) => <EnrolWizard start={{ folder, comment }} {...options} onClose={close} />);
+  const preferred = await readPreferences();
+  if (folder)
+    openDialog((close) => (
+      <EnrolWizard start={{ folder, comment: preferred?.comment || comment }} {...options} onClose={close} />
+    ));
 }

@@ -7,8 +7,8 @@ import { useQuery } from '../../bridge/use-query.ts';
 import { Button, IconButton, Link } from '../../ui/button.tsx';
 import { CopyBlock, CopyValue } from '../../ui/copy.tsx';
 import { SearchField } from '../../ui/field.tsx';
-import { Detail, DetailHeader, Facts, Split, Toolbar } from '../../ui/layout.tsx';
-import { Badge, EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { Detail, DetailHeader, Facts, PaneFailure, Split, Toolbar } from '../../ui/layout.tsx';
+import { Badge, EmptyState } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { Time } from '../../ui/time.tsx';
 import { toastDone } from '../../ui/toast.tsx';
@@ -158,7 +158,7 @@ export function TeamTab(): ReactNode {
         <IconButton icon={FileDown} variant="secondary" label="Export as CSV" onPress={exportCsv} />
         {enrol}
       </Toolbar>
-      <FailureCallout failure={rows.failure} />
+      <PaneFailure failure={rows.failure} />
       <Split list={list}>{shown && <EnrolmentDetail {...shown} />}</Split>
     </>
   );

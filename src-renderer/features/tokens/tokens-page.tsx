@@ -7,8 +7,8 @@ import { WINDOWS_HIDES_TOKENS } from '../../../src-shared/token-rules.ts';
 import { call } from '../../bridge/call.ts';
 import { rowsOf } from '../../bridge/use-pages.ts';
 import { Button } from '../../ui/button.tsx';
-import { Page, Split, Tabs, Toolbar } from '../../ui/layout.tsx';
-import { Badge, EmptyState, FailureCallout } from '../../ui/status.tsx';
+import { Page, PaneFailure, Split, Tabs, Toolbar } from '../../ui/layout.tsx';
+import { Badge, EmptyState } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { AttestationTab } from './attestation.tsx';
 import { openDownload } from './download-wizard.tsx';
@@ -40,12 +40,7 @@ function PluggedTab(): ReactNode {
   const shown = tokens?.find(({ id }) => id === selected) ?? tokens?.[0];
   const select = (id: string): void => useTokensPage.setState({ selected: id });
   if (!tokens) return null;
-  if (failure)
-    return (
-      <Toolbar>
-        <FailureCallout failure={failure} />
-      </Toolbar>
-    );
+  if (failure) return <PaneFailure failure={failure} />;
   if (!shown)
     return (
       <EmptyState icon={Usb} title="Plug in a security key">

@@ -2,6 +2,7 @@ import { DatabaseBackup, FileOutput, List, Plus, Replace, Settings, Stamp, Trash
 import type { ReactNode } from 'react';
 import type { AuthorityView } from '../../../../src-shared/contract/certificates.ts';
 import { plural } from '../../../../src-shared/text.ts';
+import { limitTitle } from '../../../../src-shared/validity-limit.ts';
 import { call } from '../../../bridge/call.ts';
 import { rowsOf } from '../../../bridge/use-pages.ts';
 import { useQuery } from '../../../bridge/use-query.ts';
@@ -19,7 +20,7 @@ import { showCertificates, useCertificates } from '../store.ts';
 import { openAdopt, openSpare, TOKEN_CAUTION } from './adopt-wizard.tsx';
 import { openNewAuthority } from './new-wizard.tsx';
 import { openReplace, Retirement } from './replace-wizard.tsx';
-import { limitTitle, openSettings } from './settings.tsx';
+import { openSettings } from './settings.tsx';
 import { Trust } from './trust.tsx';
 
 const COLUMNS: Column<AuthorityView>[] = [

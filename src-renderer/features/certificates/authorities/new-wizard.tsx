@@ -92,7 +92,7 @@ function NewAuthorityWizard({
         <SettingsFields settings={settings} update={updateSettings} />
         <TextField
           mono
-          label="Key file"
+          label="File name"
           value={name}
           onChange={(text) => updateKey({ name: text })}
           problem={fileProblem}

@@ -16,8 +16,10 @@ import { Advanced, Checkbox, SelectField, TextField } from '../../../ui/field.ts
 import { Callout } from '../../../ui/status.tsx';
 import { Time } from '../../../ui/time.tsx';
 import { Wizard } from '../../../ui/wizard.tsx';
+import { PageLink } from '../../links.tsx';
 import { FOREVER } from '../certificate-facts.tsx';
 import { Issued } from '../issue/issued.tsx';
+import { showAuthority } from '../store.ts';
 import { openNewAuthority } from './new-wizard.tsx';
 
 function TrustBoth({ old, successor }: { old: AuthorityView; successor: AuthorityView }): ReactNode {
@@ -55,6 +57,9 @@ function TrustBoth({ old, successor }: { old: AuthorityView; successor: Authorit
 /** When servers and clients can stop trusting a CA that has been replaced. */
 export function Retirement({ authority }: { authority: string }): ReactNode {
   const old = useQuery('certificates.retirement', { authority }, ['certificates']).value;
+  const next = useQuery('certificates.authorities', {}, ['certificates']).value?.find(
+    ({ name }) => name === old?.successor,
+  );
   if (!old) return null;
   const { successor, end = 0n } = old;
   return (
@@ -69,6 +74,11 @@ export function Retirement({ authority }: { authority: string }): ReactNode {
       )}
       {end <= Date.now() / 1000 &&
         'It can go now: none of its certificates in the ledger is still valid. Take its lines out of your servers and clients.'}
+      {next && (
+        <p>
+          <PageLink to={() => showAuthority(next.id)}>Show {successor}</PageLink>
+        </p>
+      )}
     </Callout>
   );
 }

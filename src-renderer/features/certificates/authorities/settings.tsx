@@ -1,20 +1,14 @@
 import type { ReactNode } from 'react';
 import { nameProblem } from '../../../../src-shared/certificate-rules.ts';
 import type { AuthoritySettings, AuthorityView } from '../../../../src-shared/contract/certificates.ts';
-import { plural } from '../../../../src-shared/text.ts';
+import { DAY, HOUR, limitTitle } from '../../../../src-shared/validity-limit.ts';
 import { call } from '../../../bridge/call.ts';
 import { type Closable, openDialog } from '../../../ui/dialog.tsx';
 import { Checkbox, SelectField, TextField } from '../../../ui/field.tsx';
 import { FormDialog } from '../../../ui/form-dialog.tsx';
 import { useDraft } from '../../../ui/use-draft.ts';
 
-const [HOUR, DAY] = [3600, 86_400];
 const LIMITS = [HOUR, 8 * HOUR, DAY, 7 * DAY, 30 * DAY, 90 * DAY, 365 * DAY, 730 * DAY];
-
-export function limitTitle(seconds: number | undefined): string {
-  if (seconds === undefined) return 'No limit';
-  return seconds % DAY === 0 ? plural(seconds / DAY, 'day') : plural(seconds / HOUR, 'hour');
-}
 
 interface SettingsFieldsProps {
   settings: AuthoritySettings;

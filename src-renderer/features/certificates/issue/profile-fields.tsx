@@ -61,7 +61,7 @@ function CustomOptions({ profile, onChange }: ProfileProps): ReactNode {
           set(custom.with(index, { ...option, ...fields }));
         return (
           // biome-ignore lint/suspicious/noArrayIndexKey: the fields hold nothing but what the profile gives them.
-          <div key={index} className="row">
+          <div key={index} className="field-row row">
             <div className="columns grow">
               <TextField
                 mono

@@ -27,7 +27,7 @@ function OneKey({ row, ...props }: StepProps & { row: ApplicantView }): ReactNod
         label="Identity"
         value={row.identity}
         onChange={(identity) => changeRow(props, row, { identity })}
-        note="Whose it is. Servers log this at each login."
+        note="Whose it is. Servers log this key ID at each login."
         problem={nameProblem(row.identity)}
       />
       <TextField
@@ -40,25 +40,31 @@ function OneKey({ row, ...props }: StepProps & { row: ApplicantView }): ReactNod
   );
 }
 
+function SharedPrincipals({ draft, update }: StepProps): ReactNode {
+  const relying = draft.rows.find(({ principals }) => principals.trim() === '');
+  return (
+    <TextField
+      {...PRINCIPAL_WORDS[draft.profile.kind]}
+      value={draft.principals}
+      onChange={(principals) => update({ principals })}
+      note="For each key below that has no principals of its own."
+      problem={relying && principalsProblem(principalsOf(relying, draft))}
+    />
+  );
+}
+
 function ManyKeys(props: StepProps): ReactNode {
-  const { draft, update } = props;
+  const { draft } = props;
   const { rows } = draft;
-  const words = PRINCIPAL_WORDS[draft.profile.kind];
+
   // Chosen once, so that a row doesn't move away as it is mended.
   const [shown] = useState(
     () => new Set(troubledFirst(rows, (row) => rowProblem(row, draft)).map(({ id }) => id)),
   );
-  const relying = rows.find(({ principals }) => principals.trim() === '');
+
   const hidden = rows.find((row) => !shown.has(row.id) && rowProblem(row, draft));
   return (
     <Section title={plural(rows.length, 'key')}>
-      <TextField
-        {...words}
-        value={draft.principals}
-        onChange={(principals) => update({ principals })}
-        note="For each key below that has no principals of its own."
-        problem={relying && principalsProblem(principalsOf(relying, draft))}
-      />
       {rows
         .filter(({ id }) => shown.has(id))
         .map((row) => (
@@ -109,7 +115,11 @@ export function useTermsStep({ draft, update }: StepProps): WizardStep {
         }
       />
       <KindField profile={profile} onChange={(changed) => update({ profile: changed })} />
-      {only && <OneKey row={only} draft={draft} update={update} />}
+      {only ? (
+        <OneKey row={only} draft={draft} update={update} />
+      ) : (
+        <SharedPrincipals draft={draft} update={update} />
+      )}
       <ValidityField
         key={template.id}
         value={profile.validity}

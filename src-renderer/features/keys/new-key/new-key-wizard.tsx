@@ -10,6 +10,7 @@ import { type Closable, openDialog } from '../../../ui/dialog.tsx';
 import { SelectField } from '../../../ui/field.tsx';
 import { useDraft } from '../../../ui/use-draft.ts';
 import { Wizard, type WizardStep } from '../../../ui/wizard.tsx';
+import { readPreferences } from '../../settings/preferences.ts';
 import {
   DEFAULT_PROTECTION,
   isProtectionValid,
@@ -94,8 +95,7 @@ function NewKeyWizard({ choices, start, onCreated, onClose }: NewKeyWizardProps)
 
 export async function openNewKey(options: NewKeyOptions = {}): Promise<void> {
   const choices = await call('keys.newChoices', {});
-  // Damaged settings are no reason not to make a key.
-  const preferred = await call('settings.get', {}).catch(() => undefined);
+  const preferred = await readPreferences();
   const type = choices.types.find((each) => each.type === preferred?.keyType) ?? choices.types[0];
   const folder = choices.folders[0]?.id;
   if (!type || folder === undefined) return;

@@ -12,7 +12,7 @@ import { usePages } from '../../../bridge/use-pages.ts';
 import { useQuery } from '../../../bridge/use-query.ts';
 import { Button, Link } from '../../../ui/button.tsx';
 import { SearchField } from '../../../ui/field.tsx';
-import { Split, Toolbar } from '../../../ui/layout.tsx';
+import { PaneFailure, Split, Toolbar } from '../../../ui/layout.tsx';
 import { Callout, EmptyState, FailureCallout } from '../../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../../ui/table.tsx';
 import { reportingFailure } from '../../../ui/toast.tsx';
@@ -63,7 +63,7 @@ function Entries({
       <Toolbar>
         <SearchField
           label="Search who can log in"
-          placeholder="Comment, fingerprint or option"
+          placeholder="Comment or fingerprint"
           value={search}
           onChange={(text) => {
             setSearch(text);
@@ -71,6 +71,7 @@ function Entries({
           }}
         />
       </Toolbar>
+      <PaneFailure failure={rows.failure} />
       <Table
         label="Who can log in"
         rows={rows}

@@ -1,0 +1,102 @@
+import { FilePen, History, SearchX, Undo2 } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { ActivityRow } from '../../../src-shared/contract/activity.ts';
+import { plural } from '../../../src-shared/text.ts';
+import { call } from '../../bridge/call.ts';
+import { usePages } from '../../bridge/use-pages.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button } from '../../ui/button.tsx';
+import { SearchField } from '../../ui/field.tsx';
+import { Detail, DetailHeader, Page, PaneFailure, Split, Toolbar } from '../../ui/layout.tsx';
+import { ReviewView } from '../../ui/review.tsx';
+import { Badge, Callout, EmptyState } from '../../ui/status.tsx';
+import { type Column, ListRow, Table } from '../../ui/table.tsx';
+import { relativeTime, Time } from '../../ui/time.tsx';
+import { toastDone } from '../../ui/toast.tsx';
+
+const COLUMNS: Column<ActivityRow>[] = [
+  {
+    title: 'Change',
+    cell: ({ title, at, undone }) => (
+      <ListRow
+        icon={undone ? Undo2 : FilePen}
+        tone={undone ? 'neutral' : 'accent'}
+        title={title}
+        note={relativeTime(at)}
+      >
+        {undone && <Badge>Undone</Badge>}
+      </ListRow>
+    ),
+  },
+];
+
+function ChangeDetail({ title, at, files, fileCount, undo, undone }: ActivityRow): ReactNode {
+  const check = useQuery('history.check', undo === undefined ? undefined : { entry: undo }, ['written']);
+  const takeBack = async (entry: string): Promise<void> => {
+    await call('history.undo', { entry });
+    toastDone('Undone.');
+  };
+  const action = undo !== undefined && check.fresh && !check.failure && (
+    <Button icon={Undo2} onPress={() => takeBack(undo)}>
+      Undo this change
+    </Button>
+  );
+  return (
+    <Detail label="Change">
+      <DetailHeader icon={FilePen} title={title} subtitle={<Time seconds={at} />} actions={action} />
+      {undone && <Callout title="This was undone" />}
+      {check.failure && <Callout title="It can no longer be undone">{check.failure.message}</Callout>}
+      {undo === undefined && !undone && (
+        <Callout title="It has no undo here">
+          Private keys are never backed up, and what was done on a security key, on a host or in the ledger
+          stands.
+        </Callout>
+      )}
+      <ReviewView title={title} files={files} />
+      {fileCount > files.length && (
+        <p className="muted">And {plural(fileCount - files.length, 'more file')}.</p>
+      )}
+    </Detail>
+  );
+}
+
+export function ActivityPage(): ReactNode {
+  const [search, setSearch] = useState('');
+  const [selected, setSelected] = useState<string>();
+  const rows = usePages((paging) => call('activity.list', { search, ...paging }), search, ['activity']);
+  const shown =
+    Array.from({ length: rows.total ?? 0 }, (_, index) => rows.at(index)).find(
+      (row) => row && row.id === selected,
+    ) ?? rows.at(0);
+  const list = (
+    <>
+      <Toolbar>
+        <SearchField label="Search changes" value={search} onChange={setSearch} />
+      </Toolbar>
+      <Table
+        label="Changes"
+        rows={rows}
+        columns={COLUMNS}
+        isSelected={({ id }) => id === shown?.id}
+        onSelect={({ id }) => setSelected(id)}
+        empty={
+          <EmptyState icon={SearchX} title="No change matches">
+            Try part of its title, or of a file’s name.
+          </EmptyState>
+        }
+      />
+    </>
+  );
+  return (
+    <Page title="Activity">
+      <PaneFailure failure={rows.failure} />
+      {rows.total === 0 && search === '' ? (
+        <EmptyState icon={History} title="Nothing has been changed yet">
+          Whatever Keywright changes is listed here, and can be undone for 30 days where that is safe.
+        </EmptyState>
+      ) : (
+        <Split list={list}>{shown && <ChangeDetail key={shown.id} {...shown} />}</Split>
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,55 @@
+import './overview.css';
+import { KeyRound } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { plural } from '../../../src-shared/text.ts';
+import { useQuery } from '../../bridge/use-query.ts';
+import { Button } from '../../ui/button.tsx';
+import { Detail, Page, Section } from '../../ui/layout.tsx';
+import { Callout } from '../../ui/status.tsx';
+import { useFeatures } from '../feature.ts';
+import { openNewKey } from '../keys/new-key/new-key-wizard.tsx';
+
+function FirstKey(): ReactNode {
+  const action = (
+    <Button variant="primary" icon={KeyRound} onPress={() => openNewKey()}>
+      Make your first key
+    </Button>
+  );
+  return (
+    <Callout tone="accent" title="Welcome. There is no SSH key on this computer yet." action={action}>
+      A key lets you log in to servers and push to git without a password. If you have one elsewhere, drop it
+      on this window.
+    </Callout>
+  );
+}
+
+export function Overview(): ReactNode {
+  const features = useFeatures();
+  const keys = useQuery('keys.list', { search: '', offset: 0, limit: 1 }, ['keys']).value?.total;
+  const starters = features.flatMap(({ page, commands }) => (page && commands?.[0]) ?? []);
+  return (
+    <Page title="Overview">
+      <Detail label="Overview">
+        {keys === 0 && <FirstKey />}
+        <div className="attention stack">
+          {/* Revocations and expiry can't wait, and the findings on keys may be many. */}
+          {features.toReversed().map(({ id, Attention }) => Attention && <Attention key={id} />)}
+        </div>
+        {keys !== undefined && keys > 0 && (
+          <Callout tone="good" title="Nothing needs attention">
+            Keywright looks after {plural(keys, 'key')}, your ssh config, and the certificates that you issue.
+          </Callout>
+        )}
+        <Section title="Start something">
+          <div className="starters">
+            {starters.map(({ title, icon, run }) => (
+              <Button key={title} icon={icon} onPress={run}>
+                {title}
+              </Button>
+            ))}
+          </div>
+        </Section>
+      </Detail>
+    </Page>
+  );
+}
