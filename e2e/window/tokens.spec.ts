@@ -96,6 +96,8 @@ test('a new token gets a PIN and a resident key, and stock ssh logs in with it',
   await dialog().getByLabel('Don’t ask for a touch').check();
   await press(app, 'Continue', 'Save');
   await expect(section).toContainText('no-touch-required,verify-required sk-ssh-ed25519');
+  await section.getByRole('button', { name: 'Blue key' }).click();
+  await expect(page.getByRole('region', { name: 'Security key detail' })).toContainText('Blue key');
 });
 
 test('a token that lacks Ed25519, is unplugged, or whose file can’t be written costs nothing', async ({

@@ -69,6 +69,7 @@ function serverStep({ names, port, place, folder }: Draft, update: Update): Wiza
         problem={problem}
       />
       <Choices
+        across
         label="Where will sshd run?"
         value={place}
         onChange={(value) => update({ place: value })}

@@ -45,7 +45,7 @@ function Row({ row, problem, onReplace }: RowProps): ReactNode {
     <>
       {row.fingerprint && (
         <div>
-          {row.type} <code>{row.fingerprint}</code>
+          {row.type} · <code>{row.fingerprint}</code>
         </div>
       )}
       {problem && <div className="field-note problem">{problem}</div>}

@@ -62,7 +62,7 @@ function AddKeys({ source, dropped, onClose }: Closable & { source: string; drop
               title={visibleText(comment) || type}
               note={
                 <>
-                  {type} <code>{fingerprint}</code>
+                  {type} · <code>{fingerprint}</code>
                   {limits && <div>It keeps the options that it came with: {limits}</div>}
                 </>
               }

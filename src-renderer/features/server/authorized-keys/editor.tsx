@@ -13,6 +13,7 @@ import { useQuery } from '../../../bridge/use-query.ts';
 import { Button, Link } from '../../../ui/button.tsx';
 import { SearchField } from '../../../ui/field.tsx';
 import { PaneFailure, Split, Toolbar } from '../../../ui/layout.tsx';
+import { ActionSubject } from '../../../ui/screen-actions.ts';
 import { Callout, EmptyState, FailureCallout } from '../../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../../ui/table.tsx';
 import { reportingFailure } from '../../../ui/toast.tsx';
@@ -157,10 +158,17 @@ export function AuthorizedKeysEditor({ source, actions }: EditorProps): ReactNod
               )}
             </div>
           </div>
-          {actions}
-          <Button variant="primary" icon={Plus} disabled={!editable} onPress={() => openAddKeys(source, [])}>
-            Add keys
-          </Button>
+          <ActionSubject value={visibleText(name)}>
+            {actions}
+            <Button
+              variant="primary"
+              icon={Plus}
+              disabled={!editable}
+              onPress={() => openAddKeys(source, [])}
+            >
+              Add keys
+            </Button>
+          </ActionSubject>
         </div>
         <FailureCallout failure={failure} />
         {summary && <Quirks source={source} summary={summary} />}

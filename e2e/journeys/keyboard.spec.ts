@@ -1,0 +1,274 @@
+// The wizards, finished without a mouse in the smallest window. The system's own dialogs are answered for them.
+import { readdirSync } from 'node:fs';
+import { testAgent } from '../support/agent.ts';
+import { makeKey, ok, sshKeygen } from '../support/programs.ts';
+import { remoteHost } from '../support/remote-host.ts';
+import { scratch } from '../support/scratch.ts';
+import { softToken, tokensEnv } from '../support/soft-token.ts';
+import { HSM_PIN, lacksSoftHsm, SOFTHSM, testHsm } from '../support/softhsm.ts';
+import { PIN } from '../support/token-screens.ts';
+import { expect, test } from '../support/window-test.ts';
+import { atTheKeyboard } from './keyboard.ts';
+import { sitDown } from './person.ts';
+
+const SECRET = 'walnut oboe harbour 17';
+
+async function start(launch: Parameters<typeof sitDown>[0], env = {}, secret = SECRET) {
+  const app = await sitDown(launch, { env });
+  await app.resize(900, 600);
+  await expect(app.page.getByRole('heading', { name: 'Overview' })).toBeVisible();
+  return { page: app.page, willPick: app.willPick, ...atTheKeyboard(app, secret) };
+}
+
+test('a key, from its making to its deletion', async ({ launch, ssh, home }) => {
+  const agent = await testAgent();
+  const host = await remoteHost(ssh, 'web', [`IdentityFile ${ssh.at('old')}`]);
+  await makeKey(home.at('old'));
+  host.authorize(home.read('old.pub'));
+  try {
+    const { page, willPick, command, find, type, press, finish } = await start(launch, agent.env);
+    const chooseSecret = async (label: string) => {
+      for (const each of [label, 'Type it again']) await type(each, SECRET);
+    };
+
+    await command('Import a key');
+    await willPick(home.at('old'));
+    await press('Choose…');
+    await type('File name', 'old');
+    await finish();
+    await command('New key');
+    await type('File name', 'fresh');
+    await finish();
+
+    await find('fresh');
+    await command('Change comment');
+    await type('Comment', 'by keyboard');
+    await finish();
+    await command('Rename');
+    await type('File name', 'work');
+    await finish();
+    await find('work');
+    await command('Add a passphrase');
+    await chooseSecret('New passphrase');
+    await finish();
+    expect(await ok(sshKeygen(['-y', '-P', SECRET, '-f', ssh.at('work')]))).toContain('by keyboard');
+
+    await command('Export…');
+    await press('Continue');
+    await chooseSecret('Passphrase for the copy');
+    await willPick(home.at('work.ppk'));
+    await finish();
+    expect(home.read('work.ppk')).toContain('PuTTY-User-Key-File');
+    await command('Use this key for a host');
+    await type('Host', 'forge');
+    await finish();
+    expect(ssh.read('config')).toContain('Host forge');
+    await command('Add to the agent');
+    await finish();
+    expect(await ok(agent.sshAdd(['-L']))).toContain('by keyboard');
+    await command('Install on a host');
+    await type('Host', 'web');
+    await finish();
+    expect(host.keys()).toContain('by keyboard');
+
+    await find('old');
+    await command('Replace this key');
+    await finish();
+    await expect(page.getByText('The key has been replaced')).toBeVisible();
+    expect(host.keys()).toContain(ssh.read('id_ed25519.pub'));
+    await command('Go to Keys');
+    await find('old');
+    await command('Delete…');
+    await finish();
+    expect(ssh.exists('old')).toBe(false);
+  } finally {
+    agent.stop();
+    await host.stop();
+  }
+});
+
+test('a CA, from its first certificate to its replacement', async ({ launch, ssh, home }) => {
+  await Promise.all([makeKey(home.at('ann'), '-C', 'ann'), makeKey(ssh.at('adopted'))]);
+  const { page, willPick, command, type, tick, press, finish } = await start(launch);
+  const certificate = () => ok(sshKeygen(['-Lf', home.at('ann-cert.pub')]));
+  const shows = (name: string) => expect(page.getByRole('heading', { name, exact: true })).toBeVisible();
+
+  await command('Adopt a key as a CA');
+  await type('Name', 'First');
+  await finish();
+  await command('Issue certificates');
+  await willPick(home.at('ann.pub'));
+  await press('Choose…', 'Continue');
+  await type('May log in as', 'deploy');
+  await finish();
+  const issued = await certificate();
+  expect(issued).toContain('deploy');
+  await shows('ann');
+  await command('Renew');
+  await finish();
+  expect(await certificate()).not.toBe(issued);
+
+  await command('New certificate template');
+  await type('Template name', 'Nightly');
+  await finish();
+  await command('Go to certificate templates');
+  await shows('Nightly');
+  await command('New certificate authority');
+  await type('Name', 'Second');
+  await finish();
+  await shows('Second');
+  await command('Replace this CA');
+  await press('Continue');
+  await tick('They trust both now');
+  await finish();
+  await expect(page.getByText('Replaced by First')).toBeVisible();
+
+  await command('Revoke…');
+  await willPick(home.at('ann.pub'));
+  await press('Choose…');
+  await finish();
+  expect((await sshKeygen(['-Qf', ssh.at('revoked_keys.krl'), home.at('ann.pub')])).stdout).toContain(
+    'REVOKED',
+  );
+  await willPick(home.at('ledger.json'));
+  await command('Back up the ledger');
+  await finish();
+  await willPick(home.at('ledger.json'));
+  await command('Restore a backup');
+  await finish();
+  await expect(page.getByText('Restored.')).toBeVisible();
+});
+
+test('known hosts and a server', async ({ launch, ssh, home }) => {
+  const host = await remoteHost(ssh, 'web');
+  const knows = async () => (await sshKeygen(['-F', host.server.name, '-f', ssh.at('known_hosts')])).stdout;
+  const blob = (line: string) => line.split(' ')[1];
+  try {
+    const { page, willPick, command, type, tick, press, finish } = await start(launch);
+    await host.restart([], [await makeKey(home.at('reinstalled'))]);
+    await command('A host key changed');
+    await type('Host', 'web');
+    await press('Continue');
+    await type(
+      'Fingerprint from a trusted source',
+      blob(await ok(sshKeygen(['-lf', home.at('reinstalled')]))),
+    );
+    await press('Continue', 'Fetch keys');
+    await finish();
+    expect(await knows()).toContain(blob(home.read('reinstalled.pub')));
+
+    await command('Go to Known hosts');
+    await expect(page.getByRole('row', { name: /Ed25519/ })).toBeVisible();
+    await command('Remove a host');
+    await type('Host', host.server.name);
+    await finish();
+    expect(await knows()).toBe('');
+    await command('Add a known host');
+    await type('Host', 'web');
+    await press('Fetch keys', 'Continue');
+    await tick('Trust these keys unchecked');
+    await finish();
+    ssh.write('known_hosts', `${ssh.read('known_hosts')}half a line\n`);
+    await expect(page.getByRole('row', { name: /half a line/ })).toBeVisible();
+    await command('Clean up known hosts');
+    await finish();
+    await command('Hash known hosts');
+    await finish();
+    expect(ssh.read('known_hosts')).toMatch(/^\|1\|.*\n$/);
+
+    await command('Prepare a server');
+    await type('Which names do people connect to?', 'db.example.org');
+    await finish();
+    await command('Go to Activity');
+    await expect(page.getByRole('row').first()).toContainText('db.example.org');
+    await command('Go to who can log in here');
+    await expect(page.getByText('No key can log in yet')).toBeVisible();
+    await command('Add keys');
+    await willPick(home.at('reinstalled.pub'));
+    await press('Choose…');
+    await finish();
+    expect(ssh.read('authorized_keys')).toBe(home.read('reinstalled.pub'));
+  } finally {
+    await host.stop();
+  }
+});
+
+test('signatures', async ({ launch, ssh, home }) => {
+  ssh.write('config', '');
+  await Promise.all([makeKey(ssh.at('mine')), makeKey(home.at('ann'))]);
+  const { page, willPick, command, find, type, press, finish } = await start(launch);
+
+  await command('Sign a file or text');
+  await willPick(home.write('notes.txt', 'Signed by keyboard\n'));
+  await press('Choose…');
+  await finish();
+  expect(home.read('notes.txt.sig')).toContain('BEGIN SSH SIGNATURE');
+  await command('Set up git signing');
+  await type('Your name', 'Kim');
+  await type('Your email address', 'kim@example.org');
+  await finish();
+  expect(home.read('.gitconfig')).toContain('format = ssh');
+
+  await command('Add an allowed signer');
+  await willPick(home.at('ann.pub'));
+  await press('Choose…');
+  await type('Whose key is it?', 'ann@example.org');
+  await finish();
+  await find('ann@example.org');
+  await command('Remove…');
+  await finish();
+  await expect(page.getByRole('row', { name: /^ann@/ })).toContainText('Retired');
+});
+
+test('security keys', async ({ launch, ssh }) => {
+  const token = await softToken({ name: 'Blue key', pin: PIN });
+  const { page, willPick, command, find, type, tick, press, finish } = await start(
+    launch,
+    tokensEnv(token),
+    PIN,
+  );
+
+  await command('Enrol a security key');
+  await tick('Keep it on the security key');
+  await finish();
+  await command('Go to Keys');
+  await find('id_ed25519_sk');
+  await command('Touch and PIN');
+  await tick('Ask for the PIN on each use');
+  await finish();
+  await expect(page.getByRole('figure', { name: 'Line for authorized_keys' })).toContainText(
+    'verify-required',
+  );
+  await command('Delete…');
+  await finish();
+  await command('Download keys from a security key');
+  await type('PIN', PIN);
+  await press('Unlock', 'Continue');
+  await finish();
+  expect(readdirSync(ssh.dir)).toContainEqual(expect.stringMatching(/^id_ed25519_sk_rk/));
+
+  const handouts = scratch();
+  await command('Enrol security keys for a team');
+  await willPick(handouts.dir);
+  await press('Choose a folder…', 'Continue');
+  await type('Person', 'Ann');
+  await press('Enrol');
+  await type('PIN', PIN);
+  await press('Unlock', 'Finish');
+  expect(handouts.exists('Ann/id_ed25519_sk')).toBe(true);
+});
+
+test('a PKCS#11 token', async ({ launch, ssh }) => {
+  test.skip(lacksSoftHsm(), 'needs SoftHSM');
+  const { env } = await testHsm();
+  ssh.write('config', '');
+  await makeKey(ssh.at('ca'), '-t', 'ecdsa');
+  const { willPick, command, find, press, finish } = await start(launch, env, HSM_PIN);
+  await command('Go to Keys');
+  await find('ca');
+  await command('Copy to a PKCS#11 token');
+  await willPick(SOFTHSM);
+  await press('Choose…');
+  await finish();
+  expect(await ok(sshKeygen(['-D', SOFTHSM], { env }))).toBe(ssh.read('ca.pub'));
+});
