@@ -23,6 +23,7 @@ import { useQuery } from '../../bridge/use-query.ts';
 import { ActionMenu, Button } from '../../ui/button.tsx';
 import { Page, PaneFailure } from '../../ui/layout.tsx';
 import type { Action } from '../../ui/screen-actions.ts';
+import { ActionSubject } from '../../ui/screen-actions.ts';
 import { EmptyState, FailureCallout, ProgressBar } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { mergeList, openComment, openExport, recordInLedger, stage } from './edit-dialogs.tsx';
@@ -136,10 +137,12 @@ function OpenList({ list, lists }: { list: FileRef; lists: FileRef[] }): ReactNo
   const usable = summary !== undefined && !summary.locked;
   const actions = (
     <>
-      <ActionMenu label="List actions" actions={menu} />
-      <Button disabled={!usable} onPress={() => openTest(list)}>
-        Test…
-      </Button>
+      <ActionSubject value={visibleText(list.name)}>
+        <ActionMenu label="List actions" actions={menu} />
+        <Button disabled={!usable} onPress={() => openTest(list)}>
+          Test…
+        </Button>
+      </ActionSubject>
       <Button
         variant={summary?.staged.length ? 'secondary' : 'primary'}
         icon={Ban}
@@ -180,7 +183,9 @@ function OpenList({ list, lists }: { list: FileRef; lists: FileRef[] }): ReactNo
         )}
       </div>
       {summary && <EntryList list={list} summary={summary} />}
-      {summary && <StagedBar list={list} summary={summary} />}
+      <ActionSubject value={visibleText(list.name)}>
+        {summary && <StagedBar list={list} summary={summary} />}
+      </ActionSubject>
     </Page>
   );
 }

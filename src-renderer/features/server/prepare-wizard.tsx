@@ -49,7 +49,7 @@ const TYPES: [type: HostKeyType, title: string, note: string][] = [
   ['rsa', 'RSA', 'For old clients.'],
   [
     'mldsa44-ed25519',
-    'ML-DSA-44 with Ed25519',
+    'ML-DSA-44 + Ed25519',
     'Post-quantum and experimental. Both ends must know it and turn it on.',
   ],
 ];

@@ -58,7 +58,7 @@ function OnClients({ authorityLine, knownHosts, sshConfig, certifier }: Prepared
 /** The last step of "Prepare a server". */
 export function Prepared(server: PreparedProps): ReactNode {
   const { folder, keys, sshfp } = server;
-  const reveal = <Button onPress={() => call('files.reveal', { file: folder.id })}>Show folder</Button>;
+  const reveal = <Button onPress={() => call('files.reveal', { file: folder.id })}>Show in folder</Button>;
   return (
     <>
       <Callout tone="good" title="The host keys are ready" action={reveal}>

@@ -1,4 +1,4 @@
-import { FileCheck, GitCommitHorizontal, Signature, UserPlus } from 'lucide-react';
+import { FileCheck, FolderOpen, GitCommitHorizontal, Signature, UserPlus } from 'lucide-react';
 import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
 import type { SignerView } from '../../../src-shared/contract/signers.ts';
 import type { Action } from '../../ui/screen-actions.ts';
@@ -9,6 +9,7 @@ import { inspectSignatures } from './inspect.tsx';
 import { openSign } from './sign-wizard.tsx';
 import { SignaturesPage } from './signatures-page.tsx';
 import { openSignerEditor } from './signer-editor.tsx';
+import { pickSigners } from './signers-tab.tsx';
 import { showGitSigning, showSigners } from './store.ts';
 import { pickToVerify } from './verify-tab.tsx';
 
@@ -46,6 +47,7 @@ export const signatures: Feature = {
     { title: 'Sign a file or text…', icon: Signature, run: () => openSign() },
     { title: 'Verify a signature…', icon: FileCheck, run: pickToVerify },
     { title: 'Add an allowed signer…', icon: UserPlus, run: addSigner },
+    { title: 'Open an allowed signers file…', icon: FolderOpen, run: pickSigners },
     { title: 'Set up git signing…', icon: GitCommitHorizontal, run: () => openGitSetUp() },
   ],
   keyActions,

@@ -29,7 +29,7 @@ function openMend(signers: string | undefined): void {
   });
 }
 
-async function pickSigners(): Promise<void> {
+export async function pickSigners(): Promise<void> {
   const [file] = await call('files.pick', { title: 'An allowed signers file' });
   if (file) showSigners(file);
 }

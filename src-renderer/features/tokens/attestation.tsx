@@ -146,7 +146,7 @@ function Roots(): ReactNode {
       ) : (
         <p className="muted">
           None yet, so no attestation can prove hardware. Add the root and intermediate certificates that your
-          tokens’ maker publishes.
+          security keys’ maker publishes.
         </p>
       )}
     </Section>

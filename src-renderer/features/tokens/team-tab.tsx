@@ -8,6 +8,7 @@ import { Button, IconButton, Link } from '../../ui/button.tsx';
 import { CopyBlock, CopyValue } from '../../ui/copy.tsx';
 import { SearchField } from '../../ui/field.tsx';
 import { Detail, DetailHeader, Facts, PaneFailure, Split, Toolbar } from '../../ui/layout.tsx';
+import { ActionSubject } from '../../ui/screen-actions.ts';
 import { Badge, EmptyState } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { Time } from '../../ui/time.tsx';
@@ -155,7 +156,9 @@ export function TeamTab(): ReactNode {
           value={search}
           onChange={find}
         />
-        <IconButton icon={FileDown} variant="secondary" label="Export as CSV" onPress={exportCsv} />
+        <ActionSubject value="Team">
+          <IconButton icon={FileDown} variant="secondary" label="Export as CSV" onPress={exportCsv} />
+        </ActionSubject>
         {enrol}
       </Toolbar>
       <PaneFailure failure={rows.failure} />

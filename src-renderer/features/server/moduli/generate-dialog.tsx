@@ -1,5 +1,4 @@
-import { type ReactNode, useState } from 'react';
-import { type Failure, toFailure } from '../../../../src-shared/errors.ts';
+import type { ReactNode } from 'react';
 import {
   DEFAULT_PRIME_TESTS,
   MODULUS_BITS,
@@ -8,11 +7,10 @@ import {
 } from '../../../../src-shared/moduli-rules.ts';
 import { shellCommand } from '../../../../src-shared/shell-quote.ts';
 import { call } from '../../../bridge/call.ts';
-import { Button } from '../../../ui/button.tsx';
 import { CopyBlock } from '../../../ui/copy.tsx';
-import { type Closable, Dialog, openDialog } from '../../../ui/dialog.tsx';
+import { type Closable, openDialog } from '../../../ui/dialog.tsx';
 import { Advanced, integerProblem, NumberField, SelectField, TextField } from '../../../ui/field.tsx';
-import { FailureCallout } from '../../../ui/status.tsx';
+import { FormDialog } from '../../../ui/form-dialog.tsx';
 import { useDraft } from '../../../ui/use-draft.ts';
 
 const GENERATORS = [
@@ -70,32 +68,17 @@ function GenerateDialog({ onClose }: Closable): ReactNode {
     generator: '',
     start: '',
   });
-  const [failure, setFailure] = useState<Failure>();
+
   const { count, trials, megabytes, generator, start } = draft;
   const problems = problemsOf(draft);
   const valid = !Object.values(problems).some(Boolean);
-  const submit = (): void => {
+  const run = (): Promise<void> => {
     const order = { sizes: sizesOf(draft), count, trials, megabytes, start: start || undefined };
     const chosen = generator ? ({ '2': 2, '5': 5 } as const)[generator] : undefined;
-    if (valid)
-      call('moduli.start', { ...order, generator: chosen }).then(onClose, (error: unknown) =>
-        setFailure(toFailure(error)),
-      );
+    return call('moduli.start', { ...order, generator: chosen }).then(onClose);
   };
-  const footer = (
-    <>
-      <Button variant="quiet" onPress={onClose}>
-        Cancel
-      </Button>
-      <span className="grow" />
-      <Button variant="primary" submit disabled={!valid}>
-        Start
-      </Button>
-    </>
-  );
   return (
-    <Dialog title="Generate moduli" footer={footer} onSubmit={submit} onClose={onClose}>
-      <FailureCallout failure={failure} />
+    <FormDialog title="Generate moduli" action="Start" valid={valid} run={run} onClose={onClose}>
       <TextField
         label="Sizes, in bits"
         value={draft.sizes}
@@ -147,7 +130,7 @@ function GenerateDialog({ onClose }: Closable): ReactNode {
           note="They go on to the end of the candidates, where Keywright stops at the count."
         />
       )}
-    </Dialog>
+    </FormDialog>
   );
 }
 

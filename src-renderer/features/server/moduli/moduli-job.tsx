@@ -9,6 +9,7 @@ import { Button } from '../../../ui/button.tsx';
 import { CopyBlock } from '../../../ui/copy.tsx';
 import { Dialog, openDialog } from '../../../ui/dialog.tsx';
 import { Facts, Item, Items } from '../../../ui/layout.tsx';
+import { ActionSubject } from '../../../ui/screen-actions.ts';
 import { FailureCallout, ProgressBar } from '../../../ui/status.tsx';
 import { openReview } from '../../../ui/wizard.tsx';
 import { openGenerate } from './generate-dialog.tsx';
@@ -108,7 +109,12 @@ function JobCard({ state, count, sizes, tested, progress, secondsLeft, failure }
 
 export function ModuliJob(): ReactNode {
   const { value, failure, fresh } = useQuery('moduli.job', {}, ['server']);
-  if (value) return <JobCard {...value} />;
+  if (value)
+    return (
+      <ActionSubject value="Moduli">
+        <JobCard {...value} />
+      </ActionSubject>
+    );
   if (failure || !fresh) return <FailureCallout failure={failure} />;
   return (
     <Items>
