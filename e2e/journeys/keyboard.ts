@@ -46,12 +46,12 @@ export function atTheKeyboard({ page, dialog, violations }: Omit<App, 'request'>
   return {
     press,
 
-    /** Runs the first command of the palette that has these words. */
-    async command(words: string) {
+    /** Runs the first command of the palette that has these words, and acts on `subject`. */
+    async command(words: string, subject = '') {
       await expect(dialogs).toHaveCount(0);
       await keyboard.press('ControlOrMeta+k');
       await expect(page.getByLabel('Find a command')).toBeFocused();
-      await keyboard.type(words);
+      await keyboard.insertText(`${words} ${subject}`);
       await expect(page.locator('[role=menuitem][data-focused]')).toContainText(words);
       await keyboard.press('Enter');
       await expect(page.getByRole('dialog', { name: 'Commands' })).toBeHidden();
@@ -63,7 +63,7 @@ export function atTheKeyboard({ page, dialog, violations }: Omit<App, 'request'>
       await keyboard.press('ControlOrMeta+f');
       await expect(page.getByRole('searchbox')).toBeFocused();
       await keyboard.press('ControlOrMeta+a');
-      await keyboard.type(text);
+      await keyboard.insertText(text);
       await expect(page.locator('main').getByRole('heading', { name: text, exact: true })).toBeVisible();
     },
 
@@ -72,7 +72,7 @@ export function atTheKeyboard({ page, dialog, violations }: Omit<App, 'request'>
       await expect(field).toBeEnabled();
       await tabTo(field);
       await keyboard.press('ControlOrMeta+a');
-      await keyboard.type(text);
+      await keyboard.insertText(text);
     },
 
     async tick(label: string) {

@@ -117,7 +117,8 @@ test('each fault of a key is found, and after its fix ssh logs in with the file'
   const bare = group(app, 'Anyone with the file').getByRole('listitem').filter({ hasText: 'bare' });
   await bare.getByRole('button', { name: 'Add a passphrase' }).click();
   for (const label of ['New passphrase', 'Type it again']) await dialog().getByLabel(label).fill(PASSPHRASE);
-  for (const name of ['Continue', 'Save passphrase']) await dialog().getByRole('button', { name }).click();
+  // Main's own dialog takes the place of the review.
+  await dialog().getByRole('button', { name: 'Continue' }).click();
   await expect(page.getByText('Passphrase saved.')).toBeVisible();
 
   const guarded = ['putty', 'legacy', 'cheap', 'copy', 'bare'];

@@ -38,7 +38,7 @@ test('a key is copied to a token, and listed from it', async ({ launch, ssh }) =
 
   await page.keyboard.press('ControlOrMeta+k');
   await page.keyboard.type('pkcs token');
-  await expect(page.getByRole('menuitem')).toHaveCount(1);
+  await expect(page.getByRole('menuitem')).toHaveText([/^Keys on a/, /^Copy to a/]);
   await checkScreen(app, 'palette');
   await page.keyboard.press('Enter');
   await chooseLibrary();

@@ -79,6 +79,7 @@ test('a new token gets a PIN and a resident key, and stock ssh logs in with it',
   await press(app, 'Continue', 'Continue', 'Create key');
   await enterPin(app);
   await expect(dialog()).toContainText('Replace the resident key?');
+  await expect(dialog().getByRole('button', { name: 'Cancel' })).toBeFocused();
   await press(app, 'Cancel');
   await expect(dialog()).toContainText('Enrol a security key');
   await press(app, 'Cancel');

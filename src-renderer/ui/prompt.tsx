@@ -102,14 +102,22 @@ function SecretPrompt({ question, onAnswer, onClose }: QuestionProps<SecretQuest
   );
 }
 
+/** Main asks only before something is lost, so Enter, which has just carried a wizard along, declines. */
 function ConfirmPrompt({ question, onAnswer }: QuestionProps<ConfirmQuestion>): ReactNode {
   const decline = (): void => onAnswer(false);
   return (
     <Dialog
       title={visibleText(question.title)}
       size="small"
-      footer={<Buttons action={question.action} onClose={decline} />}
-      onSubmit={() => onAnswer(true)}
+      footer={
+        <>
+          <Button submit>Cancel</Button>
+          <Button variant="danger" onPress={() => onAnswer(true)}>
+            {question.action}
+          </Button>
+        </>
+      }
+      onSubmit={decline}
       onClose={decline}
     >
       <p className="wrap">{visibleText(question.detail)}</p>

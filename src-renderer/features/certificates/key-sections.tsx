@@ -2,30 +2,31 @@
 import { CircleHelp, FileBadge } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { CertificateView } from '../../../src-shared/contract/certificate-views.ts';
-import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { IconButton, Link } from '../../ui/button.tsx';
+import { openDialog } from '../../ui/dialog.tsx';
+import { DoneDialog } from '../../ui/done-dialog.tsx';
 import { Item, Items, Section } from '../../ui/layout.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { absoluteTime } from '../../ui/time.tsx';
-import { openInspector } from '../inspector/inspector.tsx';
-import { FOREVER, StateBadge, timeLeft } from './certificate-facts.tsx';
+import { CertificateFacts, FOREVER, StateBadge, timeLeft } from './certificate-facts.tsx';
 import { openExplain } from './explain-dialog.tsx';
 import { showAuthority, showCertificate } from './store.ts';
 
-function CertificateItem({
-  view,
-  file,
-}: {
-  view: CertificateView & { file: string };
-  file: FileRef | undefined;
-}): ReactNode {
+/** A certificate that the ledger lacks has no page. */
+function openFacts(view: CertificateView): void {
+  openDialog((close) => (
+    <DoneDialog title={`Certificate of ${view.identity || 'no identity'}`} onClose={close}>
+      <CertificateFacts view={view} />
+    </DoneDialog>
+  ));
+}
+
+function CertificateItem({ view }: { view: CertificateView & { file: string } }): ReactNode {
   const { record, identity, principals, validBefore, authority, signature } = view;
-  const show = (): void => {
-    if (record !== undefined) showCertificate(record, view.key.fingerprint);
-    else if (file) openInspector(file);
-  };
+  const show = (): void =>
+    record === undefined ? openFacts(view) : showCertificate(record, view.key.fingerprint);
   const note = (
     <>
       {principals.join(', ') || 'No principals'} · {timeLeft(validBefore)}
@@ -65,11 +66,7 @@ export function KeyCertificates({ detail }: { detail: KeyDetail }): ReactNode {
     <Section title="Certificates">
       <Items>
         {views.map((view) => (
-          <CertificateItem
-            key={view.file}
-            view={view}
-            file={detail.files.find(({ id }) => id === view.file)}
-          />
+          <CertificateItem key={view.file} view={view} />
         ))}
       </Items>
     </Section>
