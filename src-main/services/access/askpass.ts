@@ -5,6 +5,7 @@ import { randomBytes } from 'node:crypto';
 import { constants } from 'node:fs';
 import { open, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { atPath } from '../../storage/io-errors.ts';
 
 const SCRIPT = `#!/bin/sh
 umask 077
@@ -38,7 +39,7 @@ export class Askpass {
   /** Writes the script, and returns the variables that make `ssh` use it. */
   async install(): Promise<NodeJS.ProcessEnv> {
     const script = join(this.#folder, 'askpass');
-    await writeFile(script, SCRIPT, { mode: 0o700 });
+    await atPath(script, () => writeFile(script, SCRIPT, { mode: 0o700 }));
     return { SSH_ASKPASS: script, SSH_ASKPASS_REQUIRE: 'force', KEYWRIGHT_ASKPASS_MARK: this.#mark };
   }
 

@@ -10,6 +10,7 @@ import { formatKey } from '../../core/key-files/public-line.ts';
 import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { parsePublicKey } from '../../core/keys/public-key.ts';
+import { atPath } from '../../storage/io-errors.ts';
 import type { Replacement } from '../../storage/replacements.ts';
 import type { AppContext } from '../app-context.ts';
 import { refusalError } from './explain.ts';
@@ -55,7 +56,8 @@ export class ReplacementRun {
     if (replacement.forgotten) client.answers.settle(replacement.oldKey.path, undefined);
     await nameBothKeys(context, this.#keys);
     await client.rereadConfig();
-    await writeFile(join(client.folder, 'old.pub'), `${formatKey({ key: this.#oldKey })}\n`, { mode: 0o600 });
+    const oldPub = join(client.folder, 'old.pub');
+    await atPath(oldPub, () => writeFile(oldPub, `${formatKey({ key: this.#oldKey })}\n`, { mode: 0o600 }));
 
     for (const host of replacement.hosts) host.failure = undefined;
     // Every host has the new key before any loses the old, since one may be another's jump host.

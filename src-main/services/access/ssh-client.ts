@@ -4,6 +4,7 @@ import { parseDestination } from '../../../src-shared/destination.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { platform } from '../../../src-shared/platform/platform.ts';
+import { atPath } from '../../storage/io-errors.ts';
 import { isAbandoned, newOwnerTag } from '../../storage/owners.ts';
 import type { AppContext } from '../app-context.ts';
 import { Answers, type Told } from './answers.ts';
@@ -67,7 +68,7 @@ export class SshClient {
     const parent = join(context.dataDir, 'run');
     const remove = (name: string): Promise<void> => rm(join(parent, name), { recursive: true, force: true });
     const name = newOwnerTag();
-    await mkdir(join(parent, name), { recursive: true, mode: 0o700 });
+    await atPath(parent, () => mkdir(join(parent, name), { recursive: true, mode: 0o700 }));
     try {
       await Promise.all((await readdir(parent)).filter(isAbandoned).map(remove));
       const client = new SshClient(context, job, join(parent, name));
@@ -84,7 +85,7 @@ export class SshClient {
     const text = await standInConfig(this.#context);
     if (text === undefined) return;
     const path = join(this.folder, `config-${this.#runs++}`);
-    await writeFile(path, text, { mode: 0o600 });
+    await atPath(path, () => writeFile(path, text, { mode: 0o600 }));
     this.#configArgs = ['-F', path];
   }
 

@@ -4,6 +4,7 @@ import { isAbsolute, join, parse, resolve } from 'node:path';
 import { hasCode, KeywrightError } from '../../../src-shared/errors.ts';
 import { hasControls } from '../../../src-shared/text.ts';
 import { type EditChange, PUBLIC_MODE } from '../../storage/changes.ts';
+import { atPath } from '../../storage/io-errors.ts';
 import { pathExists } from '../../storage/read-file.ts';
 import type { Context } from '../context.ts';
 import { gitMissing, gitOutput, inScratchFolder } from './run-git.ts';
@@ -90,7 +91,7 @@ type Edit = readonly [name: WritableGitSetting, value: string | null];
 function editedByGit({ env }: GitContext, current: Buffer | undefined, edits: Edit[]): Promise<Buffer> {
   return inScratchFolder(async (cwd) => {
     const copy = join(cwd, 'config');
-    await writeFile(copy, current ?? '');
+    await atPath(copy, () => writeFile(copy, current ?? ''));
     for (const [name, value] of edits) {
       const action = value === null ? ['--unset-all', '--', name] : ['--replace-all', '--', name, value];
       await gitOutput(['config', '--file', copy, ...action], { env, cwd });
