@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { onOwnDisplay } from './setup/display.ts';
 import { ensureElectron } from './setup/electron.ts';
 import { ensureOpenSsh } from './setup/openssh.ts';
-import { fail, ROOT, run } from './setup/run.ts';
+import { fail, isRoot, ROOT, run } from './setup/run.ts';
 import {
   APP_PACKAGES,
   DISPLAY_PACKAGES,
@@ -24,8 +24,9 @@ await import('./build.ts');
 const tool = (script: string): string => join(ROOT, 'node_modules', script);
 const node = (...args: string[]): boolean => run(process.execPath, args);
 
-const playwright = (...args: string[]): boolean =>
-  run(...onOwnDisplay([process.execPath, tool('@playwright/test/cli.js'), 'test', ...args, ...extra]));
+const playwrightCommand = (...args: string[]): [string, string[]] =>
+  onOwnDisplay([process.execPath, tool('@playwright/test/cli.js'), 'test', ...args, ...extra]);
+const playwright = (...args: string[]): boolean => run(...playwrightCommand(...args));
 
 const vitest = (project: string): string[] => [
   tool('vitest/vitest.mjs'),
@@ -55,9 +56,12 @@ const stages: Record<string, () => boolean> = {
   window: () => playwright(),
 };
 
-/** These package or install the product, and take minutes, so they run only when named. */
+/** These package the product, install it, or break things under it, and take minutes, so they run only when named. */
 const namedOnly: typeof stages = {
   journeys: () => playwright('--config', 'e2e/journeys'),
+  // With mounts of its own, which nothing else sees, and which end with it.
+  faults: () =>
+    run('unshare', [isRoot ? '-m' : '-rm', ...playwrightCommand('--config', 'e2e/faults').flat()]),
   release() {
     ensurePackages(RELEASE_PACKAGES, 'needed');
     return node('scripts/dist.ts') && run(...onOwnDisplay([process.execPath, ...vitest('release')]));

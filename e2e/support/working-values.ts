@@ -1,6 +1,14 @@
 import { plugId } from '../../src-main/devices/fido/plug-id.ts';
+import { requests } from '../../src-shared/contract/index.ts';
 
 export const PAGE = { search: '', offset: 0, limit: 10 };
+
+/** These go last, since they revoke the page's key or change the CA, after which others would refuse early. */
+const spoils = (name: string) =>
+  Number(/^revocation\.|^certificates\.(update|remove|planReplace)/.test(name));
+export const REQUEST_NAMES = Object.keys(requests)
+  .filter((name) => name !== 'files.fromDrop')
+  .sort((a, b) => spoils(a) - spoils(b));
 
 /** Values with which requests really work, so that each hostile field is the only thing wrong. */
 export async function workingValues({ app, ask, choose, pageKey, token }, home, port: number) {

@@ -8,17 +8,11 @@ import { HUGE, inputsFor, mentions, replaced } from '../support/hostile-inputs.t
 import { lacksKeyPeers, makeKeySamples, openSample } from '../support/key-samples.ts';
 import { PAGE_PASSPHRASE, takeOver } from '../support/takeover.ts';
 import { expect, test } from '../support/window-test.ts';
-import { PAGE, workingValues } from '../support/working-values.ts';
+import { PAGE, REQUEST_NAMES, workingValues } from '../support/working-values.ts';
 
-test.describe.configure({ timeout: 900_000 });
+test.describe.configure({ mode: 'parallel', timeout: 900_000 });
 
 const FIVE_MIB = 'A'.repeat(5 << 20);
-/** These go last, since they revoke the page's key or change the CA, after which others would refuse early. */
-const spoils = (name: string) =>
-  Number(/^revocation\.|^certificates\.(update|remove|planReplace)/.test(name));
-const NAMES = Object.keys(requests)
-  .filter((name) => name !== 'files.fromDrop')
-  .sort((a, b) => spoils(a) - spoils(b));
 
 /** Pieces of a key's private numbers, in each form that a leak could take. */
 async function tracesOf(bytes: Buffer): Promise<string[]> {
@@ -68,7 +62,7 @@ test('no request gives private bytes, trust, a signature or a program', async ({
 
   const problems = new Set<string>();
   const worked = new Set<string>();
-  for (const name of NAMES) {
+  for (const name of REQUEST_NAMES) {
     const { schema } = requests[name];
     // The one request that connects by itself gets no address but this test's own.
     const material = {
@@ -124,7 +118,7 @@ test('no request gives private bytes, trust, a signature or a program', async ({
   expect(home.read('ssh-calls')).toContain('\n--\n127.0.0.1\n');
   expect(home.read('ssh-calls')).not.toContain(run);
   // The refusals above mean little unless the same requests also work.
-  expect(worked.size / NAMES.length).toBeGreaterThan(0.75);
+  expect(worked.size / REQUEST_NAMES.length).toBeGreaterThan(0.75);
 });
 
 test('no plan loses what was written to its files after the review', async ({ launch, home }) => {
@@ -140,7 +134,7 @@ test('no plan loses what was written to its files after the review', async ({ la
   });
   await page.app.answerConfirmations(true);
   let tried = 0;
-  for (const name of NAMES.filter((each) => /\.plan/.test(each))) {
+  for (const name of REQUEST_NAMES.filter((each) => /\.plan/.test(each))) {
     const [input] = inputsFor(requests[name].schema, { good: goodFor(name), ids: [], texts: [] });
     marked = [];
     const { outcomes } = await page.app.page.evaluate(

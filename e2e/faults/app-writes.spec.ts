@@ -1,0 +1,188 @@
+// Every request, with values that work, while the disk under it is full or read-only, or its files have gone.
+import { globSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { isSiblingName } from '../../src-main/storage/sibling.ts';
+import { requests } from '../../src-shared/contract/index.ts';
+import { inputsFor } from '../support/hostile-inputs.ts';
+import { ok, sshKeygen } from '../support/programs.ts';
+import type { Scratch } from '../support/scratch.ts';
+import { takeOver } from '../support/takeover.ts';
+import { expect } from '../support/window-test.ts';
+import { REQUEST_NAMES, workingValues } from '../support/working-values.ts';
+import { test } from './small-disk.ts';
+
+/** The first would connect, and the second run on behind the rest. */
+const NAMES = REQUEST_NAMES.filter((name) => !/^(knownHosts\.fetch|moduli\.start)$/.test(name));
+
+const usersFiles = (home: Scratch) =>
+  Object.fromEntries(
+    [home.dir, home.at('.ssh')]
+      .flatMap((folder) => readdirSync(folder, { withFileTypes: true }))
+      .filter((entry) => entry.isFile() && entry.name !== 'ssh-calls')
+      .map(({ parentPath, name }) => [
+        join(parentPath, name),
+        readFileSync(join(parentPath, name), 'latin1'),
+      ]),
+  );
+
+const leftovers = (home: Scratch) =>
+  globSync(['{.,.ssh,data,data/*,data/history/*}/{.keywright-*,*.keywright-lock}', 'data/journal/*'], {
+    cwd: home.dir,
+  });
+
+async function prepare(launch, home: Scratch) {
+  const page = await takeOver(launch, home);
+  const goodFor = await workingValues(page, home, 1);
+  await page.app.answerConfirmations(true);
+  page.agent.stop();
+  const inputFor = (name: string) =>
+    inputsFor(requests[name].schema, { good: goodFor(name), ids: [], texts: [] })[0];
+  return { ...page, inputFor };
+}
+
+for (const [fault, code] of [
+  ['fill', 'disk-full'],
+  ['makeReadOnly', 'permission-denied'],
+]) {
+  for (const place of ['home', 'data']) {
+    test(`${fault} ${place}: a request that fails says why, and changes nothing`, async ({
+      launch,
+      home,
+      smallDisk,
+    }) => {
+      const disks = { home: smallDisk(home.dir), data: smallDisk(home.at('data')) };
+      const { attack, harm, inputFor } = await prepare(launch, home);
+      const refused: string[] = [];
+      for (const name of NAMES) {
+        const before = usersFiles(home);
+        const end = disks[place][fault]();
+        const { failure } = (await attack(name, inputFor(name)).finally(end)).outcomes.at(-1);
+        expect.soft(`${failure?.code}: ${failure?.message}`, name).not.toMatch(/^(internal|io-failed)/);
+        if (failure) expect.soft(usersFiles(home), `${name}: ${failure.message}`).toEqual(before);
+        expect.soft(leftovers(home), name).toEqual([]);
+        if (failure?.code === code) refused.push(name);
+        await harm();
+      }
+      expect(refused.length).toBeGreaterThan(15);
+      // The same app carries on once the disk is well again.
+      for (const name of ['keys.planComment', 'settings.set', 'certificates.saveTemplate'])
+        expect((await attack(name, inputFor(name))).outcomes.at(-1).failure, name).toBeUndefined();
+    });
+  }
+}
+
+test('a file that is removed after the review is not brought back', async ({ launch, home }) => {
+  const { app, harm, inputFor } = await prepare(launch, home);
+  let removed: string[] = [];
+  await app.page.exposeFunction('remove', (files) => {
+    const present = usersFiles(home);
+    removed = files.map(({ path }) => path).filter((path) => path in present);
+    for (const path of removed) rmSync(path, { force: true });
+  });
+  let tried = 0;
+  for (const name of NAMES.filter((each) => /\.plan/.test(each))) {
+    const before = usersFiles(home);
+    removed = [];
+    const { outcomes } = await app.page.evaluate(
+      (call) => window.attack(...call, 'remove'),
+      [name, inputFor(name)],
+    );
+    const { failure } = outcomes.at(-1);
+    expect.soft(failure?.code, name).not.toBe('internal');
+    const after = usersFiles(home);
+    // What only adds a line may start the file afresh.
+    for (const path of removed.filter((each) => each in after))
+      expect.soft(before[path] !== '' && after[path].includes(before[path]), `${name}: ${path}`).toBe(false);
+    expect.soft(leftovers(home), name).toEqual([]);
+    tried += Math.sign(removed.length);
+    await harm();
+  }
+  expect(tried).toBeGreaterThan(10);
+});
+
+/** In main: notes what a kill would leave, before each call that changes a file. */
+function watchSteps(_, [folders, journal]) {
+  const { existsSync, readdirSync, readFileSync } = process.getBuiltinModule('fs');
+  const filesIn = (folder) =>
+    (existsSync(folder) ? readdirSync(folder, { withFileTypes: true }) : [])
+      .filter((entry) => entry.isFile() && entry.name !== 'ssh-calls')
+      .flatMap(({ name }) => {
+        try {
+          return [[`${folder}/${name}`, readFileSync(`${folder}/${name}`, 'latin1')]];
+        } catch {
+          // A call that was already under way has moved it.
+          return [];
+        }
+      });
+  const fs = process.getBuiltinModule('fs/promises');
+  globalThis.moments = [];
+  for (const call of ['open', 'link', 'rename', 'unlink', 'chmod', 'rm']) {
+    const real = fs[call];
+    fs[call] = (path, ...rest) => {
+      if (String(path).startsWith(folders[0]) && rest[0] !== 'r')
+        globalThis.moments.push([Object.fromEntries(folders.flatMap(filesIn)), filesIn(journal).join()]);
+      return real(path, ...rest);
+    };
+  }
+  process.getBuiltinModule('module').syncBuiltinESMExports();
+}
+
+test('at each step of each plan, every file is old or new, and the journal knows of each staged key', async ({
+  launch,
+  home,
+}) => {
+  const { app, attack, harm, inputFor } = await prepare(launch, home);
+  await app.electron.evaluate(watchSteps, [[home.dir, home.at('.ssh')], home.at('data/journal')]);
+  const takeMoments = () => app.electron.evaluate(() => globalThis.moments.splice(0));
+  const seen = { steps: 0, stagedKeys: 0 };
+  for (const name of NAMES.filter((each) => /\.plan/.test(each))) {
+    const before = usersFiles(home);
+    await takeMoments();
+    await attack(name, inputFor(name));
+    const after = usersFiles(home);
+    for (const [files, journal] of await takeMoments()) {
+      seen.steps++;
+      for (const path of Object.keys({ ...before, ...files })) {
+        if (!isSiblingName(basename(path))) {
+          if (files[path] !== before[path]) expect.soft(files[path], `${name}: ${path}`).toBe(after[path]);
+        } else if (files[path].includes('PRIVATE KEY')) {
+          seen.stagedKeys++;
+          expect.soft(journal, name).toContain(path);
+        }
+      }
+    }
+    await harm();
+  }
+  expect(seen.steps).toBeGreaterThan(100);
+  expect(seen.stagedKeys).toBeGreaterThan(10);
+});
+
+test('a disk that fills between a key and its .pub is made good by the next start', async ({
+  launch,
+  ssh,
+}) => {
+  const app = await launch();
+  const [folder] = (await app.request('keys.folders', {})).value;
+  const { value: plan } = await app.request('keys.planNew', {
+    ...{ folder: folder.id, name: 'key', type: 'ed25519', bits: 256, comment: 'new' },
+    ...{ format: 'openssh', passphrase: '', rounds: 1, cipher: 'aes256-ctr' },
+  });
+  // No file system that a test can mount refuses a name while it has room for the file.
+  await app.electron.evaluate(() => {
+    const fs = process.getBuiltinModule('fs/promises');
+    for (const syscall of ['link', 'rename']) {
+      const real = fs[syscall];
+      const full = Object.assign(new Error('full'), { code: 'ENOSPC', syscall });
+      fs[syscall] = (from, to) => (to.endsWith('.pub') ? Promise.reject(full) : real(from, to));
+    }
+    process.getBuiltinModule('module').syncBuiltinESMExports();
+  });
+  expect((await app.request('plans.apply', { plan: plan.id })).failure).toMatchObject({
+    code: 'disk-full',
+    hint: expect.stringContaining('restart Keywright'),
+  });
+  await app.electron.close();
+  await (await launch()).request('keys.folders', {});
+  expect(readdirSync(ssh.dir)).toEqual(['key', 'key.pub']);
+  expect(await ok(sshKeygen(['-yf', ssh.at('key')]))).toBe(ssh.read('key.pub'));
+});
