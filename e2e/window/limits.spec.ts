@@ -36,6 +36,12 @@ const CHOSEN: [request: string, input: (id: string) => object, content: Content,
 const TYPED: [request: string, input: object, complaint: RegExp][] = [
   ['passphrase.strength', { passphrase: 'a'.repeat(1024) }, /1023/],
   ['files.fromText', { text: 'a'.repeat(4 * MiB + 1) }, /4194304/],
+  ['server.planPrepare', { names: Array(257).fill('host') }, /"names: .*256/],
+  [
+    'access.planReplacement',
+    { key: 'none', forgotten: false, replacement: { key: 'none' }, destinations: Array(501).fill('host') },
+    /"destinations: .*500/,
+  ],
   ['tokens.setPin', { token: 'none', pin: 'a'.repeat(64) }, /"pin: /],
   [
     'tokens.completeApplication',

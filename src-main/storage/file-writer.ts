@@ -1,4 +1,3 @@
-import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Undoable } from '../../src-shared/contract/plans.ts';
 import { hasCode, KeywrightError, toFailure } from '../../src-shared/errors.ts';
@@ -7,6 +6,7 @@ import type { History } from './history.ts';
 import { atPath } from './io-errors.ts';
 import type { Journal } from './journal.ts';
 import { lockFile } from './lock.ts';
+import { makeFolder } from './make-folder.ts';
 import { type PreparedChange, prepareChange } from './prepare-change.ts';
 import { flushFolder, followLinks, sweepSiblings } from './sibling.ts';
 import { discardSiblings, performStep, type Step, type Trash } from './steps.ts';
@@ -32,7 +32,7 @@ export class FileWriter {
 
   /** Creates a folder that only its owner may enter, as `~/.ssh` must be, unless it exists. */
   async ensureFolder(path: string): Promise<void> {
-    await atPath(path, () => mkdir(path, { recursive: true, mode: 0o700 }));
+    await atPath(path, () => makeFolder(path));
   }
 
   /**

@@ -1,9 +1,10 @@
 // Keywright's own JSON files, in its data folder. Each has a `version`.
-import { mkdir, readFile, rename, rm } from 'node:fs/promises';
+import { readFile, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { KeywrightError } from '../../src-shared/errors.ts';
 import { PRIVATE_MODE } from './changes.ts';
 import { atPath, ignoreMissing } from './io-errors.ts';
+import { makeFolder } from './make-folder.ts';
 import { newSiblingPath, writeSibling } from './sibling.ts';
 
 export function writeOwnFile(path: string, content: Uint8Array | { version: number }): Promise<void> {
@@ -11,7 +12,7 @@ export function writeOwnFile(path: string, content: Uint8Array | { version: numb
     content instanceof Uint8Array ? content : Buffer.from(`${JSON.stringify(content, null, 2)}\n`);
   const sibling = newSiblingPath(path);
   return atPath(path, async () => {
-    await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+    await makeFolder(dirname(path));
     try {
       await writeSibling(sibling, bytes, { mode: PRIVATE_MODE, flush: true });
       await rename(sibling, path);

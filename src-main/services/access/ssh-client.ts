@@ -1,10 +1,11 @@
-import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
+import { readdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseDestination } from '../../../src-shared/destination.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { platform } from '../../../src-shared/platform/platform.ts';
 import { atPath } from '../../storage/io-errors.ts';
+import { makeFolder } from '../../storage/make-folder.ts';
 import { isAbandoned, newOwnerTag } from '../../storage/owners.ts';
 import type { AppContext } from '../app-context.ts';
 import { Answers, type Told } from './answers.ts';
@@ -68,7 +69,7 @@ export class SshClient {
     const parent = join(context.dataDir, 'run');
     const remove = (name: string): Promise<void> => rm(join(parent, name), { recursive: true, force: true });
     const name = newOwnerTag();
-    await atPath(parent, () => mkdir(join(parent, name), { recursive: true, mode: 0o700 }));
+    await atPath(parent, () => makeFolder(join(parent, name)));
     try {
       await Promise.all((await readdir(parent)).filter(isAbandoned).map(remove));
       const client = new SshClient(context, job, join(parent, name));

@@ -44,6 +44,13 @@ export function explainSqlite(path: string, error: unknown): unknown {
         `${path}: Another program is holding the ledger.`,
         'Close it, then try again.',
       );
+    case 8:
+    case 14:
+      return new KeywrightError(
+        'permission-denied',
+        `${path}: The ledger can’t be opened for writing.`,
+        'Check that neither it nor its folder is read-only.',
+      );
     case 11:
     case 26:
       return damagedLedger(path);
