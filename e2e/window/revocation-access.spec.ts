@@ -83,6 +83,10 @@ test('a person is revoked and refused while a colleague gets in, then taken back
     'Lost or stolen: Bag left on a train',
   );
   await checkScreen(app, 'revocation-entry');
+  await page.getByRole('region', { name: 'Whose it is' }).getByRole('button', { name: 'ann@laptop' }).click();
+  await expect(page.getByRole('region', { name: 'Certificate detail' })).toContainText('Bag left on a train');
+  await app.goTo('Revocation');
+  await entryRow(app, 'ann@laptop').click();
 
   await page.getByRole('button', { name: 'Remove' }).click();
   await page.getByRole('button', { name: 'Review and save…' }).click();
