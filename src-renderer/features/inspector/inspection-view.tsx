@@ -6,11 +6,11 @@ import type { InspectedKey, Inspection } from '../../../src-shared/contract/insp
 import { plural, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { Button } from '../../ui/button.tsx';
-import { CopyBlock, CopyIcon } from '../../ui/copy.tsx';
+import { CopyIcon } from '../../ui/copy.tsx';
 import type { Closable } from '../../ui/dialog.tsx';
-import { DetailHeader, Facts, Item, Items, Section } from '../../ui/layout.tsx';
+import { DetailHeader, Facts, Item, Items } from '../../ui/layout.tsx';
 import { Badge, Callout, EmptyState, FailureCallout } from '../../ui/status.tsx';
-import { Fingerprints } from '../keys/fingerprints.tsx';
+import { PublicKeySections } from '../keys/public-key-sections.tsx';
 import { showKey } from '../keys/store.ts';
 import { KeyLink } from '../links.tsx';
 import { openExport } from './export-wizard.tsx';
@@ -71,14 +71,7 @@ function KeyView({ inspected, file, onClose }: ViewProps & { inspected: Inspecte
         ]}
       />
       {publicKey ? (
-        <>
-          <Section title="Public key">
-            <CopyBlock bare label="Public key line" text={publicKey.line} />
-          </Section>
-          <Section title="Fingerprints">
-            <Fingerprints {...publicKey} />
-          </Section>
-        </>
+        <PublicKeySections {...publicKey} />
       ) : (
         <Callout
           title="This file locks its public half away too"

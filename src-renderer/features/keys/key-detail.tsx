@@ -4,14 +4,14 @@ import type { KeyDetail, KeyFileView } from '../../../src-shared/contract/keys.t
 import { visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { ActionMenu, Button, IconButton } from '../../ui/button.tsx';
-import { CopyBlock, CopyButton } from '../../ui/copy.tsx';
+import { CopyButton } from '../../ui/copy.tsx';
 import { Detail, DetailHeader, Facts, Item, Items, Section } from '../../ui/layout.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { useFeatures } from '../feature.ts';
 import { changeActions, hasPrivateKey, openRebuildPublic, removalActions } from './change-dialogs.tsx';
-import { Fingerprints } from './fingerprints.tsx';
 import { KEY_STATES } from './key-states.ts';
+import { PublicKeySections } from './public-key-sections.tsx';
 
 const ROLES: Record<KeyFileView['role'], [title: string, icon: LucideIcon]> = {
   private: ['Private key', FileLock],
@@ -92,16 +92,7 @@ export function KeyDetailView({ detail }: { detail: KeyDetail }): ReactNode {
           ]}
         />
       )}
-      {publicKey && (
-        <>
-          <Section title="Public key">
-            <CopyBlock bare label="Public key line" text={publicKey.line} />
-          </Section>
-          <Section title="Fingerprints">
-            <Fingerprints {...publicKey} />
-          </Section>
-        </>
-      )}
+      {publicKey && <PublicKeySections {...publicKey} />}
       {features.map(({ id, KeySections }) => KeySections && <KeySections key={id} detail={detail} />)}
       <Section title="Files">
         <Items>

@@ -1,10 +1,10 @@
 import './keys.css';
 import type { ReactNode } from 'react';
 import type { PublicKeyView } from '../../../src-shared/contract/keys.ts';
-import { CopyValue } from '../../ui/copy.tsx';
-import { Facts } from '../../ui/layout.tsx';
+import { CopyBlock, CopyValue } from '../../ui/copy.tsx';
+import { Facts, Section } from '../../ui/layout.tsx';
 
-export function Fingerprints({ sha256, md5, bubbleBabble, randomart }: PublicKeyView): ReactNode {
+function Fingerprints({ sha256, md5, bubbleBabble, randomart }: PublicKeyView): ReactNode {
   const values = Object.entries({ SHA256: sha256, MD5: md5, 'Bubble Babble': bubbleBabble });
   return (
     <div className="fingerprints">
@@ -18,5 +18,18 @@ export function Fingerprints({ sha256, md5, bubbleBabble, randomart }: PublicKey
         {randomart}
       </pre>
     </div>
+  );
+}
+
+export function PublicKeySections(publicKey: PublicKeyView): ReactNode {
+  return (
+    <>
+      <Section title="Public key">
+        <CopyBlock bare label="Public key line" text={publicKey.line} />
+      </Section>
+      <Section title="Fingerprints">
+        <Fingerprints {...publicKey} />
+      </Section>
+    </>
   );
 }
