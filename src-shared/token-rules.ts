@@ -49,9 +49,6 @@ export function describeUse({ touch, verify }: { touch: boolean; verify: boolean
   return verify ? 'The PIN, and no touch' : 'Neither touch nor PIN';
 }
 
-export const WINDOWS_HIDES_TOKENS =
-  'Windows shows security keys only to a program that runs as administrator.';
-
 /** How a token is remembered. Most have no serial number. */
 export function labelWithSerial(name: string, serial: string | undefined): string {
   return serial ? `${name} (serial ${serial})` : name;

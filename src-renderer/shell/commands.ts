@@ -28,10 +28,6 @@ export function commandsOf(features: readonly Feature[]): MenuCommand[] {
   ];
 }
 
-export function shortcutLabel(shortcut: string): string {
-  return navigator.platform.startsWith('Mac') ? `⌘${shortcut.replace('Shift+', '⇧')}` : `Ctrl+${shortcut}`;
-}
-
 /** Puts commands into the native menu and on their shortcuts. They rest while a dialog is open. */
 export function useCommands(commands: MenuCommand[]): void {
   useEffect(() => {

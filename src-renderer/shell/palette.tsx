@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
 import { Autocomplete, Input, Menu, MenuItem, TextField } from 'react-aria-components';
+import { platform } from '../../src-shared/platform/platform.ts';
 import type { Command } from '../features/feature.ts';
 import { type Closable, Dialog, openDialog } from '../ui/dialog.tsx';
 import { type ScreenAction, screenActions } from '../ui/screen-actions.ts';
 import { reportingFailure } from '../ui/toast.tsx';
-import { shortcutLabel } from './commands.ts';
 
 function matches(title: string, typed: string): boolean {
   return typed
@@ -42,7 +42,7 @@ function Palette({ commands, onClose }: Closable & { commands: (Command & Screen
               <Icon aria-hidden />
               <span className="palette-title truncate">{title}</span>
               <span className="grow truncate muted small">{subject}</span>
-              {shortcut && <kbd>{shortcutLabel(shortcut)}</kbd>}
+              {shortcut && <kbd>{platform.shortcutLabel(shortcut)}</kbd>}
             </MenuItem>
           ))}
         </Menu>

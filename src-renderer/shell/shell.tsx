@@ -3,12 +3,13 @@ import { Command as CommandIcon, Search, Settings } from 'lucide-react';
 import { type ReactNode, useMemo } from 'react';
 import { Button } from 'react-aria-components';
 import icon from '../../assets/icon.svg';
+import { platform } from '../../src-shared/platform/platform.ts';
 import { type Feature, FeaturesContext, goTo, useCurrentPage } from '../features/feature.ts';
 import { openSettings } from '../features/settings/settings-dialog.tsx';
 import { DialogHost } from '../ui/dialog.tsx';
 import { PromptHost } from '../ui/prompt.tsx';
 import { ToastHost } from '../ui/toast.tsx';
-import { commandsOf, type MenuCommand, shortcutLabel, useCommands } from './commands.ts';
+import { commandsOf, type MenuCommand, useCommands } from './commands.ts';
 import { CrashGuard } from './crash-guard.tsx';
 import { openPalette } from './palette.tsx';
 
@@ -70,7 +71,7 @@ export function Shell({ features }: { features: readonly Feature[] }): ReactNode
           </Button>
           <Button className="sidebar-entry" onPress={() => openPalette(commandsOf(features))}>
             <span className="grow">Commands</span>
-            <kbd>{shortcutLabel('K')}</kbd>
+            <kbd>{platform.shortcutLabel('K')}</kbd>
           </Button>
         </nav>
         <main>

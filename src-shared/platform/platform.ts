@@ -1,5 +1,4 @@
 // What differs between Linux, macOS and Windows. Other code reads it here, and not from `process.platform`.
-import { WINDOWS_HIDES_TOKENS } from '../token-rules.ts';
 import { posixShell } from './posix-shell.ts';
 import { powerShell } from './powershell.ts';
 import type { Shell } from './shell.ts';
@@ -22,7 +21,7 @@ export interface Platform {
 
   /** Where the agent listens when SSH_AUTH_SOCK is not set. */
   agentAddress?: string;
-  agentAdvice: string;
+  agentStart: { command: string; note: string };
   /** An address to listen on. `folder` is private, and `unique` can't be guessed. */
   socketAddress(folder: string, unique: string): string;
 
@@ -44,6 +43,8 @@ export interface Platform {
 
   /** The first menu is the app's own, and holds Quit. */
   hasAppMenu: boolean;
+  /** How a shortcut such as `Shift+N` is written, with the system's own modifier. */
+  shortcutLabel(shortcut: string): string;
   hasSecureKeyboard: boolean;
 }
 
@@ -51,13 +52,18 @@ function eachIn(folders: string[], names: string[]): string[] {
   return folders.flatMap((folder) => names.map((name) => `${folder}/${name}`));
 }
 
+const withControl = (shortcut: string): string => `Ctrl+${shortcut}`;
+
 const UNIX: Platform = {
   shell: posixShell,
   systemSshFolder: () => '/etc/ssh',
   permissions: 'modes',
   forbiddenInNames: /[\p{Cc}/]/gu,
   homePrefixes: ['~/'],
-  agentAdvice: 'Start one with: eval "$(ssh-agent)"',
+  agentStart: {
+    command: 'eval "$(ssh-agent)"',
+    note: 'Then start Keywright from that shell, so that it finds the agent through SSH_AUTH_SOCK.',
+  },
   socketAddress: (folder) => `${folder}/agent`,
   terminal: ['/dev/tty', '/dev/tty'],
   terminalIsUtf8: ({ LC_ALL, LC_CTYPE, LANG }) => /utf-?8/i.test(LC_ALL || LC_CTYPE || LANG || ''),
@@ -72,6 +78,7 @@ const UNIX: Platform = {
     ),
   packsPkcs11: false,
   hasAppMenu: false,
+  shortcutLabel: withControl,
   hasSecureKeyboard: false,
 };
 
@@ -84,6 +91,7 @@ const MACOS: Platform = {
     '/Library/OpenSC/lib/opensc-pkcs11.so',
   ],
   hasAppMenu: true,
+  shortcutLabel: (shortcut) => `⌘${shortcut.replace('Shift+', '⇧')}`,
   hasSecureKeyboard: true,
 };
 
@@ -95,21 +103,24 @@ const WINDOWS: Platform = {
   deviceNames: /^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)/i,
   homePrefixes: ['~/', '~\\'],
   agentAddress: '\\\\.\\pipe\\openssh-ssh-agent',
-  agentAdvice:
-    'Start it in PowerShell, as an administrator: Set-Service ssh-agent -StartupType Automatic; Start-Service ssh-agent',
+  agentStart: {
+    command: 'Set-Service ssh-agent -StartupType Automatic; Start-Service ssh-agent',
+    note: 'Run it in PowerShell, as an administrator.',
+  },
   socketAddress: (_folder, unique) => `\\\\.\\pipe\\keywright-${unique}`,
   terminal: ['\\\\.\\CONIN$', '\\\\.\\CONOUT$'],
   terminalIsUtf8: () => true,
   hasUnixTools: false,
   hasProcessGroups: false,
   tokenAccess: 'administrators',
-  noTokenAdvice: WINDOWS_HIDES_TOKENS,
+  noTokenAdvice: 'Windows shows security keys only to a program that runs as administrator.',
   pkcs11Libraries: ({ ProgramFiles = 'C:\\Program Files' }) => [
     `${ProgramFiles}\\OpenSC Project\\OpenSC\\pkcs11\\opensc-pkcs11.dll`,
     `${ProgramFiles}\\Yubico\\Yubico PIV Tool\\bin\\libykcs11.dll`,
   ],
   packsPkcs11: true,
   hasAppMenu: false,
+  shortcutLabel: withControl,
   hasSecureKeyboard: false,
 };
 

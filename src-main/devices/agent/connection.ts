@@ -11,7 +11,11 @@ export function agentAddress(env: NodeJS.ProcessEnv): string | undefined {
 }
 
 export function noAgent(): KeywrightError {
-  return new KeywrightError('device-missing', 'No ssh-agent is running.', platform.agentAdvice);
+  return new KeywrightError(
+    'device-missing',
+    'No ssh-agent is running.',
+    `Start one with: ${platform.agentStart.command}`,
+  );
 }
 
 export interface ExchangeOptions {

@@ -1,6 +1,7 @@
 import { FileBadge, KeyRound, KeySquare, RefreshCw } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { AgentIdentityView, AgentView } from '../../../src-shared/contract/agent.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { call } from '../../bridge/call.ts';
 import { Button } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
@@ -48,7 +49,6 @@ function IdentityItem({ identity }: { identity: AgentIdentityView }): ReactNode 
 }
 
 function NoAgent(): ReactNode {
-  const onWindows = navigator.userAgent.includes('Windows');
   return (
     <>
       <EmptyState icon={KeySquare} title="No ssh-agent is running">
@@ -56,16 +56,8 @@ function NoAgent(): ReactNode {
       </EmptyState>
       <CopyBlock
         label="Command to start one"
-        text={
-          onWindows
-            ? 'Set-Service ssh-agent -StartupType Automatic; Start-Service ssh-agent'
-            : 'eval "$(ssh-agent)"'
-        }
-        note={
-          onWindows
-            ? 'Run it in PowerShell, as an administrator.'
-            : 'Then start Keywright from that shell, so that it finds the agent through SSH_AUTH_SOCK.'
-        }
+        text={platform.agentStart.command}
+        note={platform.agentStart.note}
       />
     </>
   );

@@ -2,8 +2,8 @@ import './tokens.css';
 import { Download, Plus, Pointer, Usb } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { TokenView } from '../../../src-shared/contract/tokens.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
-import { WINDOWS_HIDES_TOKENS } from '../../../src-shared/token-rules.ts';
 import { call } from '../../bridge/call.ts';
 import { rowsOf } from '../../bridge/use-pages.ts';
 import { Button } from '../../ui/button.tsx';
@@ -46,7 +46,7 @@ function PluggedTab(): ReactNode {
       <EmptyState icon={Usb} title="Plug in a security key">
         A security key, such as a YubiKey, Nitrokey or SoloKey, makes an SSH key that can’t be copied off it,
         and signs only when you touch it. It shows up here by itself.{' '}
-        {navigator.userAgent.includes('Windows') && WINDOWS_HIDES_TOKENS}
+        {platform.tokenAccess === 'administrators' && platform.noTokenAdvice}
       </EmptyState>
     );
   const list = (

@@ -1,6 +1,7 @@
 import { KeySquare, Upload } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { NewKeyResult } from '../../../../src-shared/contract/keys.ts';
+import { platform } from '../../../../src-shared/platform/platform.ts';
 import { shellCommand } from '../../../../src-shared/shell-quote.ts';
 import { call } from '../../../bridge/call.ts';
 import { Button } from '../../../ui/button.tsx';
@@ -46,31 +47,35 @@ export function NextSteps({
         text={publicKey.line}
         note="For GitHub, GitLab or a cloud console: paste it into their SSH key settings."
       />
-      <CopyBlock
-        label="Command to install it from here"
-        text={shellCommand('ssh-copy-id', '-i', { path: `${path}.pub` }, server)}
-        note={
-          <>
-            For a server that takes your password. Then log in with{' '}
-            <code>{shellCommand('ssh', triedByDefault ? [] : ['-i', { path }], server)}</code>
-          </>
-        }
-      />
+      {platform.hasUnixTools && (
+        <CopyBlock
+          label="Command to install it from here"
+          text={shellCommand('ssh-copy-id', '-i', { path: `${path}.pub` }, server)}
+          note={
+            <>
+              For a server that takes your password. Then log in with{' '}
+              <code>{shellCommand('ssh', triedByDefault ? [] : ['-i', { path }], server)}</code>
+            </>
+          }
+        />
+      )}
       <CopyBlock
         label="Command to paste on the server"
         text={installCommand}
         note="For when you already have a shell or a web console there."
       />
       {optIn && <OptInLines algorithm={optIn} />}
-      <Advanced title="Fill in the server’s name">
-        <TextField
-          label="Server"
-          placeholder="user@host"
-          value={typed}
-          onChange={setTyped}
-          problem={problem}
-        />
-      </Advanced>
+      {platform.hasUnixTools && (
+        <Advanced title="Fill in the server’s name">
+          <TextField
+            label="Server"
+            placeholder="user@host"
+            value={typed}
+            onChange={setTyped}
+            problem={problem}
+          />
+        </Advanced>
+      )}
     </>
   );
 }

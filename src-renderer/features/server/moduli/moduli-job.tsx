@@ -1,7 +1,8 @@
 import { Pause, Play, Sigma } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { ModuliJobView } from '../../../../src-shared/contract/moduli.ts';
-import { shellCommand } from '../../../../src-shared/shell-quote.ts';
+import { platform } from '../../../../src-shared/platform/platform.ts';
+import { serverCommand } from '../../../../src-shared/shell-quote.ts';
 import { plural } from '../../../../src-shared/text.ts';
 import { call } from '../../../bridge/call.ts';
 import { useQuery } from '../../../bridge/use-query.ts';
@@ -28,12 +29,12 @@ function timeLeft(seconds: number | undefined): string {
 async function save(): Promise<void> {
   const file = await call('files.pickDestination', { title: 'Save the moduli', name: 'moduli' });
   if (!file) return;
-  const install = shellCommand(
+  const install = serverCommand(
     'sudo',
     'install',
     '-m',
     '644',
-    { path: file.path ?? file.name },
+    { path: (platform.hasUnixTools && file.path) || file.name },
     '/etc/ssh/moduli',
   );
   const note =
