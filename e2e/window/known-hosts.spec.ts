@@ -97,6 +97,22 @@ test('the table shows every kind of line, and the search matches as ssh does', a
   expect(stored.filter((path) => readFileSync(path).includes('db.example.org'))).toEqual([]);
 });
 
+test('the last of a million rows can be reached, though no element can be that tall', async ({
+  launch,
+  ssh,
+}) => {
+  ssh.write('known_hosts', `first.example.org ${A}\n${'x\n'.repeat(1_100_000)}last.example.org ${B}\n`);
+  const app = await launch();
+  await app.goTo('Known hosts');
+  const row = (host: string) => rowsOf(app).filter({ hasText: host });
+  await row('first.example.org').click();
+  await app.page.keyboard.press('End');
+  await expect(row('last.example.org')).toBeInViewport({ ratio: 0.9 });
+  await expect(row('last.example.org')).toHaveAttribute('aria-selected', 'true');
+  await app.page.keyboard.press('Home');
+  await expect(row('first.example.org')).toBeInViewport({ ratio: 0.9 });
+});
+
 test('cleaning, removing, revoking and mending touch only their own lines, and can be undone', async ({
   launch,
   ssh,

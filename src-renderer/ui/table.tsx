@@ -2,19 +2,11 @@
 // biome-ignore-all lint/a11y/useFocusableInteractive: the grid holds the focus, and names its active row.
 // biome-ignore-all lint/a11y/useKeyWithClickEvents: the grid handles the keys for all of its rows.
 import './table.css';
-import { useVirtualizer } from '@tanstack/react-virtual';
 import type { LucideIcon } from 'lucide-react';
-import {
-  type CSSProperties,
-  type KeyboardEvent,
-  type ReactNode,
-  useEffect,
-  useId,
-  useRef,
-  useState,
-} from 'react';
+import { type CSSProperties, type KeyboardEvent, type ReactNode, useEffect, useId, useState } from 'react';
 import type { Rows } from '../bridge/use-pages.ts';
 import { Tile, type Tone } from './status.tsx';
+import { useRowsInView } from './use-rows-in-view.ts';
 
 export interface Column<Row> {
   title: string;
@@ -47,20 +39,11 @@ export function Table<Row>({
   empty,
 }: TableProps<Row>): ReactNode {
   const id = useId();
-  const scroller = useRef<HTMLDivElement>(null);
   const isList = columns.length === 1;
   const count = rows.total ?? 0;
   const rowHeight = isList ? 54 : 34;
-  const virtualizer = useVirtualizer({
-    count,
-    getScrollElement: () => scroller.current,
-    estimateSize: () => rowHeight,
-    overscan: 8,
-    scrollPaddingEnd: isList ? 0 : HEADER_HEIGHT,
-  });
-  const visible = virtualizer
-    .getVirtualItems()
-    .map(({ index, start }) => ({ index, start, row: rows.at(index) }));
+  const view = useRowsInView({ count, rowHeight, headerHeight: isList ? 0 : HEADER_HEIGHT });
+  const visible = view.places.map(({ index, top }) => ({ index, top, row: rows.at(index) }));
   const [first = 0, last = 0] = [visible[0]?.index, visible.at(-1)?.index];
   const { show } = rows;
   useEffect(() => show?.(first, last), [show, first, last]);
@@ -76,12 +59,11 @@ export function Table<Row>({
   const active = cursor?.index ?? visible.find(({ row }) => row !== undefined && isSelected(row))?.index ?? 0;
 
   const onKeyDown = (event: KeyboardEvent): void => {
-    const page = Math.floor((scroller.current?.clientHeight ?? 0) / rowHeight);
     const moves = {
       ArrowDown: 1,
       ArrowUp: -1,
-      PageDown: page,
-      PageUp: -page,
+      PageDown: view.rowsInPage,
+      PageUp: -view.rowsInPage,
       Home: -count,
       End: count,
       Enter: 0,
@@ -95,7 +77,7 @@ export function Table<Row>({
       return;
     }
     const index = Math.min(Math.max(active + move, 0), count - 1);
-    virtualizer.scrollToIndex(index);
+    view.scrollTo(index);
     setCursor({ index, selecting: !event.ctrlKey && !event.metaKey });
   };
 
@@ -105,7 +87,7 @@ export function Table<Row>({
   } as CSSProperties;
   return (
     <div
-      ref={scroller}
+      ref={view.attach}
       className="table"
       style={style}
       role="grid"
@@ -126,8 +108,8 @@ export function Table<Row>({
           ))}
         </div>
       )}
-      <div className="table-body" role="rowgroup" style={{ height: virtualizer.getTotalSize() }}>
-        {visible.map(({ index, start, row }) => (
+      <div className="table-body" role="rowgroup" style={{ height: view.height }}>
+        {visible.map(({ index, top, row }) => (
           <div
             key={index}
             id={`${id}-${index}`}
@@ -135,7 +117,7 @@ export function Table<Row>({
             aria-rowindex={index + (isList ? 1 : 2)}
             aria-selected={row !== undefined && isSelected(row)}
             data-active={index === active}
-            style={{ top: start, height: rowHeight }}
+            style={{ top, height: rowHeight }}
             onClick={(event) => {
               setCursor({ index, selecting: false });
               if (row !== undefined) onSelect(row, { toggle: event.ctrlKey || event.metaKey });

@@ -1,0 +1,78 @@
+import { useLayoutEffect, useState } from 'react';
+import { flushSync } from 'react-dom';
+
+/**
+ * Chromium lays out nothing taller than 2^25 device pixels, and a million rows are more. Past this height, which
+ * is safe at four device pixels to one, a pixel of scrolling moves the rows by more than a pixel.
+ */
+const MAX_HEIGHT = 8_000_000;
+/** Rows kept ready above and below the view. */
+const SPARE_ROWS = 8;
+
+interface Layout {
+  count: number;
+  rowHeight: number;
+  /** What a sticky header takes of the view. */
+  headerHeight: number;
+}
+
+export interface RowsInView {
+  /** The `ref` of the element that scrolls. */
+  attach(scroller: HTMLElement | null): void;
+  /** That of the element which holds the rows. */
+  height: number;
+  places: { index: number; top: number }[];
+  rowsInPage: number;
+  scrollTo(index: number): void;
+}
+
+/** Which of a list's equally tall rows need to exist, and where. The cost is the same for any number of them. */
+export function useRowsInView({ count, rowHeight, headerHeight }: Layout): RowsInView {
+  const [scroller, attach] = useState<HTMLElement | null>(null);
+  const [view, setView] = useState({ top: 0, height: 0 });
+  const fullHeight = count * rowHeight;
+  const height = Math.min(fullHeight, MAX_HEIGHT);
+  const isScaled = height < fullHeight;
+
+  useLayoutEffect(() => {
+    if (!scroller) return undefined;
+    const measure = (): void => {
+      const { scrollTop, clientHeight } = scroller;
+      // Unscaled rows stay where they are, so scrolling within one row changes nothing.
+      const top = isScaled ? scrollTop : scrollTop - (scrollTop % rowHeight);
+      const seen = { top, height: clientHeight - headerHeight };
+      setView((old) => (old.top === seen.top && old.height === seen.height ? old : seen));
+    };
+    const measureBeforePaint = (): void => flushSync(measure);
+    const observer = new ResizeObserver(measure);
+    measure();
+    observer.observe(scroller);
+    scroller.addEventListener('scroll', measureBeforePaint, { passive: true });
+    return () => {
+      observer.disconnect();
+      scroller.removeEventListener('scroll', measureBeforePaint);
+    };
+  }, [scroller, rowHeight, headerHeight, isScaled]);
+
+  const scale = isScaled ? (fullHeight - view.height) / (height - view.height) : 1;
+  // The list may just have become shorter than where the view is.
+  const top = Math.max(0, Math.min(view.top, height - view.height));
+  const shift = Math.round(top * scale - top);
+  const first = Math.max(0, Math.floor((top * scale) / rowHeight) - SPARE_ROWS);
+  const end = Math.min(count, Math.ceil((top * scale + view.height) / rowHeight) + SPARE_ROWS);
+  return {
+    attach,
+    height,
+    places: Array.from({ length: end - first }, (_, offset) => ({
+      index: first + offset,
+      top: (first + offset) * rowHeight - shift,
+    })),
+    rowsInPage: Math.floor(view.height / rowHeight),
+    scrollTo(index) {
+      if (!scroller) return;
+      const atTop = Math.floor((index * rowHeight) / scale);
+      const atBottom = Math.ceil(((index + 1) * rowHeight - view.height) / scale);
+      scroller.scrollTop = Math.min(Math.max(scroller.scrollTop, atBottom), atTop);
+    },
+  };
+}
