@@ -44,6 +44,7 @@ export async function buildEngine(folder: string): Promise<string> {
         const require = __createRequire(import.meta.url);
         globalThis.hits = new Uint32Array(8192);`,
     },
+    alias: { 'node:timers/promises': join(ROOT, 'scripts', 'fuzz', 'no-waiting.ts') },
     plugins: [{ name: 'counters', setup: (on) => on.onLoad({ filter: /src-(main|shared).*\.ts$/ }, load) }],
   });
   if (branches > 8192) throw new Error(`${branches} branches need more counters.`);
