@@ -1,20 +1,12 @@
-// biome-ignore-all lint/style/noNonNullAssertion: every index is in range by construction, in the hottest loop.
+// biome-ignore-all lint/style/noNonNullAssertion: every index is in range by construction.
 //
-// OpenBSD's bcrypt_pbkdf(3), which neither node:crypto nor @noble has. Each 32 bytes of output are an
-// independent chain of Blowfish key schedules, and each chain waits on its own table look-ups. So two chains
-// ("lanes") run interleaved, and the processor overlaps them: the usual 48 bytes cost little more than 32.
+// OpenBSD's bcrypt_pbkdf(3), which neither node:crypto nor @noble has. Each 32 bytes of output are an independent
+// chain of Blowfish key schedules, and two are made at once: the usual 48 bytes cost little more than 32.
 import { digest } from '../digest.ts';
+import { type Blowfish, compiledBlowfish, plainBlowfish, STATE_WORDS } from './blowfish.ts';
 import { PI_FRACTION } from './pi.ts';
 
-/** One Blowfish state: 18 subkeys, then four S-boxes of 256 words. */
-const STATE_WORDS = 1042;
-/** Where the second lane's state starts. */
-const B = STATE_WORDS;
 const BLOCK_BYTES = 32;
-
-const state = new Int32Array(2 * STATE_WORDS);
-/** The block being encrypted: left and right of the first lane, then of the second. */
-const block = new Int32Array(4);
 
 function toWords(bytes: Buffer): Int32Array {
   return Int32Array.from({ length: bytes.length / 4 }, (_, index) => bytes.readInt32BE(4 * index));
@@ -22,87 +14,50 @@ function toWords(bytes: Buffer): Int32Array {
 
 const INITIAL_STATE = toWords(PI_FRACTION);
 const PLAINTEXT = toWords(Buffer.from('OxychromaticBlowfishSwatDynamite'));
-const NO_SALT = new Int32Array(32);
 
-/**
- * Gives the function that encrypts `block` in both lanes `count` times over, mixing in `salt` before each. With
- * `store`, each result overwrites the next two words of the state, which is Blowfish's key schedule.
- *
- * It is a closure because the bundler turns a module's constants into variables. Their type and length, like a
- * parameter's, the compiler would check again at every look-up, which takes twice as long.
- */
-function chainOver(bothStates: Int32Array): (count: number, salt: Int32Array, store: boolean) => void {
-  const words = bothStates;
-  const b = STATE_WORDS;
-  const sBox = (lane: number, box: number): Int32Array =>
-    words.subarray(lane + 18 + 256 * box).subarray(0, 256);
-  const [A0, A1, A2, A3] = [sBox(0, 0), sBox(0, 1), sBox(0, 2), sBox(0, 3)];
-  const [B0, B1, B2, B3] = [sBox(b, 0), sBox(b, 1), sBox(b, 2), sBox(b, 3)];
-  const feistelA = (x: number): number =>
-    (((A0[x >>> 24]! + A1[(x >>> 16) & 255]!) ^ A2[(x >>> 8) & 255]!) + A3[x & 255]!) | 0;
-  const feistelB = (x: number): number =>
-    (((B0[x >>> 24]! + B1[(x >>> 16) & 255]!) ^ B2[(x >>> 8) & 255]!) + B3[x & 255]!) | 0;
-
-  return (count, salt, store) => {
-    let leftA = block[0]!;
-    let rightA = block[1]!;
-    let leftB = block[2]!;
-    let rightB = block[3]!;
-    for (let word = 0; word < 2 * count; word += 2) {
-      const at = word & 15;
-      let x = leftA ^ salt[at]! ^ words[0]!;
-      let y = leftB ^ salt[at + 16]! ^ words[b]!;
-      rightA ^= salt[at + 1]!;
-      rightB ^= salt[at + 17]!;
-      for (let round = 1; round < 17; round += 2) {
-        rightA = rightA ^ words[round]! ^ feistelA(x);
-        rightB = rightB ^ words[b + round]! ^ feistelB(y);
-        x = x ^ words[round + 1]! ^ feistelA(rightA);
-        y = y ^ words[b + round + 1]! ^ feistelB(rightB);
-      }
-      leftA = rightA ^ words[17]!;
-      leftB = rightB ^ words[b + 17]!;
-      rightA = x;
-      rightB = y;
-      if (store) {
-        words[word] = leftA;
-        words[word + 1] = rightA;
-        words[b + word] = leftB;
-        words[b + word + 1] = rightB;
-      }
-    }
-    block.set([leftA, rightA, leftB, rightB]);
-  };
-}
-
-const encryptChain = chainOver(state);
-
-/** `key` and `salt` hold 16 words for each lane. */
-function expandKey(key: Int32Array, salt: Int32Array): void {
-  for (let index = 0; index < 18; index++) {
-    state[index]! ^= key[index & 15]!;
-    state[B + index]! ^= key[16 + (index & 15)]!;
+function bestBlowfish(): Blowfish {
+  try {
+    return compiledBlowfish();
+  } catch {
+    // Node's --jitless has no WebAssembly, and under `ulimit -v` its memory can't be reserved.
+    return plainBlowfish();
   }
-  block.fill(0);
-  encryptChain(STATE_WORDS / 2, salt, true);
 }
 
-function bcryptHash(passphrase: Int32Array, salts: Buffer[]): [Buffer, Buffer] {
-  const salt = toWords(Buffer.concat(salts.map((bytes) => digest('sha512', bytes))));
-  state.set(INITIAL_STATE);
-  state.set(INITIAL_STATE, B);
-  expandKey(passphrase, salt);
+const blowfish = bestBlowfish();
+const { lanes } = blowfish;
+
+/** `keys` has 16 words for each lane. */
+function expandKey(keys: Int32Array[]): void {
+  lanes.forEach(({ state, block }, lane) => {
+    const key = keys[lane]!;
+    for (let index = 0; index < 18; index++) state[index]! ^= key[index & 15]!;
+    block[0] = 0;
+    block[1] = 0;
+  });
+  blowfish.chain(STATE_WORDS / 2, true);
+}
+
+function bcryptHash(passphrase: Int32Array, seeds: Buffer[]): Buffer[] {
+  const passphrases = [passphrase, passphrase];
+  const salts = seeds.map((seed) => toWords(digest('sha512', seed)));
+  lanes.forEach(({ state, salt }, lane) => {
+    state.set(INITIAL_STATE);
+    salt.set(salts[lane]!);
+  });
+  expandKey(passphrases);
+  for (const { salt } of lanes) salt.fill(0);
   for (let round = 0; round < 64; round++) {
-    expandKey(salt, NO_SALT);
-    expandKey(passphrase, NO_SALT);
+    expandKey(salts);
+    expandKey(passphrases);
   }
-  const hashes: [Buffer, Buffer] = [Buffer.alloc(BLOCK_BYTES), Buffer.alloc(BLOCK_BYTES)];
+  const hashes = lanes.map(() => Buffer.alloc(BLOCK_BYTES));
   for (let word = 0; word < PLAINTEXT.length; word += 2) {
-    block.set(PLAINTEXT.subarray(word, word + 2));
-    block.copyWithin(2, 0, 2);
-    encryptChain(64, NO_SALT, false);
-    block.forEach((value, index) => {
-      hashes[index >> 1]!.writeInt32LE(value, 4 * (word + (index & 1)));
+    for (const { block } of lanes) block.set(PLAINTEXT.subarray(word, word + 2));
+    blowfish.chain(64, false);
+    lanes.forEach(({ block }, lane) => {
+      hashes[lane]!.writeInt32LE(block[0]!, 4 * word);
+      hashes[lane]!.writeInt32LE(block[1]!, 4 * word + 4);
     });
   }
   return hashes;
@@ -116,7 +71,7 @@ export function bcryptPbkdf(
   onProgress?: (fraction: number) => void,
 ): Buffer {
   const hashed = digest('sha512', passphrase);
-  const key = toWords(Buffer.concat([hashed, hashed]));
+  const key = toWords(hashed);
   const blocks = Math.ceil(length / BLOCK_BYTES);
   const output = Buffer.alloc(length);
 
@@ -132,6 +87,6 @@ export function bcryptPbkdf(
       onProgress?.((first / 2 + (round + 1) / rounds) / Math.ceil(blocks / 2));
     }
   }
-  for (const secret of [state, key, hashed]) secret.fill(0);
+  for (const secret of [key, hashed, ...lanes.flatMap(({ state, block }) => [state, block])]) secret.fill(0);
   return output;
 }
