@@ -1,5 +1,5 @@
 // Thousands of small files that can be made again, such as certificates. Each is still replaced by a sibling and
-// a rename, and keeps its mode, its owner and any link to it. The calls are synchronous, which is several times
+// a rename, and keeps its mode, its owner and any link to it. Most calls are synchronous, which is several times
 // faster, so they belong in a worker or a command.
 import {
   closeSync,
@@ -9,16 +9,16 @@ import {
   lstatSync,
   openSync,
   readFileSync,
-  renameSync,
   rmSync,
   type Stats,
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname } from 'node:path';
+import { rename, rm } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
 import { KeywrightError } from '../../src-shared/errors.ts';
 import { PRIVATE_MODE, PUBLIC_MODE, type WriteChange } from './changes.ts';
-import { explainIo, fileChanged } from './io-errors.ts';
+import { atPath, explainIo, fileChanged } from './io-errors.ts';
 import { stampOf } from './read-file.ts';
 import { followLinks, newSiblingPath } from './sibling.ts';
 
@@ -28,6 +28,8 @@ export type RemakeableFile = Pick<WriteChange, 'path' | 'content' | 'over'>;
 export type Occupant = { stamp: string; text: string } | 'nothing' | 'unusable';
 
 const MAX_SURVEYED_BYTES = 1 << 20;
+/** A rename over a file waits for the disk, so several are under way at once, on Node's thread pool. */
+const MAX_RENAMING = 32;
 
 export function surveyFiles(paths: readonly string[]): Occupant[] {
   return paths.map((path) => {
@@ -45,7 +47,7 @@ export function surveyFiles(paths: readonly string[]): Occupant[] {
   });
 }
 
-function replace(target: string, content: Uint8Array, like: Stats | undefined): void {
+function writeSibling(target: string, content: Uint8Array, like: Stats | undefined): string {
   const sibling = newSiblingPath(target);
   const descriptor = openSync(sibling, 'wx', like ? PRIVATE_MODE : PUBLIC_MODE);
   try {
@@ -59,30 +61,50 @@ function replace(target: string, content: Uint8Array, like: Stats | undefined): 
     } finally {
       closeSync(descriptor);
     }
-    renameSync(sibling, target);
+    return sibling;
   } catch (error) {
     rmSync(sibling, { force: true });
     throw error;
   }
 }
 
-async function writeRemakeable({ path, content, over }: RemakeableFile): Promise<void> {
-  try {
-    const named = lstatSync(path, { throwIfNoEntry: false });
-    const target = named?.isSymbolicLink() ? await followLinks(path) : path;
-    const existing = target === path ? named : statSync(target, { throwIfNoEntry: false });
-    if (existing && !existing.isFile()) {
-      throw new KeywrightError('bad-input', `${path}: It is not a regular file.`, 'Move it out of the way.');
-    }
-    const expected = typeof over === 'object' ? over.stamp : undefined;
-    if (over !== 'anything' && (existing && stampOf(existing)) !== expected) throw fileChanged(path);
-    replace(target, content, existing);
-  } catch (error) {
-    throw explainIo(path, error);
-  }
+/** The renames under way, by their target. Each settles with its error, if it has one. */
+type Renames = Map<string, Promise<unknown>>;
+
+async function finish(renames: Renames): Promise<void> {
+  const failures = await Promise.all(renames.values());
+  renames.clear();
+  for (const failure of failures) if (failure) throw failure;
 }
 
-/** In order, up to the first failure. */
+async function startWriting({ path, content, over }: RemakeableFile, renames: Renames): Promise<void> {
+  const named = lstatSync(path, { throwIfNoEntry: false });
+  const target = named?.isSymbolicLink() ? await followLinks(path) : path;
+  // Of two writes to one file, the later must win.
+  if (renames.has(resolve(target)) || renames.size === MAX_RENAMING) {
+    await finish(renames);
+    return startWriting({ path, content, over }, renames);
+  }
+  const existing = named?.isSymbolicLink() ? statSync(target, { throwIfNoEntry: false }) : named;
+  if (existing && !existing.isFile()) {
+    throw new KeywrightError('bad-input', `${path}: It is not a regular file.`, 'Move it out of the way.');
+  }
+  const expected = typeof over === 'object' ? over.stamp : undefined;
+  if (over !== 'anything' && (existing && stampOf(existing)) !== expected) throw fileChanged(path);
+  const sibling = writeSibling(target, content, existing);
+  const abandon = async (error: unknown): Promise<unknown> => {
+    await rm(sibling).catch(() => undefined);
+    return explainIo(path, error);
+  };
+  renames.set(resolve(target), rename(sibling, target).catch(abandon));
+}
+
+/** Every file before the first failure is written. A few after it may be, if it is a rename that fails. */
 export async function writeFiles(files: readonly RemakeableFile[]): Promise<void> {
-  for (const file of files) await writeRemakeable(file);
+  const renames: Renames = new Map();
+  try {
+    for (const file of files) await atPath(file.path, () => startWriting(file, renames));
+  } finally {
+    await finish(renames);
+  }
 }
