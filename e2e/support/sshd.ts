@@ -11,6 +11,8 @@ export interface LoginOptions extends RunOptions {
   command?: string;
   host?: string;
   passphrase?: string;
+  /** A command that runs ssh, and so sshd too, such as `unshare -n`. */
+  under?: string[];
 }
 
 /** `config` lines come first, and so win over the defaults. */
@@ -46,7 +48,15 @@ export async function testServer(config: string[] = []) {
     /** Logs in with the real ssh, using only this key and nothing of the account's own. Prints "in" by default. */
     login(
       key: string,
-      { args = [], command = 'echo in', host = 'server.test', passphrase, env, ...rest }: LoginOptions = {},
+      {
+        args = [],
+        command = 'echo in',
+        host = 'server.test',
+        passphrase,
+        under = [],
+        env,
+        ...rest
+      }: LoginOptions = {},
     ) {
       const askpass = files.write('askpass', '#!/bin/sh\nprintf "%s\\n" "$TEST_PASSPHRASE"\n', 0o700);
       const options = {
@@ -60,9 +70,10 @@ export async function testServer(config: string[] = []) {
         NumberOfPasswordPrompts: '1',
       };
       const flags = Object.entries(options).flatMap(([name, value]) => ['-o', `${name}=${value}`]);
+      const [program, ...before] = [...under, openssh('ssh')];
       return run(
-        openssh('ssh'),
-        ['-F', '/dev/null', ...args, ...flags, '-i', key, `${USER}@${host}`, command],
+        program,
+        [...before, '-F', '/dev/null', ...args, ...flags, '-i', key, `${USER}@${host}`, command],
         {
           ...rest,
           env: {

@@ -22,6 +22,7 @@ export const PEER_PACKAGES = [
   'openssh-client',
   'openssh-server',
   'openssh-client-ssh1',
+  'libnss-wrapper',
   'openssl',
   'git',
   'putty-tools',
