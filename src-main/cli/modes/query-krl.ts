@@ -84,15 +84,19 @@ async function readAsked(paths: readonly string[]): Promise<Asked[]> {
   return asked;
 }
 
-async function judge(krl: Krl, asked: Asked[]): Promise<{ lines: string[]; anyRevoked: boolean }> {
-  let anyRevoked = false;
-  const lines = asked.map(({ path, subject }) => {
-    const revoked = findRevocation(krl, subject) !== undefined;
-    anyRevoked ||= revoked;
-    return `${printable(`${path} (${subject.label})`)}: ${revoked ? 'REVOKED' : 'ok'}`;
+interface Verdict {
+  line: string;
+  isRevoked: boolean;
+}
+
+/** As from `ssh-keygen`, a script gets no verdicts if any file can't be read or is forged. */
+async function judge(krl: Krl, asked: Asked[]): Promise<Verdict[]> {
+  const verdicts = asked.map(({ path, subject }) => {
+    const isRevoked = findRevocation(krl, subject) !== undefined;
+    return { line: `${printable(`${path} (${subject.label})`)}: ${isRevoked ? 'REVOKED' : 'ok'}`, isRevoked };
   });
   for (const { path, isGenuine } of asked) if (!(await isGenuine)) throw locatedAt(path, badSignature());
-  return { lines, anyRevoked };
+  return verdicts;
 }
 
 export async function run({ flags }: Command): Promise<number> {
@@ -106,9 +110,8 @@ export async function run({ flags }: Command): Promise<number> {
   const krl = readKrl(path, bytes);
   const flaws = describeFlaws(krl);
   if (flaws) warn(`${path}: ${flaws}\nMend it with -k -u.`);
-  // As from `ssh-keygen`, a script gets no verdicts if any file can't be read.
-  const { lines, anyRevoked } = await judge(krl, await asked);
+  const verdicts = await judge(krl, await asked);
   if (flags.has('l')) printLines(listing(krl));
-  printLines(lines);
-  return anyRevoked ? 1 : 0;
+  printLines(verdicts.map(({ line }) => line));
+  return verdicts.some(({ isRevoked }) => isRevoked) ? 1 : 0;
 }
