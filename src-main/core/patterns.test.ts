@@ -70,12 +70,22 @@ test('a long piece is found at every place, and no further than the text goes', 
   }
 });
 
-test.each(['aa', 'a?'])('a piece of %s that nearly fits everywhere is not tried everywhere', (pair) => {
-  // That would take billions of comparisons.
-  const half = pair.repeat(16_000);
-  const text = 'a'.repeat(200_000);
-  const pattern = `*${half}b${half}*`;
-  expect([text, `${text}b${text}`].map((each) => matchesPattern(each, pattern))).toEqual([false, true]);
+test.each(['aa', 'a?'])(
+  'a long piece of %s that nearly fits everywhere is found only where it does',
+  (pair) => {
+    const half = pair.repeat(255);
+    const text = 'a'.repeat(200_000);
+    const pattern = `*${half}b${half}*`;
+    expect([text, `${text}b${text}`].map((each) => matchesPattern(each, pattern))).toEqual([false, true]);
+  },
+);
+
+test('a piece past the limit fits nothing', () => {
+  const text = 'a'.repeat(2000);
+  expect([1022, 1023].map((length) => matchesPattern(text, `*${'a'.repeat(length)}*`))).toEqual([
+    true,
+    false,
+  ]);
 });
 
 test('a negation overrules the list, wherever it stands, and never matches by itself', () => {

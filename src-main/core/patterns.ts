@@ -1,11 +1,8 @@
 // The patterns of ssh_config(5), "PATTERNS": `*` is any run of characters, `?` any one, and nothing escapes them.
 // OpenSSH compares bytes, so where a name may not be ASCII, pass both sides with one character for each byte.
-import { type ComplexRow, correlator, unitRow } from './correlation.ts';
 
-/** A piece of up to this many characters, or with so few places to go, is simply tried at each place. */
-const FEW = 64;
-/** Far more than a transform's rounding, and far less than one wrong byte takes from a score. */
-const ROUNDING = 1e-6;
+/** OpenSSH gives up on a whole comma-separated list when it meets a longer pattern. */
+const MAX_PATTERN = 1022;
 
 export function hasWildcard(pattern: string): boolean {
   return pattern.includes('*') || pattern.includes('?');
@@ -26,37 +23,23 @@ function fitsAt(text: string, piece: string, at: number): boolean {
 }
 
 /**
- * Gives each character a direction, and `?` none. Where the piece fits, all directions agree with the text's, and
- * their correlation is the number of them. A stretch of text costs its length times the logarithm of the piece's.
+ * The first place at or after `from` where a piece without `*` fits, or -1. It reads each character of the text
+ * once (Baeza-Yates and Gonnet's shift-and): bit `n` of `fitting` says that the piece's first `n + 1` characters
+ * end here. The limit keeps that to 16 words.
  */
-function findLongPiece(text: string, piece: string, from: number): number {
-  const chars = [...new Set(piece.split(''))];
-  const angles = new Map(chars.map((char, rank) => [char, (2 * Math.PI * rank) / chars.length]));
-  angles.delete('?');
-  const size = 2 ** Math.ceil(Math.log2(2 * piece.length));
-  const rowOf = (source: string, start: number): ComplexRow =>
-    unitRow(size, (index) => angles.get(source.charAt(start + index)));
-  const correlate = correlator(rowOf(piece, 0));
-  const perfect = piece.replaceAll('?', '').length - ROUNDING;
-
-  const places = size - piece.length + 1;
-  const last = text.length - piece.length;
-  for (let start = from; start <= last; start += places) {
-    const scores = correlate(rowOf(text, start));
-    for (let offset = 0; offset < places && start + offset <= last; offset++) {
-      if ((scores[offset] ?? 0) > perfect && fitsAt(text, piece, start + offset)) return start + offset;
-    }
-  }
-  return -1;
-}
-
-/** The first place at or after `from` where a piece without `*` fits, or -1. */
 function findPiece(text: string, piece: string, from: number): number {
-  const last = text.length - piece.length;
-  // Even `indexOf` may compare most of a piece at every place.
-  if (Math.min(piece.length, last - from) > FEW) return findLongPiece(text, piece, from);
-  if (!piece.includes('?')) return text.indexOf(piece, from);
-  for (let at = from; at <= last; at++) if (fitsAt(text, piece, at)) return at;
+  if (piece === '') return from;
+  if (piece.length > MAX_PATTERN) return -1;
+  const places = new Map<string, bigint>();
+  for (const [index, char] of piece.split('').entries())
+    places.set(char, (places.get(char) ?? 0n) | (1n << BigInt(index)));
+  const [wild, whole] = [places.get('?') ?? 0n, 1n << BigInt(piece.length - 1)];
+
+  let fitting = 0n;
+  for (let at = from; at < text.length; at++) {
+    fitting = ((fitting << 1n) | 1n) & ((places.get(text.charAt(at)) ?? 0n) | wild);
+    if (fitting >= whole) return at + 1 - piece.length;
+  }
   return -1;
 }
 
@@ -83,13 +66,19 @@ export function matchesPattern(text: string, pattern: string): boolean {
 /** `negated`: a `!pattern` fits, which overrules every other pattern of the list. */
 export type ListMatch = 'match' | 'negated' | 'none';
 
+/** Whether one pattern of a comma-separated list makes OpenSSH give up on all of it. */
+export function isOverlong(pattern: string): boolean {
+  return pattern.length > MAX_PATTERN + Number(pattern.startsWith('!'));
+}
+
 /**
- * Matches a list such as `*.example.org,!bad.example.org`, given as text or already split (as a `Host` line is).
+ * Matches a list such as `*.example.org,!bad.example.org`, or the words of a `Host` line, which may be of any length.
  * Letter case counts, as it does for principals and namespaces. A list of negations alone never matches.
  */
 export function matchPatternList(text: string, list: string | readonly string[]): ListMatch {
   let result: ListMatch = 'none';
   for (const pattern of typeof list === 'string' ? list.split(',') : list) {
+    if (typeof list === 'string' && isOverlong(pattern)) return 'none';
     if (!pattern.startsWith('!')) {
       if (result === 'none' && matchesPattern(text, pattern)) result = 'match';
     } else if (matchesPattern(text, pattern.slice(1))) return 'negated';

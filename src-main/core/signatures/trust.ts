@@ -1,8 +1,9 @@
 // What the lines of an allowed signers file say about the key of a signature.
+
 import { type KeyOrCertificate, wireBlob } from '../certificates/certificate.ts';
 import { type CertificateFault, certificateFaults, FAULT_PHRASES } from '../certificates/check.ts';
 import { sameKey } from '../keys/public-key.ts';
-import { matchesPattern, matchPatternList } from '../patterns.ts';
+import { isOverlong, matchesPattern, matchPatternList } from '../patterns.ts';
 import { fromLineText, toLineText } from '../text/line-file.ts';
 import { formatUtcTime } from '../time.ts';
 import type { AllowedSigner, SignerLine } from './allowed-signers.ts';
@@ -78,6 +79,7 @@ function certifiedNames({ certificate }: KeyOrCertificate): string[] {
 /** The names under which a line would take the key. A pattern stands for itself, as it does when git asks. */
 function namesOf(line: AllowedSigner, { signer, principal }: Claim): string[] {
   const listed = line.principals.split(',');
+  if (listed.some(isOverlong)) return [];
   if (principal === undefined && !line.authority) {
     // Each fits itself, so only a negation can rule it out.
     const negations = listed.filter((name) => name.startsWith('!'));
