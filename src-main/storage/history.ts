@@ -1,7 +1,7 @@
 import { randomBytes, subtle } from 'node:crypto';
 import { readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { KeywrightError } from '../../src-shared/errors.ts';
 import { type FileChange, PRIVATE_MODE } from './changes.ts';
 import { atPath, fileChanged } from './io-errors.ts';

@@ -1,6 +1,6 @@
 import { readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { ignoreMissing } from './io-errors.ts';
 import { readOwnFile, writeOwnFile } from './own-files.ts';
 import { isAbandoned, newOwnerTag } from './owners.ts';

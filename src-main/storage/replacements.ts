@@ -1,7 +1,7 @@
 // The progress of each key replacement, so that it resumes after a restart. It holds only public keys.
 import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { HOST_STATES } from '../../src-shared/contract/access.ts';
 import { type ErrorCode, KeywrightError } from '../../src-shared/errors.ts';
 import { readOwnFile, writeOwnFile } from './own-files.ts';

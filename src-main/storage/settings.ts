@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { preferencesSchema } from '../../src-shared/contract/settings.ts';
 import { OwnDocument } from './own-files.ts';
 

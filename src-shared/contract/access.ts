@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { destinationProblem } from '../destination.ts';
 import type { Failure } from '../errors.ts';
 import { keyNameProblem } from '../key-rules.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { PlannedFile } from './plans.ts';
 import { type Page, paging, request } from './request.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Failure } from '../errors.ts';
 import type { PlanView } from './plans.ts';
 import { id, request } from './request.ts';

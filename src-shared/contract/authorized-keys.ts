@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { KEY_PERMISSIONS, type KeyOptions } from '../authorized-key-rules.ts';
 import type { FileRef } from './files.ts';
 import type { PlanView, Review, Undoable } from './plans.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { optionNameProblem, PERMISSIONS } from '../certificate-rules.ts';
 import { checkedText } from './request.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { MAX_BATCH, nameProblem } from '../certificate-rules.ts';
 import { keyNameProblem, MAX_ROUNDS, RSA_BITS } from '../key-rules.ts';
 import { principalList, profileSchema, type Template } from './certificate-profile.ts';

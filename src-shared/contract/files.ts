@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { id, request } from './request.ts';
 
 /** A file, folder or pasted text that main found or the user chose. Requests name it by `id`. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Failure } from '../errors.ts';
 import { commentProblem, keyNameProblem, MAX_ROUNDS, RSA_BITS } from '../key-rules.ts';
 import type { FileRef } from './files.ts';

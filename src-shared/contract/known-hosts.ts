@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Failure } from '../errors.ts';
 import { hostPatternsProblem, hostProblem } from '../host-names.ts';
 import type { FileRef } from './files.ts';

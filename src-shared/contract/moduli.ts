@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Failure } from '../errors.ts';
 import type { Progress } from '../job.ts';
 import { MODULUS_BITS, PRIME_TESTS, SIEVE_MEGABYTES } from '../moduli-rules.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { FileRef } from './files.ts';
 import type { PlanView } from './plans.ts';
 import { id, request } from './request.ts';

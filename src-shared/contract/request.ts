@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** One thing that the window may ask of main. `output` exists only as a type. */
 export interface RequestSpec<Schema extends z.ZodType = z.ZodType, Output = unknown> {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Failure } from '../errors.ts';
 import { oneLineProblem, REASONS, type Reason } from '../revocation-rules.ts';
 import type { FileRef } from './files.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { HOST_KEY_TYPES, hostNameProblem, MAX_HOST_NAMES } from '../server-rules.ts';
 import { authorizedKeysRequests } from './authorized-keys.ts';
 import { profileSchema } from './certificate-profile.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { commentProblem, DEFAULT_ROUNDS, MAX_ROUNDS } from '../key-rules.ts';
 import { checkedText, request } from './request.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { request } from './request.ts';
 
 /** Something that can sign, as the window sees it. Requests name it by `id`. */

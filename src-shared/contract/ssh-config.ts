@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { hostAddressProblem, hostAliasProblem, userNameProblem } from '../host-rules.ts';
 import type { FileRef } from './files.ts';
 import type { PlanView, Undoable } from './plans.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { nameProblem } from '../certificate-rules.ts';
 import type { Failure } from '../errors.ts';
 import { commentProblem, keyNameProblem, MAX_ROUNDS } from '../key-rules.ts';

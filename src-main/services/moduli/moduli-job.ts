@@ -1,7 +1,7 @@
 // The window's one long job: sieve and screen until each size has its primes. It outlives the window, and the app.
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type ModuliJobView, type ModuliOrder, moduliOrder } from '../../../src-shared/contract/moduli.ts';
 import { type Failure, KeywrightError, toFailure } from '../../../src-shared/errors.ts';
 import { formatRecord, hexBits, type ModulusRecord, parseRecord, toHex } from '../../core/moduli/record.ts';

@@ -1,6 +1,6 @@
 // Which lists are open, and the worker that holds them.
 import { basename, dirname, join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { Output } from '../../../src-shared/contract/index.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';

@@ -1,5 +1,5 @@
 // What neither a key file nor a token keeps: which token a key was seen on, and flags that a passphrase hides.
-import { z } from 'zod';
+import * as z from 'zod';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { labelWithSerial } from '../../../src-shared/token-rules.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';

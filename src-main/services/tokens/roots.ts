@@ -1,6 +1,6 @@
 // The makers' certificates that the user trusts to vouch for tokens. Keywright ships with none.
 import type { X509Certificate } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { RootView } from '../../../src-shared/contract/tokens.ts';
 import { locatedAt } from '../../../src-shared/errors.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';

@@ -1,5 +1,5 @@
 // A backup is one JSON file. Bytes are base64, and 64-bit values are decimal text.
-import { z } from 'zod';
+import * as z from 'zod';
 import { principalList, profileSchema } from '../../../src-shared/contract/certificate-profile.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { FOREVER } from '../../core/certificates/certificate.ts';
