@@ -7,6 +7,7 @@ directories:
 files:
   - out
   - assets/icon.png
+  - "!out/node/keygen*"
   # Of the two native modules, only what loads them.
   - "!node_modules/{koffi,node-hid}/{doc,vendor,hidapi}"
   - "!node_modules/node-addon-api"

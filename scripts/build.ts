@@ -1,6 +1,8 @@
 // Builds the app and the command line into out/.
+import { execFile } from 'node:child_process';
 import { chmodSync, cpSync, globSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { promisify } from 'node:util';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { MODE_NAMES } from '../src-main/cli/modes.ts';
 import { licenceNotices } from './packaging/licences.ts';
@@ -26,13 +28,14 @@ const forNode: BuildOptions = {
   alias: { 'hash-wasm': 'hash-wasm/dist/index.esm.js' },
 };
 
-const appAndWorkers: BuildOptions = {
+const workers: BuildOptions = {
   ...forNode,
-  entryPoints: ['src-main/app/app.ts', 'src-main/app/launcher.ts', 'src-main/workers/host.ts']
+  entryPoints: ['src-main/app/launcher.ts', 'src-main/workers/host.ts']
     .concat(globSync('src-main/workers/*.worker.ts', { cwd: ROOT }))
     .map((path) => ({ in: path, out: basename(path, '.ts') })),
   format: 'esm',
   splitting: true,
+  minify: true,
   // The CommonJS libraries in the bundle need these.
   banner: {
     js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url); const __dirname = import.meta.dirname;",
@@ -49,7 +52,12 @@ const LIBRARIES: Readonly<Record<string, string>> = {
   './argon2.ts': 'lib-argon2',
 };
 
-const commonJs: BuildOptions = { ...forNode, format: 'cjs', minify: true, outExtension: { '.js': '.cjs' } };
+const commonJs: BuildOptions = {
+  ...forNode,
+  format: 'cjs',
+  minify: true,
+  outExtension: { '.js': '.cjs' },
+};
 
 const libraries: BuildOptions = {
   ...commonJs,
@@ -75,23 +83,43 @@ function leaveOut(kept?: string): Plugin {
   };
 }
 
-/** A short command is mostly start-up, and one CommonJS file starts 30 ms sooner than a graph of ES modules. */
-function commandFile(entry: string, out: string, mode?: string): BuildOptions {
+const FILE_URL = "'use strict'; const __fileUrl = require('node:url').pathToFileURL(__filename).href;";
+
+/** One CommonJS file starts much sooner than a graph of ES modules. */
+function oneFile(entry: string, out: string, mode?: string): BuildOptions {
   return {
     ...commonJs,
-    entryPoints: [{ in: `src-main/cli/${entry}`, out }],
+    entryPoints: [{ in: `src-main/${entry}`, out }],
     // What is imported late is then still initialised late, and Node's ES loader never starts.
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': '__fileUrl' },
-    banner: { js: "'use strict'; const __fileUrl = require('node:url').pathToFileURL(__filename).href;" },
+    banner: { js: FILE_URL },
     plugins: [leaveOut(mode)],
   };
 }
 
-const commandLine = [
-  commandFile('start.ts', 'keygen'),
-  ...MODE_NAMES.map((mode) => commandFile('keygen.ts', `keygen-${mode}`, mode)),
-];
+const app = oneFile('app/app.ts', 'app');
+const commandStart = oneFile('cli/start.ts', 'keygen');
+
+/** The file is one function, which `cli/start.ts` calls. */
+function modeFile(mode: string): BuildOptions {
+  return {
+    ...oneFile('cli/keygen.ts', `keygen-${mode}`, mode),
+    banner: { js: `(function (require, __filename) { ${FILE_URL}` },
+    footer: { js: '})' },
+  };
+}
+
+/** For the Node that packages ship with, and for the user's own. */
+async function compileModesAhead(): Promise<void> {
+  const files = MODE_NAMES.map((mode) => join(OUT, 'node', `keygen-${mode}.cjs`));
+  const nodes = new Set([process.execPath, process.env.npm_node_execpath ?? process.execPath]);
+  await Promise.all(
+    [...nodes].map((node) =>
+      promisify(execFile)(node, [join(ROOT, 'scripts', 'compile-ahead.js'), ...files]),
+    ),
+  );
+}
 
 /** A sandboxed preload must be one CommonJS file. */
 const preload: BuildOptions = {
@@ -115,8 +143,11 @@ const page: BuildOptions = {
 
 rmSync(OUT, { recursive: true, force: true });
 const results = await Promise.all(
-  [appAndWorkers, libraries, ...commandLine, preload, page].map((options) => build(options)),
+  [app, workers, libraries, commandStart, ...MODE_NAMES.map(modeFile), preload, page].map((options) =>
+    build(options),
+  ),
 );
+await compileModesAhead();
 // The command line is also shipped by itself, away from the project's manifest.
 writeFileSync(join(OUT, 'node', 'package.json'), '{ "type": "module" }\n');
 writeFileSync(

@@ -1,6 +1,9 @@
 #!/usr/bin/env node
-// The command's first file. Node parses the whole of a file before it runs any, which is much of a short command's
-// time. So the build makes a copy of `keygen.ts` for each mode, with that mode's code alone, and this picks one.
+// The command's first file. Parsing is much of a short command's time. So the build makes a copy of `keygen.ts` for
+// each mode, with that mode's code alone, and compiles it ahead. This picks one.
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Script } from 'node:vm';
 import { GENERATE, readArguments } from './modes.ts';
 
 function modeName(): string {
@@ -12,5 +15,8 @@ function modeName(): string {
   }
 }
 
-const copy = `./keygen-${modeName()}.cjs`;
-require(copy);
+const filename = join(__dirname, `keygen-${modeName()}.cjs`);
+// Only the Nodes that ran the build have a cache. Any other compiles the file as usual.
+const cache = `${filename}.${process.version}.cache`;
+const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
+new Script(readFileSync(filename, 'utf8'), { filename, cachedData }).runInThisContext()(require, filename);
