@@ -80,7 +80,7 @@ export class FileWriter {
     let taken = 0;
     let unfinished = false;
     try {
-      for (const { stage } of prepared) await stage?.();
+      await stageAll(prepared);
       if (effects.length > 0 && effects.length === steps.length) undo = await history?.record(title, effects);
       await entry?.markReady();
       for (const step of steps) {
@@ -105,6 +105,14 @@ export class FileWriter {
       if (secret && !this.#extras.journal) await sweepSiblings(folder);
     }
     return { undo };
+  }
+}
+
+/** Two at a time, so that one is written while the other is flushed. None is still under way when this fails. */
+async function stageAll(prepared: PreparedChange[]): Promise<void> {
+  for (let at = 0; at < prepared.length; at += 2) {
+    for (const result of await Promise.allSettled(prepared.slice(at, at + 2).map(({ stage }) => stage?.())))
+      if (result.status === 'rejected') throw result.reason;
   }
 }
 
