@@ -26,7 +26,7 @@ export function usePages<Row>(
   filter: unknown,
   topics: readonly Topic[],
 ): Rows<Row> {
-  const [firstPage, setFirstPage] = useState(0);
+  const [middlePage, setMiddlePage] = useState(0);
   const [loaded, setLoaded] = useState<{ offset: number; page?: Page<Row>; failure?: Failure }>({
     offset: 0,
   });
@@ -36,19 +36,19 @@ export function usePages<Row>(
   // biome-ignore lint/correctness/useExhaustiveDependencies: the signature stands for `load`, and a revision asks again.
   useEffect(() => {
     let wanted = true;
-    const offset = firstPage * PAGE;
-    load({ offset, limit: 3 * PAGE }).then(
+    // With a page on each side, so that scrolling finds its rows ready.
+    const offset = Math.max(0, middlePage - 1) * PAGE;
+    load({ offset, limit: (middlePage + 2) * PAGE - offset }).then(
       (page) => wanted && setLoaded({ offset, page }),
       (error: unknown) => wanted && setLoaded({ offset, failure: toFailure(error) }),
     );
     return () => {
       wanted = false;
     };
-  }, [signature, revision, firstPage]);
+  }, [signature, revision, middlePage]);
 
-  // The page that holds the middle of the view, with one on each side, so that scrolling finds its rows ready.
   const show = useCallback(
-    (first: number, last: number) => setFirstPage(Math.max(0, Math.floor((first + last) / 2 / PAGE) - 1)),
+    (first: number, last: number) => setMiddlePage(Math.floor((first + last) / 2 / PAGE)),
     [],
   );
   return {

@@ -3,7 +3,15 @@
 // biome-ignore-all lint/a11y/useKeyWithClickEvents: the grid handles the keys for all of its rows.
 import './table.css';
 import type { LucideIcon } from 'lucide-react';
-import { type CSSProperties, type KeyboardEvent, type ReactNode, useEffect, useId, useState } from 'react';
+import {
+  type CSSProperties,
+  type KeyboardEvent,
+  memo,
+  type ReactNode,
+  useEffect,
+  useId,
+  useState,
+} from 'react';
 import type { Rows } from '../bridge/use-pages.ts';
 import { Tile, type Tone } from './status.tsx';
 import { useRowsInView } from './use-rows-in-view.ts';
@@ -28,6 +36,16 @@ interface TableProps<Row> {
 }
 
 const HEADER_HEIGHT = 28;
+
+/** Scrolling renders only the rows that come into view. */
+const Cells = memo(
+  ({ columns, row }: { columns: Column<unknown>[]; row: unknown }): ReactNode =>
+    columns.map(({ title, cell }) => (
+      <div key={title} className="truncate" role="gridcell">
+        {row !== undefined && cell(row)}
+      </div>
+    )),
+);
 
 /** A table of any length: only the rows in view exist. Arrows, Page Up and Down, Home and End move through it. */
 export function Table<Row>({
@@ -123,11 +141,7 @@ export function Table<Row>({
               if (row !== undefined) onSelect(row, { toggle: event.ctrlKey || event.metaKey });
             }}
           >
-            {columns.map(({ title, cell }) => (
-              <div key={title} className="truncate" role="gridcell">
-                {row !== undefined && cell(row)}
-              </div>
-            ))}
+            <Cells columns={columns as Column<unknown>[]} row={row} />
           </div>
         ))}
       </div>

@@ -11,6 +11,8 @@ const UNITS: [Intl.RelativeTimeFormatUnit, seconds: number][] = [
   ['minute', 60],
 ];
 
+let relativeFormat: Intl.RelativeTimeFormat | undefined;
+
 export function absoluteTime(seconds: bigint, timeZone?: 'UTC'): string {
   if (seconds > LAST_SECOND) return `${seconds} seconds after 1970`;
   const text = new Date(Number(seconds) * 1000).toLocaleString(undefined, {
@@ -25,7 +27,8 @@ export function relativeTime(seconds: bigint): string {
   const distance = Number(seconds) - Date.now() / 1000;
   const unit = UNITS.find(([, length]) => Math.abs(distance) >= length);
   if (!unit) return distance > 1 ? 'in under a minute' : 'just now';
-  return new Intl.RelativeTimeFormat('en').format(Math.round(distance / unit[1]), unit[0]);
+  relativeFormat ??= new Intl.RelativeTimeFormat('en');
+  return relativeFormat.format(Math.round(distance / unit[1]), unit[0]);
 }
 
 /** A moment, given in seconds since 1970, both as a date and as a distance from now. */
