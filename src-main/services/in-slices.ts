@@ -1,15 +1,26 @@
+// For work that is too long for one turn of the event loop, and too tied to main for a worker.
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 
-const SLICE_MS = 8;
+/** Several such jobs may run at once, and each takes a slice of the same turn. */
+const SLICE_MS = 4;
 
-/** Runs work that is too long for one turn of the event loop, and too tied to main for a worker. It may pause at any `yield`. */
-export async function inSlices<Result>(work: Generator<void, Result>): Promise<Result> {
+/** Gives a function to await at each step of a loop. It lets other events in whenever a slice is used up. */
+export function pacer(): () => Promise<void> | undefined {
   let sliceEnd = performance.now() + SLICE_MS;
+  const pause = async (): Promise<void> => {
+    await yieldToEvents();
+    sliceEnd = performance.now() + SLICE_MS;
+  };
+  return () => (performance.now() < sliceEnd ? undefined : pause());
+}
+
+/** Runs work that awaits nothing itself. It may pause at any `yield`. */
+export async function inSlices<Result>(work: Generator<void, Result>): Promise<Result> {
+  const pace = pacer();
   for (;;) {
     const step = work.next();
     if (step.done) return step.value;
-    if (performance.now() < sliceEnd) continue;
-    await yieldToEvents();
-    sliceEnd = performance.now() + SLICE_MS;
+    const pause = pace();
+    if (pause) await pause;
   }
 }

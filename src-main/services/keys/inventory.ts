@@ -11,7 +11,9 @@ import { groupKeyFiles, type KeyEntry } from './key-entry.ts';
 const keyScan: WorkerSpec<typeof KeyScan> = { name: 'key-scan', isolation: 'thread', lingers: true };
 
 /** Small enough that unpacking one answer holds main up for a few milliseconds only. */
-const BATCH = 400;
+const BATCH = 300;
+/** So that the worker has work while main is busy, as it is while the window opens. */
+const BATCHES_AHEAD = 4;
 
 export interface InventoryState {
   entries: KeyEntry[];
@@ -25,22 +27,51 @@ interface InventoryOptions {
   onChange(): void;
 }
 
+/** By path. Files that are no keys are remembered too, so that only what has changed is read again. */
+type KnownFiles = Map<string, { stamp: string; facts: KeyFileFacts | undefined }>;
+
 /** Private keys first, then by name, with numbers in their natural order. */
-function sortEntries(entries: KeyEntry[]): KeyEntry[] {
-  const sortKey = ({ privateFile, name, path }: KeyEntry): string =>
-    `${privateFile ? 0 : 1}${name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(10, '0'))}\0${path}`;
-  return entries
-    .map((entry) => ({ entry, key: sortKey(entry) }))
-    .sort((a, b) => (a.key < b.key ? -1 : 1))
-    .map(({ entry }) => entry);
+function sortKey({ privateFile, name, path }: KeyEntry): string {
+  return `${privateFile ? 0 : 1}${name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(10, '0'))}\0${path}`;
+}
+
+function* sortedEntries(known: KnownFiles): Generator<void, KeyEntry[]> {
+  const files = [...known.values()].map(({ facts }) => facts).filter((facts) => facts !== undefined);
+  const keyed: { entry: KeyEntry; key: string }[] = [];
+  for (const entry of yield* groupKeyFiles(files)) {
+    keyed.push({ entry, key: sortKey(entry) });
+    yield;
+  }
+  return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ entry }) => entry);
+}
+
+/** The files that are there now, with their earlier facts, and which of them have to be read. */
+function* compareFiles(
+  previous: KnownFiles,
+  paths: string[],
+  stamps: string[],
+): Generator<void, { known: KnownFiles; stale: string[]; lostKey: boolean }> {
+  const known: KnownFiles = new Map();
+  const stale: string[] = [];
+  let lostKey = false;
+  for (const [index, path] of paths.entries()) {
+    const [before, stamp = ''] = [previous.get(path), stamps[index]];
+    known.set(path, { stamp, facts: before?.facts });
+    if (before?.stamp !== stamp) stale.push(path);
+    yield;
+  }
+  for (const [path, { facts }] of previous) {
+    lostKey ||= facts !== undefined && !known.has(path);
+    yield;
+  }
+  return { known, stale, lostKey };
 }
 
 /** Every key in the user's folders, kept up to date with the disk. It holds nothing private. */
 export class Inventory {
   readonly #options: InventoryOptions;
   readonly #watcher = new FolderWatcher(() => this.refresh());
-  /** Files that are no keys are remembered too, so that only what has changed is read again. */
-  #known = new Map<string, { stamp: string; facts: KeyFileFacts | undefined }>();
+  #known: KnownFiles = new Map();
   #state: InventoryState = { entries: [], problems: {} };
   #lastScan: Promise<void> = Promise.resolve();
   #scanIsQueued = false;
@@ -95,21 +126,20 @@ export class Inventory {
     await this.#sweepOnce(withSiblings);
     await yieldToEvents();
 
-    const previous = this.#known;
-    const known = new Map(
-      paths.map((path, index) => [path, { stamp: stamps[index] ?? '', facts: previous.get(path)?.facts }]),
-    );
-    const stale = paths.filter((path, index) => previous.get(path)?.stamp !== stamps[index]);
-    let changed = [...previous].some(([path, { facts }]) => facts && !known.has(path));
-    for (let start = 0; start < stale.length; start += BATCH) {
-      const batch = stale.slice(start, start + BATCH);
-      const described = await worker.call('describeKeyFiles', batch);
-      batch.forEach((path, index) => {
-        const file = known.get(path);
-        changed ||= Boolean(file?.facts ?? described[index]);
-        if (file) file.facts = described[index];
-      });
-    }
+    const { known, stale, lostKey } = await inSlices(compareFiles(this.#known, paths, stamps));
+    let changed = lostKey;
+    const readBatches = async (): Promise<void> => {
+      while (stale.length > 0) {
+        const batch = stale.splice(0, BATCH);
+        const described = await worker.call('describeKeyFiles', batch);
+        batch.forEach((path, index) => {
+          const file = known.get(path);
+          changed ||= Boolean(file?.facts ?? described[index]);
+          if (file) file.facts = described[index];
+        });
+      }
+    };
+    await Promise.all(Array.from({ length: BATCHES_AHEAD }, readBatches));
     this.#known = known;
     if (changed || JSON.stringify(problems) !== JSON.stringify(this.#state.problems))
       await this.#publish(problems);
@@ -125,13 +155,7 @@ export class Inventory {
 
   async #publish(problems: InventoryState['problems']): Promise<void> {
     await yieldToEvents();
-    const entries = await inSlices(
-      groupKeyFiles(
-        [...this.#known.values()].map(({ facts }) => facts).filter((facts) => facts !== undefined),
-      ),
-    );
-    await yieldToEvents();
-    this.#state = { entries: sortEntries(entries), problems };
+    this.#state = { entries: await inSlices(sortedEntries(this.#known)), problems };
     this.#options.onChange();
   }
 }

@@ -1,13 +1,12 @@
 // The lines of a config that name a key's files, and where each leads.
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join } from 'node:path';
-import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { account } from '../../storage/paths.ts';
+import { pacer } from '../in-slices.ts';
 import { type ConfigPlaces, expandPath } from './config-paths.ts';
 import { type ConfiguredHost, hostResolver, plainNames, valuesOf } from './query-config.ts';
 import type { Directive, SshConfig } from './read-config.ts';
 
-const LINES_PER_TURN = 250;
 const OPTIONS: Readonly<Record<string, string>> = {
   identityfile: 'IdentityFile',
   certificatefile: 'CertificateFile',
@@ -45,10 +44,10 @@ export async function fileLinesOf(places: ConfigPlaces, config: SshConfig): Prom
   const folders = new Map<string, string>();
   const lines: FileLine[] = [];
   let resolveHost: ((alias: string) => ConfiguredHost) | undefined;
-  for (const [index, directive] of config.directives
-    .filter(({ keyword }) => Object.hasOwn(OPTIONS, keyword))
-    .entries()) {
-    if (index % LINES_PER_TURN === 0) await yieldToEvents();
+  const pace = pacer();
+  for (const directive of config.directives) {
+    if (!Object.hasOwn(OPTIONS, directive.keyword)) continue;
+    await pace();
     const [value = ''] = valuesOf(directive);
     if (value === '' || value.toLowerCase() === 'none') continue;
     const fixed = expandPath(places, value);

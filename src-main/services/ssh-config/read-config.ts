@@ -2,13 +2,13 @@
 import type { Stats } from 'node:fs';
 import { glob, realpath, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { type Failure, KeywrightError, toFailure } from '../../../src-shared/errors.ts';
 import { holdsPrivateKey } from '../../core/key-files/formats.ts';
 import { type ConfigLine, parseConfigLine, withPlainSpaces } from '../../core/ssh-config/syntax.ts';
 import { type Line, LineFile } from '../../core/text/line-file.ts';
 import { atPath, ignoreMissing } from '../../storage/io-errors.ts';
 import { readSnapshot } from '../../storage/read-file.ts';
+import { pacer } from '../in-slices.ts';
 import { type ConfigPlaces, expandPath } from './config-paths.ts';
 
 export const MAX_CONFIG_BYTES = 4 << 20;
@@ -16,7 +16,6 @@ const MAX_INCLUDES = 2000;
 const MAX_LINES = 200_000;
 /** OpenSSH's own limit. */
 const MAX_DEPTH = 16;
-const LINES_PER_TURN = 500;
 const WILDCARD = /[*?[]/;
 
 export interface ConfigFile {
@@ -63,6 +62,7 @@ class ConfigReader {
   readonly #places: ConfigPlaces;
   /** By real path, so that a file that is included twice is one file. */
   readonly #files = new Map<string, ConfigFile>();
+  readonly #pace = pacer();
   #includes = 0;
   #lines = 0;
 
@@ -80,9 +80,9 @@ class ConfigReader {
 
     let blocks = outer;
     for (const line of file.lines.lines()) {
-      if (++this.#lines % LINES_PER_TURN === 0) await yieldToEvents();
+      await this.#pace();
       try {
-        if (this.#lines > MAX_LINES) throw tooMany(`${MAX_LINES.toLocaleString('en')} lines`);
+        if (++this.#lines > MAX_LINES) throw tooMany(`${MAX_LINES.toLocaleString('en')} lines`);
         const text = withPlainSpaces(line.text);
         file.hasNoBreakSpaces ||= text !== line.text;
         const parsed = parseConfigLine(text);
