@@ -20,6 +20,20 @@ export interface LaunchOptions {
   args?: string[];
 }
 
+/** Keeps the app inside `home`. */
+export function appEnvironment(home: Scratch) {
+  return {
+    ...process.env,
+    // Loading extra certificates would add to the start of the app, and of each of its processes.
+    NODE_EXTRA_CA_CERTS: undefined,
+    HOME: home.dir,
+    XDG_DATA_HOME: home.at('share'),
+    GIT_CONFIG_GLOBAL: home.at('.gitconfig'),
+    KEYWRIGHT_SSH_DIR: home.at('.ssh'),
+    KEYWRIGHT_DATA_DIR: home.at('data'),
+  };
+}
+
 export async function launchApp({
   home = scratch(),
   env = {},
@@ -32,17 +46,7 @@ export async function launchApp({
     executablePath: executable ?? ensureElectron(() => {}).binary,
     args: [...(executable ? [] : [ROOT]), '--disable-gpu', ...args],
     chromiumSandbox: !isRoot,
-    env: {
-      ...process.env,
-      // Loading extra certificates would add to the start of the app, and of each of its processes.
-      NODE_EXTRA_CA_CERTS: undefined,
-      HOME: home.dir,
-      XDG_DATA_HOME: home.at('share'),
-      GIT_CONFIG_GLOBAL: home.at('.gitconfig'),
-      KEYWRIGHT_SSH_DIR: ssh.dir,
-      KEYWRIGHT_DATA_DIR: home.at('data'),
-      ...env,
-    },
+    env: { ...appEnvironment(home), ...env },
   });
   const page = await electron.firstWindow();
   keepLogs(electron.process(), page);

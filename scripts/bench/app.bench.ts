@@ -1,9 +1,13 @@
 // The window: launch, memory, and how long the main process is ever held up.
+import { spawnSync } from 'node:child_process';
 import { globSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type App, launchApp } from '../../e2e/support/app.ts';
+import { type App, appEnvironment, launchApp } from '../../e2e/support/app.ts';
 import { manyKeys } from '../../e2e/support/many-keys.ts';
 import { type Scratch, scratch } from '../../e2e/support/scratch.ts';
+import { ensureElectron } from '../setup/electron.ts';
+import { isRoot, ROOT } from '../setup/run.ts';
 import { type Benchmark, type Figure, median } from './harness.ts';
 
 async function homeWith(keys: number): Promise<Scratch> {
@@ -12,30 +16,46 @@ async function homeWith(keys: number): Promise<Scratch> {
   return home;
 }
 
-/** From before the process starts, and so with Playwright's own attaching, to the list showing its full length. */
-async function timeLaunch(home: Scratch, keys: number): Promise<[App, ms: number]> {
-  const start = performance.now();
-  const app = await launchApp({ home });
-  await app.page.waitForFunction(
-    (count) => document.querySelector(`[aria-rowcount="${count}"] .list-row`),
-    keys,
+/** From before the process starts. Playwright is left out, since its attaching takes most of a second. */
+function timeLaunch(folder: string, home: Scratch, keys: number): number {
+  const args = ['-r', join(import.meta.dirname, 'launch-probe.cjs'), folder, '--disable-gpu'];
+  const start = Date.now();
+  const { stdout } = spawnSync(ensureElectron(() => {}).binary, isRoot ? [...args, '--no-sandbox'] : args, {
+    env: { ...appEnvironment(home), AWAITED_KEYS: String(keys) },
+    encoding: 'utf8',
+    timeout: 60_000,
+  });
+  const filled = /filled at (\d+)/.exec(stdout);
+  if (!filled) throw new Error('The list never filled.');
+  return Number(filled[1]) - start;
+}
+
+/** An app whose page is only what the probe waits for: what Electron itself takes. */
+function emptyApp(): string {
+  const folder = scratch();
+  const page = 'data:text/html,<nav><button>Keys</button></nav><p aria-rowcount=1><a class=list-row>key';
+  folder.write('package.json', '{}');
+  folder.write(
+    'index.js',
+    `const { app, BrowserWindow } = require('electron');
+     app.setPath('userData', process.env.KEYWRIGHT_DATA_DIR);
+     app.whenReady().then(() => new BrowserWindow().loadURL('${page}'));`,
   );
-  return [app, performance.now() - start];
+  return folder.dir;
 }
 
 async function launchFigure(keys: number, limit: number): Promise<Figure> {
-  const home = await homeWith(keys);
-  const times: number[] = [];
-  for (let run = 0; run < 3; run++) {
-    const [app, ms] = await timeLaunch(home, keys);
-    times.push(ms);
-    await app.electron.close();
-  }
+  const [home, empty, emptyHome] = [await homeWith(keys), emptyApp(), scratch()];
+  const runs = Array.from({ length: 7 }, () => [
+    timeLaunch(ROOT, home, keys),
+    timeLaunch(empty, emptyHome, 1),
+  ]);
   return {
     title: `launch to a filled list, ${keys.toLocaleString('en')} keys`,
-    value: median(times),
+    value: median(runs.map(([ours]) => ours)),
     unit: 'ms',
     limit,
+    note: `an empty Electron app takes ${median(runs.map(([, bare]) => bare))} ms`,
   };
 }
 
@@ -66,7 +86,8 @@ export const benchmarks: Benchmark[] = [
   {
     name: 'memory and stalls',
     async run() {
-      const [app] = await timeLaunch(await homeWith(50), 50);
+      const app = await launchApp({ home: await homeWith(50) });
+      await app.page.waitForFunction(() => document.querySelector('[aria-rowcount="50"] .list-row'));
       await sleep(3000);
       const memory = treePss(await app.electron.evaluate(() => process.pid));
       const { page, dialog } = app;

@@ -69,10 +69,10 @@ export const benchmarks: Benchmark[] = [
     name: 'fingerprints',
     title: '-l, 100,000 mixed keys',
     limit: 0.7,
-    runs: 3,
+    runs: 5,
     prepare: longList,
   }),
   ...comparedAndGrown({ name: 'bcrypt', title: '-y, a key of 100 rounds', limit: 0.9, prepare: lockedKey }),
-  compared({ name: 'ppk', title: '-y, a PPK 3, against puttygen', limit: 2, runs: 9, prepare: ppk }),
+  compared({ name: 'ppk', title: '-y, a PPK 3, against puttygen', limit: 2, prepare: ppk }),
   { name: 'one-key', run: startUp },
 ];

@@ -65,8 +65,8 @@ function memoryFigure(title: string, value: number, limit: number | undefined): 
   return limit === undefined ? [] : [{ title: `${title}: memory`, value, unit: 'MB', limit }];
 }
 
-/** Runs the commands in turn, and gives the ratio of their median times. It counts only if their results agree. */
-async function compare({ title, limit, runs = 5, memory, prepare }: Workload): Promise<Figure[]> {
+/** Runs the commands in turn, and gives the median of the turns' ratios. It counts only if their results agree. */
+async function compare({ title, limit, runs = 11, memory, prepare }: Workload): Promise<Figure[]> {
   const trial = await prepare(1);
   const { agree = sameOutput } = trial;
   const results: Record<'peer' | 'node' | 'electron', Timed[]> = { peer: [], node: [], electron: [] };
@@ -77,11 +77,13 @@ async function compare({ title, limit, runs = 5, memory, prepare }: Workload): P
       await agree(results[runner][run], results.peer[run]);
     }
   }
-  const [peer, node, electron] = [results.peer, results.node, results.electron].map(middleOf);
-  const onElectron = roundRatio(electron.ms / peer.ms);
+  const [peer, node] = [results.peer, results.node].map(middleOf);
+  // A shared machine's speed changes from one minute to the next, so each run is set against the one beside it.
+  const ratioOf = (timed: Timed[]): number => median(timed.map(({ ms }, run) => ms / results.peer[run].ms));
+  const onElectron = roundRatio(ratioOf(results.electron));
   const note = `${describe(node)} against ${describe(peer)}; ${onElectron} × on Electron`;
   return [
-    { title, value: node.ms / peer.ms, unit: '×', limit, note },
+    { title, value: ratioOf(results.node), unit: '×', limit, note },
     ...memoryFigure(title, node.peakMb, memory?.[1]),
   ];
 }
