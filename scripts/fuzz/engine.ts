@@ -57,7 +57,7 @@ async function run(input: Buffer): Promise<boolean> {
     }
   }
   const [spent, allocated] = [cpuMs() - started, process.memoryUsage().arrayBuffers - held];
-  if (spent > MAX_CPU_MS + LINE_MS * input.filter((byte) => byte === 0x0a).length)
+  if (spent > MAX_CPU_MS + LINE_MS * input.filter((byte) => byte === 0x0a || byte === 0x0d).length)
     report(`slow ${Math.round(Math.log2(spent))}`, `took ${spent} ms`, input);
   if (allocated > MAX_ALLOCATED) report('large', `allocated ${allocated} bytes`, input);
   return tookNewPath() && input.length <= MAX_KEPT && spent < MAX_CPU_MS / 10;
