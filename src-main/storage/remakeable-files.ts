@@ -81,11 +81,9 @@ async function startWriting({ path, content, over }: RemakeableFile, renames: Re
   const named = lstatSync(path, { throwIfNoEntry: false });
   const target = named?.isSymbolicLink() ? await followLinks(path) : path;
   // Of two writes to one file, the later must win.
-  if (renames.has(resolve(target)) || renames.size === MAX_RENAMING) {
-    await finish(renames);
-    return startWriting({ path, content, over }, renames);
-  }
-  const existing = named?.isSymbolicLink() ? statSync(target, { throwIfNoEntry: false }) : named;
+  const isRepeat = renames.has(resolve(target));
+  if (isRepeat || renames.size === MAX_RENAMING) await finish(renames);
+  const existing = isRepeat || named?.isSymbolicLink() ? statSync(target, { throwIfNoEntry: false }) : named;
   if (existing && !existing.isFile()) {
     throw new KeywrightError('bad-input', `${path}: It is not a regular file.`, 'Move it out of the way.');
   }
