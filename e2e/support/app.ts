@@ -8,6 +8,11 @@ import { isRoot, ROOT } from '../../scripts/setup/run.ts';
 import { type Scratch, scratch } from './scratch.ts';
 import { keepLogs, noteTypedSecrets } from './secrets.ts';
 
+const SCREENSHOT_SIZES = [
+  ['900', 900, 600],
+  ['1560', 1560, 940],
+] as const;
+
 export interface LaunchOptions {
   /** Holds `.ssh` and `data`. Pass the same one again to restart the app. */
   home?: Scratch;
@@ -73,6 +78,11 @@ export async function launchApp({
   const setNative = (change: object) =>
     electron.evaluate((_, fields) => void Object.assign(globalThis.native, fields), change);
 
+  const resize = (width: number, height: number) =>
+    electron.evaluate(
+      ({ BrowserWindow }, size) => BrowserWindow.getAllWindows()[0].setContentSize(...size),
+      [width, height],
+    );
   const goTo = (title: string) =>
     page.getByRole('navigation').getByRole('button', { name: title, exact: true }).click();
   // The Overview is where it starts by itself.
@@ -120,11 +130,7 @@ export async function launchApp({
         [name, input],
       ),
 
-    resize: (width: number, height: number) =>
-      electron.evaluate(
-        ({ BrowserWindow }, size) => BrowserWindow.getAllWindows()[0].setContentSize(...size),
-        [width, height],
-      ),
+    resize,
 
     /** What axe finds wrong with the screen as it stands. */
     async violations(): Promise<string[]> {
@@ -141,15 +147,24 @@ export async function launchApp({
       return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 200)}`));
     },
 
-    /** With KEYWRIGHT_SCREENSHOTS naming a folder, saves the screen there in light and in dark. */
+    /** With KEYWRIGHT_SCREENSHOTS naming a folder, saves the screen there: light and dark, small and large. */
     async screenshot(name: string) {
       const folder = process.env.KEYWRIGHT_SCREENSHOTS;
       if (!folder) return;
       mkdirSync(folder, { recursive: true });
-      for (const colorScheme of ['dark', 'light'] as const) {
-        await page.emulateMedia({ colorScheme });
-        await page.screenshot({ path: join(folder, `${name}-${colorScheme}.png`) });
+      const [width, height] = await page.evaluate(() => [innerWidth, innerHeight]);
+      const settleAt = async (wide: number, high: number) => {
+        await resize(wide, high);
+        await page.waitForFunction((wanted) => innerWidth === wanted, wide);
+      };
+      for (const [size, wide, high] of SCREENSHOT_SIZES) {
+        await settleAt(wide, high);
+        for (const colorScheme of ['dark', 'light'] as const) {
+          await page.emulateMedia({ colorScheme });
+          await page.screenshot({ path: join(folder, `${name}-${size}-${colorScheme}.png`) });
+        }
       }
+      await settleAt(width, height);
     },
   };
 }

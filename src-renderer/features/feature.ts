@@ -37,11 +37,8 @@ export interface Feature {
   KeySections?: ComponentType<{ detail: KeyDetail }>;
   /** Entries of a key's action menu. */
   keyActions?(detail: KeyDetail): (Action | false | undefined)[];
-  /**
-   * Shows something that was dropped, pasted or opened, or gives undefined if it is not of this feature's kinds.
-   * `close` closes the Inspector, as an action that leads elsewhere should.
-   */
-  inspect?(file: FileRef, close: () => void): Promise<ReactNode | undefined>;
+  /** Shows something that was dropped, pasted or opened, or gives undefined if it is not of this feature's kinds. */
+  inspect?(file: FileRef): Promise<ReactNode | undefined>;
 }
 
 export const FeaturesContext = createContext<readonly Feature[]>([]);

@@ -1,19 +1,26 @@
-// Mentions of the things that have a page. Each leads there, out of any dialog that it is in.
+// Links to the things that have a page. Each leads there, out of any dialog that has nothing to lose.
 import type { ReactNode } from 'react';
+import type { Known, Mention } from '../../src-shared/contract/links.ts';
 import { useQuery } from '../bridge/use-query.ts';
 import { Link } from '../ui/button.tsx';
 import { CopyValue } from '../ui/copy.tsx';
-import { useLeave } from '../ui/dialog.tsx';
-import { showAuthority } from './certificates/store.ts';
+import { isWorkUnfinished, openDialog, useLeave } from '../ui/dialog.tsx';
+import { DoneDialog } from '../ui/done-dialog.tsx';
+import { Facts } from '../ui/layout.tsx';
+import type { MentionProps } from '../ui/mention.tsx';
+import { showAuthority, showCertificate } from './certificates/store.ts';
 import { showKey } from './keys/store.ts';
+import { showTokens } from './tokens/store.ts';
+
+const KINDS: Record<Known['kind'], { noun: string; show(id: string): void }> = {
+  key: { noun: 'Key', show: showKey },
+  authority: { noun: 'Certificate authority', show: showAuthority },
+  certificate: { noun: 'Certificate', show: showCertificate },
+  token: { noun: 'Security key', show: (selected) => showTokens({ tab: 'tokens', selected }) },
+};
 
 export function PageLink({ to, children }: { to(): unknown; children: ReactNode }): ReactNode {
-  const leave = useLeave();
-  const follow = (): unknown => {
-    leave();
-    return to();
-  };
-  return <Link onPress={follow}>{children}</Link>;
+  return <Link onPress={useLeave()(to)}>{children}</Link>;
 }
 
 /** Without an id, the key is in none of the key folders, and only its name is shown. */
@@ -21,17 +28,41 @@ export function KeyLink({ id, name }: { id?: string; name: string }): ReactNode 
   return id === undefined ? name : <PageLink to={() => showKey(id)}>{name}</PageLink>;
 }
 
+function openGlance({ kind, name, facts }: Known): void {
+  openDialog((close) => (
+    <DoneDialog title={name} header={<p className="muted">{KINDS[kind].noun}</p>} onClose={close}>
+      <Facts facts={facts} />
+    </DoneDialog>
+  ));
+}
+
+/** Leaving would throw a half-filled wizard away, so there the thing is shown on top of it. */
+function KnownLink({ known, children = known.name }: { known: Known; children?: ReactNode }): ReactNode {
+  const goThere = useLeave()(() => KINDS[known.kind].show(known.id));
+  return <Link onPress={() => (isWorkUnfinished() ? openGlance(known) : goThere())}>{children}</Link>;
+}
+
+export function useKnown(mention: Mention | undefined): Known | undefined {
+  const { value, fresh } = useQuery(
+    'links.find',
+    mention && { mention },
+    mention && 'token' in mention ? ['tokens'] : ['keys', 'certificates'],
+  );
+  return fresh ? value : undefined;
+}
+
 /** A link to the CA with this fingerprint, or else to the key. Undefined if it is neither. */
 export function useKnownKey(fingerprint: string | undefined): ReactNode {
-  const asked = fingerprint !== undefined;
-  const authorities = useQuery('certificates.authorities', asked ? {} : undefined, ['certificates']).value;
-  const keys = useQuery('keys.list', asked ? { search: fingerprint, offset: 0, limit: 1 } : undefined, [
-    'keys',
-  ]).value;
-  const authority = authorities?.find(({ id }) => id === fingerprint);
-  if (authority) return <PageLink to={() => showAuthority(authority.id)}>{authority.name}</PageLink>;
-  const key = keys?.rows.find((row) => row.fingerprint === fingerprint);
-  return key && <KeyLink {...key} />;
+  const known = useKnown(fingerprint === undefined ? undefined : { fingerprint });
+  return known && <KnownLink known={known} />;
+}
+
+/** What a `Mentioned` shows. */
+export function MentionLink({ of, children }: MentionProps): ReactNode {
+  const known = useKnown(of);
+  if (!known) return children;
+  const link = <KnownLink known={known}>{children}</KnownLink>;
+  return children === undefined ? <> ({link})</> : link;
 }
 
 interface KeyPrintProps {

@@ -29,9 +29,10 @@ function Palette({ commands, onClose }: Closable & { commands: (Command & Screen
             </p>
           )}
         >
-          {commands.map(({ title, icon: Icon, shortcut, subject = '', run }) => (
+          {commands.map(({ title, icon: Icon, shortcut, subject = '', run }, index) => (
             <MenuItem
-              key={`${title} ${subject}`}
+              // biome-ignore lint/suspicious/noArrayIndexKey: the list never changes, and two rows may read the same.
+              key={index}
               className="menu-item"
               textValue={`${title} ${subject}`}
               onAction={() => {
@@ -51,12 +52,17 @@ function Palette({ commands, onClose }: Closable & { commands: (Command & Screen
   );
 }
 
+/** Such as the button “New key”, beside the command “New key…”. */
+function repeats({ title, subject, run }: ScreenAction, command: Command): boolean {
+  const words = (text: string): string => text.toLowerCase().replace(/…$/, '');
+  return words(title) === words(command.title) && (subject === undefined || run === command.run);
+}
+
 /** The app's own commands come first, so that the same words lead to the same one on every page. */
 export function openPalette(own: Command[]): void {
-  const all: (Command & ScreenAction)[] = [...own, ...screenActions()];
-  const commands = all.filter(
-    (command) =>
-      command === all.find(({ title, subject }) => title === command.title && subject === command.subject),
-  );
+  const commands = [
+    ...own,
+    ...screenActions().filter((action) => !own.some((command) => repeats(action, command))),
+  ];
   openDialog((close) => <Palette commands={commands} onClose={close} />);
 }

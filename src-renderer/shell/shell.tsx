@@ -5,8 +5,10 @@ import { Button } from 'react-aria-components';
 import icon from '../../assets/icon.svg';
 import { platform } from '../../src-shared/platform/platform.ts';
 import { type Feature, FeaturesContext, goTo, useCurrentPage } from '../features/feature.ts';
+import { MentionLink } from '../features/links.tsx';
 import { openSettings } from '../features/settings/settings-dialog.tsx';
 import { DialogHost } from '../ui/dialog.tsx';
+import { MentionView } from '../ui/mention.tsx';
 import { PromptHost } from '../ui/prompt.tsx';
 import { ToastHost } from '../ui/toast.tsx';
 import { commandsOf, type MenuCommand, useCommands } from './commands.ts';
@@ -56,32 +58,34 @@ export function Shell({ features }: { features: readonly Feature[] }): ReactNode
 
   return (
     <FeaturesContext value={features}>
-      <div className="shell">
-        <nav className="sidebar" aria-label="Sections">
-          <div className="brand row">
-            <img src={icon} alt="" width={26} height={26} />
-            Keywright
-          </div>
-          {entries(false)}
-          <span className="grow" />
-          {entries(true)}
-          <Button className="sidebar-entry" onPress={openSettings}>
-            <Settings aria-hidden />
-            Settings
-          </Button>
-          <Button className="sidebar-entry" onPress={() => openPalette(commandsOf(features))}>
-            <span className="grow">Commands</span>
-            <kbd>{platform.shortcutLabel('K')}</kbd>
-          </Button>
-        </nav>
-        <main>
-          <CrashGuard key={current}>{View && <View />}</CrashGuard>
-        </main>
-      </div>
-      {features.map(({ id, Overlay }) => Overlay && <Overlay key={id} />)}
-      <DialogHost />
-      <PromptHost />
-      <ToastHost />
+      <MentionView value={MentionLink}>
+        <div className="shell">
+          <nav className="sidebar" aria-label="Sections">
+            <div className="brand row">
+              <img src={icon} alt="" width={26} height={26} />
+              Keywright
+            </div>
+            {entries(false)}
+            <span className="grow" />
+            {entries(true)}
+            <Button className="sidebar-entry" onPress={openSettings}>
+              <Settings aria-hidden />
+              Settings
+            </Button>
+            <Button className="sidebar-entry" onPress={() => openPalette(commandsOf(features))}>
+              <span className="grow">Commands</span>
+              <kbd>{platform.shortcutLabel('K')}</kbd>
+            </Button>
+          </nav>
+          <main>
+            <CrashGuard key={current}>{View && <View />}</CrashGuard>
+          </main>
+        </div>
+        {features.map(({ id, Overlay }) => Overlay && <Overlay key={id} />)}
+        <DialogHost />
+        <PromptHost />
+        <ToastHost />
+      </MentionView>
     </FeaturesContext>
   );
 }

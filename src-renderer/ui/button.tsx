@@ -1,7 +1,6 @@
 import './button.css';
 import { ChevronRight, Ellipsis, type LucideIcon } from 'lucide-react';
 import type { ReactNode, Ref } from 'react';
-import { Children, useContext } from 'react';
 import {
   Button as AriaButton,
   Menu,
@@ -11,7 +10,7 @@ import {
   Tooltip,
   TooltipTrigger,
 } from 'react-aria-components';
-import { type Action, ActionSubject, useOffer } from './screen-actions.ts';
+import { type Action, useOffer } from './screen-actions.ts';
 import { reportingFailure } from './toast.tsx';
 
 interface ButtonProps {
@@ -20,16 +19,16 @@ interface ButtonProps {
   compact?: boolean;
   disabled?: boolean;
   submit?: boolean;
-  autoFocus?: boolean;
+
   /** If it throws or rejects, a toast says why. */
   onPress?(): unknown;
-  ref?: Ref<HTMLButtonElement>;
+
   children: ReactNode;
 }
 
-function useButtonOffer(title: string, icon: LucideIcon, run: Action['run'] | undefined): void {
-  const subject = useContext(ActionSubject);
-  useOffer(subject !== undefined && run ? [{ title, icon, run, subject }] : []);
+/** Every button on a page is in the command palette too. */
+function useButtonOffer(icon: LucideIcon, run: Action['run'] | undefined): Ref<HTMLButtonElement> {
+  return useOffer(run ? [{ icon, run }] : []);
 }
 
 export function Button({
@@ -40,15 +39,11 @@ export function Button({
   submit,
   onPress,
   children,
-  ...rest
 }: ButtonProps): ReactNode {
-  const title = Children.toArray(children)
-    .filter((child) => typeof child !== 'object')
-    .join('');
-  useButtonOffer(title, Icon ?? ChevronRight, disabled ? undefined : onPress);
+  const ref = useButtonOffer(Icon ?? ChevronRight, disabled ? undefined : onPress);
   return (
     <AriaButton
-      {...rest}
+      ref={ref}
       className={`button ${variant}${compact ? ' compact' : ''}`}
       type={submit ? 'submit' : 'button'}
       isDisabled={disabled}
@@ -74,10 +69,11 @@ export function IconButton({
   disabled,
   onPress,
 }: IconButtonProps): ReactNode {
-  useButtonOffer(label, Icon, disabled ? undefined : onPress);
+  const ref = useButtonOffer(Icon, disabled ? undefined : onPress);
   return (
     <TooltipTrigger delay={600}>
       <AriaButton
+        ref={ref}
         className={`button icon-only ${variant}${compact ? ' compact' : ''}`}
         aria-label={label}
         isDisabled={disabled}
@@ -94,8 +90,9 @@ export function IconButton({
 
 /** A button that looks like a link, for a mention of something that has a page of its own. */
 export function Link({ onPress, children }: Pick<ButtonProps, 'onPress' | 'children'>): ReactNode {
+  const ref = useButtonOffer(ChevronRight, onPress);
   return (
-    <AriaButton className="link" onPress={() => reportingFailure(onPress)}>
+    <AriaButton ref={ref} className="link" onPress={() => reportingFailure(onPress)}>
       {children}
     </AriaButton>
   );
@@ -109,12 +106,11 @@ export function ActionMenu({
   label: string;
   actions: (Action | false | undefined)[];
 }): ReactNode {
-  const subject = useContext(ActionSubject);
   const present = actions.filter((action) => action !== false && action !== undefined);
-  useOffer(present.map((action) => ({ ...action, subject })));
+  const ref = useOffer<HTMLButtonElement>(present);
   return (
     <MenuTrigger>
-      <AriaButton className="button icon-only secondary" aria-label={label}>
+      <AriaButton ref={ref} className="button icon-only secondary" aria-label={label}>
         <Ellipsis aria-hidden />
       </AriaButton>
       <Popover className="menu" placement="bottom end" offset={4}>

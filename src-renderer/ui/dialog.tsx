@@ -18,14 +18,20 @@ export interface DialogProps extends Closable {
   onSubmit?(): void;
   /** When this changes, the body counts as new: it scrolls to its top, and its first field gets the focus. */
   page?: unknown;
+  /** It holds input that closing it would lose. */
+  unfinished?: boolean;
   children: ReactNode;
 }
 
 const CloseContext = createContext<() => void>(() => {});
 
-/** Closes the dialog that the component is in, if it is in one. For whatever leads to another page. */
-export function useLeave(): () => void {
-  return useContext(CloseContext);
+/** For what leads to another page: makes an action first close the dialog that the component is in, if any. */
+export function useLeave(): (action: () => unknown) => () => unknown {
+  const close = useContext(CloseContext);
+  return (action) => () => {
+    close();
+    return action();
+  };
 }
 
 const FIELDS = 'input:enabled:not([type="radio"]), input:enabled:checked, textarea:enabled, select:enabled';
@@ -38,6 +44,7 @@ export function Dialog({
   onSubmit,
   onClose,
   page,
+  unfinished,
   children,
 }: DialogProps): ReactNode {
   const form = useRef<HTMLFormElement>(null);
@@ -69,7 +76,7 @@ export function Dialog({
 
   return (
     <ModalOverlay className="scrim" isOpen onOpenChange={onClose}>
-      <Modal className="dialog" data-size={size}>
+      <Modal className="dialog" data-size={size} data-unfinished={unfinished || undefined}>
         <AriaDialog>
           <form
             ref={form}
@@ -110,6 +117,10 @@ export function openDialog(render: (close: () => void) => ReactNode): void {
 
 export function isDialogOpen(): boolean {
   return document.querySelector('.scrim') !== null;
+}
+
+export function isWorkUnfinished(): boolean {
+  return document.querySelector('[data-unfinished]') !== null;
 }
 
 export function DialogHost(): ReactNode {

@@ -47,6 +47,7 @@ export function FileField({
     <div
       className="field"
       role="group"
+      data-subject={label}
       aria-labelledby={id}
       onDragOver={(event) => event.preventDefault()}
       onDrop={drop}

@@ -45,6 +45,7 @@ export function FormDialog({
     <Dialog
       {...dialog}
       footer={footer}
+      unfinished
       page={`${page} ${failure?.message}`}
       onSubmit={() => valid && !busy && void attempt(run)}
     >

@@ -1,8 +1,8 @@
 import './layout.css';
-import type { LucideIcon } from 'lucide-react';
+import { type LucideIcon, PanelTop } from 'lucide-react';
 import { type ComponentProps, Fragment, type ReactNode } from 'react';
 import { Tabs as AriaTabs, Tab, TabList, TabPanel } from 'react-aria-components';
-import { ActionSubject } from './screen-actions.ts';
+import { useOffer } from './screen-actions.ts';
 import { FailureCallout, Tile, type Tone } from './status.tsx';
 
 /** What a sidebar entry shows. Of its actions, the one primary button comes last. */
@@ -80,35 +80,34 @@ interface DetailHeaderProps {
 
 export function DetailHeader({ icon, tone, title, subtitle, actions }: DetailHeaderProps): ReactNode {
   return (
-    <div className="detail-header row">
+    <div className="detail-header row" data-subject={title}>
       <Tile icon={icon} tone={tone} large />
       <div className="grow wrap">
         <h2>{title}</h2>
         <div className="muted">{subtitle}</div>
       </div>
-      {actions && (
-        <div className="row">
-          <ActionSubject value={title}>{actions}</ActionSubject>
-        </div>
-      )}
+      {actions && <div className="row">{actions}</div>}
     </div>
   );
 }
 
 export function Section({
   title,
+  subject = title,
   action,
   children,
 }: {
   title: string;
+  /** What the palette says that its buttons act on. */
+  subject?: string;
   action?: ReactNode;
   children: ReactNode;
 }): ReactNode {
   return (
-    <section className="stack tight" aria-label={title}>
+    <section className="stack tight" aria-label={title} data-subject={subject}>
       <div className="section-header row">
         <h3 className="grow">{title}</h3>
-        <ActionSubject value={title}>{action}</ActionSubject>
+        {action}
       </div>
       {children}
     </section>
@@ -146,7 +145,7 @@ interface ItemProps {
 
 export function Item({ icon: Icon, title, note, children }: ItemProps): ReactNode {
   return (
-    <li className="item row">
+    <li className="item row" data-subject="">
       {Icon && <Icon aria-hidden />}
       <div className="grow wrap">
         <div>{title}</div>
@@ -165,8 +164,18 @@ interface TabsProps<Id extends string> {
 }
 
 export function Tabs<Id extends string>({ label, selected, onSelect, tabs }: TabsProps<Id>): ReactNode {
+  const ref = useOffer<HTMLDivElement>(
+    tabs
+      .filter(({ id }) => id !== selected)
+      .map(({ id, title }) => ({ title: `Go to ${title}`, icon: PanelTop, run: () => onSelect(id) })),
+  );
   return (
-    <AriaTabs className="tabs" selectedKey={selected} onSelectionChange={(id) => onSelect(id as Id)}>
+    <AriaTabs
+      ref={ref}
+      className="tabs"
+      selectedKey={selected}
+      onSelectionChange={(id) => onSelect(id as Id)}
+    >
       <TabList aria-label={label}>
         {tabs.map(({ id, title }) => (
           <Tab key={id} id={id}>

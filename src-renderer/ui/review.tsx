@@ -1,9 +1,10 @@
 // biome-ignore-all lint/suspicious/noArrayIndexKey: a review never changes, and its lines may repeat.
 import type { ReactNode } from 'react';
-import type { DiffLine, PlannedFile, Review } from '../../src-shared/contract/plans.ts';
+import type { DiffLine, Fact, PlannedFile, Review } from '../../src-shared/contract/plans.ts';
 import { plural, visibleText } from '../../src-shared/text.ts';
 import { CopyBlock } from './copy.tsx';
 import { Facts, Items } from './layout.tsx';
+import { Mentioned, Mentioning } from './mention.tsx';
 import { Badge, Callout, type Tone } from './status.tsx';
 
 const MAX_FILES = 50;
@@ -38,14 +39,25 @@ function Diff({ lines }: { lines: DiffLine[] }): ReactNode {
   );
 }
 
+function FactValue({ fact: [, value, about] }: { fact: Fact }): ReactNode {
+  const text = visibleText(value);
+  return about ? <Mentioned of={about}>{text}</Mentioned> : <Mentioning text={text} />;
+}
+
 function FileItem({ action, path, detail, diff }: PlannedFile): ReactNode {
   const [title, tone] = ACTIONS[action];
   return (
     <li>
       <div className="row">
         <div className="grow wrap">
-          <code>{visibleText(path)}</code>
-          {detail && <div className="muted small">{visibleText(detail)}</div>}
+          <Mentioned of={{ path }}>
+            <code>{visibleText(path)}</code>
+          </Mentioned>
+          {detail && (
+            <div className="muted small">
+              <Mentioning text={visibleText(detail)} />
+            </div>
+          )}
         </div>
         <Badge tone={tone}>{title}</Badge>
       </div>
@@ -58,7 +70,7 @@ function FileItem({ action, path, detail, diff }: PlannedFile): ReactNode {
 export function ReviewView({ facts, files, warnings, command }: Review): ReactNode {
   return (
     <>
-      {facts && <Facts facts={facts.map(([label, value]) => [label, visibleText(value)])} />}
+      {facts && <Facts facts={facts.map((fact) => [fact[0], <FactValue key={fact[0]} fact={fact} />])} />}
       {files.length > 0 && (
         <Items>
           {files.slice(0, MAX_FILES).map((file, index) => (
@@ -73,7 +85,7 @@ export function ReviewView({ facts, files, warnings, command }: Review): ReactNo
         <div className="stack tight">
           {warnings.map((warning, index) => (
             <Callout key={index} tone="warning">
-              {visibleText(warning)}
+              <Mentioning text={visibleText(warning)} />
             </Callout>
           ))}
         </div>

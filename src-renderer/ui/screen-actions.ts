@@ -1,6 +1,6 @@
 // The actions that are on the screen now, which the command palette offers after its own.
 import type { LucideIcon } from 'lucide-react';
-import { createContext, type RefObject, useEffect, useRef } from 'react';
+import { type RefObject, useEffect, useRef } from 'react';
 
 export interface Action {
   title: string;
@@ -14,22 +14,34 @@ export interface ScreenAction extends Action {
   subject?: string;
 }
 
-/** Every menu is offered. A button is offered only under a subject, which tells it from others of its name. */
-export const ActionSubject = createContext<string | undefined>(undefined);
+/** Without a title, it goes by the name of its element. */
+type Offer = Omit<Action, 'title'> & { title?: string };
 
-const offers = new Set<RefObject<ScreenAction[]>>();
+const offers = new WeakMap<Element, Offer[]>();
 
-export function useOffer(actions: ScreenAction[]): void {
-  const latest = useRef(actions);
+/** Gives the `ref` of the control that does these things. */
+export function useOffer<Control extends Element>(actions: Offer[]): RefObject<Control | null> {
+  const control = useRef<Control>(null);
   useEffect(() => {
-    latest.current = actions;
+    if (control.current) offers.set(control.current, actions);
   });
-  useEffect(() => {
-    offers.add(latest);
-    return () => void offers.delete(latest);
-  }, []);
+  return control;
 }
 
+/** The nearest `data-subject` names it. An empty one stands for its element's first line of text. */
+function subjectOf(control: Element): string | undefined {
+  const holder = control.closest<HTMLElement>('[data-subject]');
+  // biome-ignore lint/performance/useDomNodeTextContent: only the laid-out text has lines.
+  return holder?.dataset.subject || holder?.innerText.trim().split('\n')[0];
+}
+
+/** In the order in which they stand on the page. */
 export function screenActions(): ScreenAction[] {
-  return [...offers].flatMap(({ current }) => current);
+  return [...document.querySelectorAll('main :is(button, .tabs), .toasts button')].flatMap((control) =>
+    (offers.get(control) ?? []).map((offer) => ({
+      title: control.ariaLabel ?? control.textContent.trim(),
+      subject: subjectOf(control),
+      ...offer,
+    })),
+  );
 }

@@ -51,7 +51,7 @@ interface CalloutProps {
 export function Callout({ tone = 'neutral', title, action, children }: CalloutProps): ReactNode {
   const Icon = ICONS[tone];
   return (
-    <div className="callout" data-tone={tone} role={tone === 'danger' ? 'alert' : undefined}>
+    <div className="callout" data-tone={tone} data-subject="" role={tone === 'danger' ? 'alert' : undefined}>
       <div className="callout-text">
         <Icon aria-hidden />
         <div className="grow wrap">

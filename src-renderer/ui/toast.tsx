@@ -1,5 +1,5 @@
 import './toast.css';
-import { CircleAlert, CircleCheck, X } from 'lucide-react';
+import { CircleAlert, CircleCheck, Undo2, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button } from 'react-aria-components';
 import { create } from 'zustand';
@@ -7,6 +7,7 @@ import type { Undoable } from '../../src-shared/contract/plans.ts';
 import { toFailure } from '../../src-shared/errors.ts';
 import { visibleText } from '../../src-shared/text.ts';
 import { call } from '../bridge/call.ts';
+import { useOffer } from './screen-actions.ts';
 
 interface Toast {
   tone: 'good' | 'danger';
@@ -52,29 +53,38 @@ export async function reportingFailure(action: (() => unknown) | undefined): Pro
   }
 }
 
+function ToastAction({ id, action }: { id: string; action: NonNullable<Toast['action']> }): ReactNode {
+  const run = (): void => {
+    dismiss(id);
+    void reportingFailure(action.run);
+  };
+  const ref = useOffer<HTMLButtonElement>([{ icon: Undo2, run }]);
+  return (
+    <Button ref={ref} className="button compact" onPress={run}>
+      {action.title}
+    </Button>
+  );
+}
+
 export function ToastHost(): ReactNode {
   const { toasts } = useToasts();
   return (
     // The data attribute keeps the toasts within reach while a dialog is open.
     <section className="toasts" aria-label="Notifications" aria-live="polite" data-react-aria-top-layer>
       {toasts.map(({ id, tone, message, hint, action }) => (
-        <div key={id} className="toast" data-tone={tone} role={tone === 'danger' ? 'alert' : 'status'}>
+        <div
+          key={id}
+          className="toast"
+          data-tone={tone}
+          data-subject=""
+          role={tone === 'danger' ? 'alert' : 'status'}
+        >
           {tone === 'good' ? <CircleCheck aria-hidden /> : <CircleAlert aria-hidden />}
           <div className="wrap">
             <p>{visibleText(message)}</p>
             {hint && <p className="muted">{hint}</p>}
           </div>
-          {action && (
-            <Button
-              className="button compact"
-              onPress={() => {
-                dismiss(id);
-                void reportingFailure(action.run);
-              }}
-            >
-              {action.title}
-            </Button>
-          )}
+          {action && <ToastAction id={id} action={action} />}
           <Button className="button compact quiet icon-only" aria-label="Dismiss" onPress={() => dismiss(id)}>
             <X aria-hidden />
           </Button>

@@ -143,6 +143,7 @@ export function Wizard<Result>({
       header={titles.length > 2 && <Steps titles={titles} current={position} />}
       footer={footer}
       page={`${position} ${Boolean(shownPlan)} ${failure?.message}`}
+      unfinished={stage.at !== 'done'}
       onSubmit={next}
       onClose={onClose}
     >

@@ -9,7 +9,7 @@ export interface AgentIdentityView {
   /** Absent, like the fingerprint, for a type that Keywright doesn't know. */
   type?: string;
   fingerprint?: string;
-  certificate?: { keyId: string; expires?: bigint };
+  certificate?: { keyId: string; authority: string; certified: string; serial: bigint; expires?: bigint };
   /** The key in the key list, if it is there. */
   key?: { id: string; name: string };
   /** Known only for what Keywright added since it started. */

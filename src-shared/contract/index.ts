@@ -10,6 +10,7 @@ import { inspectorRequests } from './inspector.ts';
 import { jobRequests } from './jobs.ts';
 import { keyRequests } from './keys.ts';
 import { knownHostsRequests } from './known-hosts.ts';
+import { linkRequests } from './links.ts';
 import { menuRequests } from './menu.ts';
 import { pkcs11Requests } from './pkcs11.ts';
 import { planRequests } from './plans.ts';
@@ -29,6 +30,7 @@ export const requests = {
   ...fileRequests,
   ...jobRequests,
   ...keyRequests,
+  ...linkRequests,
   ...menuRequests,
   ...planRequests,
   ...signerRequests,

@@ -1,3 +1,4 @@
+import type { Mention } from './links.ts';
 import { id, request } from './request.ts';
 
 export interface DiffLine {
@@ -13,11 +14,14 @@ export interface PlannedFile {
   diff?: DiffLine[];
 }
 
+/** A path or a fingerprint in the value links by itself. Any other name needs `about`. */
+export type Fact = [label: string, value: string, about?: Mention];
+
 /** What the review step shows. */
 export interface Review {
   /** What will be done, such as "Rename id_rsa". */
   title: string;
-  facts?: [label: string, value: string][];
+  facts?: Fact[];
   files: PlannedFile[];
   warnings?: string[];
   /** The equivalent command, quoted, without secrets. */

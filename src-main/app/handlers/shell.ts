@@ -1,12 +1,14 @@
-// The requests that belong to no one area: files, plans and what came of them, jobs and the menu.
+// The requests that belong to no one area: files, plans and what came of them, links, jobs and the menu.
 import { stat } from 'node:fs/promises';
 import { basename, isAbsolute, join } from 'node:path';
 import type { activityRequests } from '../../../src-shared/contract/activity.ts';
 import type { FileRef, fileRequests } from '../../../src-shared/contract/files.ts';
 import type { jobRequests } from '../../../src-shared/contract/jobs.ts';
+import type { linkRequests } from '../../../src-shared/contract/links.ts';
 import type { menuRequests } from '../../../src-shared/contract/menu.ts';
 import type { planRequests } from '../../../src-shared/contract/plans.ts';
 import { listActivity, noteActivity } from '../../services/activity.ts';
+import { findMentioned } from '../../services/links.ts';
 import { checkUndo, undo } from '../../services/plans/undo.ts';
 import { setMenu } from '../menu.ts';
 import type { App, Handlers } from './handlers.ts';
@@ -14,6 +16,7 @@ import type { App, Handlers } from './handlers.ts';
 type ShellRequests = typeof activityRequests &
   typeof fileRequests &
   typeof jobRequests &
+  typeof linkRequests &
   typeof menuRequests &
   typeof planRequests;
 
@@ -56,6 +59,8 @@ export function shellHandlers({ context, desktop, jobs, window, opened }: App): 
     'history.check': async ({ entry }) => void (await checkUndo(context, entry)),
     'activity.list': ({ search, offset, limit }) => listActivity(context, search, offset, limit),
     'history.undo': ({ entry }) => undo(context, entry),
+
+    'links.find': ({ mention }) => findMentioned(context, mention),
 
     'jobs.cancel': ({ job }) => jobs.cancel(job),
     'jobs.answer': ({ job, answer }) => jobs.answer(job, answer),

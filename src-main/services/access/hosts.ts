@@ -85,7 +85,7 @@ export function planInstall(context: AppContext, destination: string, entry: Key
   const title = `Install ${entry.name} on ${destination}`;
   return {
     title,
-    facts: [['Key', `${entry.name}, ${fingerprint(key)}`]],
+    facts: [['Key', `${entry.name}, ${fingerprint(key)}`, { fingerprint: fingerprint(key) }]],
     files: [
       {
         action: 'edit',

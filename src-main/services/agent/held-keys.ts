@@ -33,6 +33,9 @@ function identityView(
     fingerprint: print,
     certificate: certificate && {
       keyId: visibleText(certificate.keyId.toString('utf8', 0, 200)),
+      authority: fingerprint(certificate.authority),
+      certified: print,
+      serial: certificate.serial,
       expires: certificate.validBefore === FOREVER ? undefined : certificate.validBefore,
     },
     key: entry && { id: context.files.grant(entry.path, 'key').id, name: visibleText(entry.name) },

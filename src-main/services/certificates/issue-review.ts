@@ -1,5 +1,6 @@
 // The words of the signing wizard's review.
 import type { Profile } from '../../../src-shared/contract/certificate-profile.ts';
+import type { Fact } from '../../../src-shared/contract/plans.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { plural } from '../../../src-shared/text.ts';
 import { FOREVER } from '../../core/certificates/certificate.ts';
@@ -12,8 +13,6 @@ import type { Context } from '../context.ts';
 import type { SignerSource } from '../signers/open-signer.ts';
 import { MAX_BACKED_UP } from './certificate-files.ts';
 import { type Batch, type BatchItem, touchWarnings } from './sign-batch.ts';
-
-type Fact = [label: string, value: string];
 
 const MAX_COMMANDS = 10;
 
@@ -29,7 +28,7 @@ export function summarise(names: readonly string[]): string {
 
 export function issueFacts({ authority, items }: Batch): Fact[] {
   return [
-    ['Signed by', authority.name],
+    ['Signed by', authority.name, { fingerprint: authority.id }],
     [items.length > 1 ? 'Identities' : 'Identity', summarise(items.map(({ identity }) => identity))],
     items.length > 1 ? ['Keys', String(items.length)] : ['Key', items[0]?.fingerprint ?? ''],
     [

@@ -205,7 +205,11 @@ export async function planResigning(
   return {
     title: `Renew ${plural(items.length, 'certificate')}`,
     facts: [
-      ['Signed by', summarise(batches.map(({ authority }) => authority.name))],
+      [
+        'Signed by',
+        summarise(batches.map(({ authority }) => authority.name)),
+        only && { fingerprint: only.authority.id },
+      ],
       [
         items.length > 1 ? `${plural(items.length, 'certificate')} for` : 'Identity',
         summarise(items.map(({ identity }) => identity)),

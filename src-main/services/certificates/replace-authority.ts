@@ -54,9 +54,9 @@ export async function planReplacement(
     ...reissue,
     title: `Replace ${old.name}`,
     facts: [
-      ['Old CA', old.name],
+      ['Old CA', old.name, { fingerprint: old.id }],
       ...(reissue?.facts ?? [
-        ['New CA', successor.name],
+        ['New CA', successor.name, { fingerprint: successor.id }],
         ['To reissue', 'Nothing. Expired and revoked certificates are not reissued.'],
       ]),
       ['The old CA can go', describeEnd(end, toSeconds(context.now()))],

@@ -1,5 +1,6 @@
 // Resident keys that have been listed, into files or straight into the agent.
 import { join } from 'node:path';
+import type { Fact } from '../../../src-shared/contract/plans.ts';
 import type { KeyUse } from '../../../src-shared/contract/tokens.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { platform } from '../../../src-shared/platform/platform.ts';
@@ -30,6 +31,10 @@ interface Chosen {
   token: string;
   user: string;
   summary: string;
+}
+
+function fromFact(token = ''): Fact {
+  return ['From', token, { token }];
 }
 
 function choose(context: AppContext, id: string, wanted: Wanted): Chosen {
@@ -81,10 +86,7 @@ export async function planDownload(
   const title = `Download ${plural(chosen.length, 'key')}`;
   return {
     title,
-    facts: [
-      ['From', chosen[0]?.token ?? ''],
-      ['Passphrase', describeChoice(opensshPrivate, protection)],
-    ],
+    facts: [fromFact(chosen[0]?.token), ['Passphrase', describeChoice(opensshPrivate, protection)]],
     files: chosen.flatMap(({ path, summary }) => [
       { action: 'create', path: displayPath(context, path), detail: summary },
       { action: 'create', path: displayPath(context, publicPathOf(path)) },
@@ -136,7 +138,7 @@ export async function planLoadIntoAgent(
   return {
     title,
     facts: [
-      ['From', chosen[0]?.token ?? ''],
+      fromFact(chosen[0]?.token),
       ...chosen.map(({ summary }, index): [string, string] => [`Key ${index + 1}`, summary]),
     ],
     files: [],

@@ -105,10 +105,11 @@ export async function planEnrol(context: AppContext, request: EnrolRequest): Pro
       !wanted.verify &&
       'While the security key is plugged in, any program that can read the key file can use it unnoticed.',
   ];
+  const label = await tokenName(context, request);
   return {
     title,
     facts: [
-      ['Security key', (await tokenName(context, request)) + state],
+      ['Security key', label + state, { token: label }],
       ['Type', `${algorithmOf(wanted).title}${wanted.resident ? ', resident' : ''}`],
       ['Each use needs', describeUse(wanted)],
       ['Passphrase', describeChoice(opensshPrivate, request)],

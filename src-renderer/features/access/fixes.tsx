@@ -5,8 +5,9 @@ import { parseDestination } from '../../../src-shared/destination.ts';
 import { applyPlan, call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
-import { type Closable, openDialog, useLeave } from '../../ui/dialog.tsx';
+import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { FormDialog } from '../../ui/form-dialog.tsx';
+import { LeaveButton } from '../../ui/leave-button.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { goTo } from '../feature.ts';
 import { FixButton } from '../health/fix-button.tsx';
@@ -62,7 +63,6 @@ interface FixProps {
 }
 
 export function Fix({ fix, destination }: FixProps): ReactNode {
-  const leave = useLeave();
   const button = (title: string, run: () => unknown): ReactNode => <Button onPress={run}>{title}</Button>;
   switch (fix?.kind) {
     case undefined:
@@ -89,9 +89,6 @@ export function Fix({ fix, destination }: FixProps): ReactNode {
     case 'host-key':
       return button('Check the new key…', () => openHostKeyChanged({ output: fix.output }));
     case 'certificates':
-      return button('Go to Certificates', () => {
-        leave();
-        goTo('certificates');
-      });
+      return <LeaveButton onPress={() => goTo('certificates')}>Go to Certificates</LeaveButton>;
   }
 }

@@ -57,7 +57,11 @@ function ReplacementSection({
     </>
   );
   return (
-    <Section title={finished ? 'Finished' : 'In progress'} action={actions}>
+    <Section
+      title={finished ? 'Finished' : 'In progress'}
+      subject={`Replacement of ${oldKey.name}`}
+      action={actions}
+    >
       <Facts
         facts={[
           ['Old key', <KeyLink key="old" {...oldKey} />],

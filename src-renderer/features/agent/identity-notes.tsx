@@ -1,6 +1,22 @@
 import type { ReactNode } from 'react';
 import type { AgentIdentityView } from '../../../src-shared/contract/agent.ts';
+import { Mentioned } from '../../ui/mention.tsx';
 import { Time } from '../../ui/time.tsx';
+import { useKnownKey } from '../links.tsx';
+
+function CertificateNote({ expires, ...mention }: NonNullable<AgentIdentityView['certificate']>): ReactNode {
+  const authority = useKnownKey(mention.authority);
+  return (
+    <div>
+      Certificate “<Mentioned of={mention}>{mention.keyId}</Mentioned>”{authority && <> from {authority}</>}
+      {expires !== undefined && (
+        <>
+          , good until <Time seconds={expires} />
+        </>
+      )}
+    </div>
+  );
+}
 
 /** The limits on an identity, and its certificate's end, each on a line. */
 export function IdentityNotes({
@@ -9,16 +25,7 @@ export function IdentityNotes({
 }: Pick<AgentIdentityView, 'certificate' | 'limits'>): ReactNode {
   return (
     <>
-      {certificate && (
-        <div>
-          Certificate “{certificate.keyId}”
-          {certificate.expires !== undefined && (
-            <>
-              , good until <Time seconds={certificate.expires} />
-            </>
-          )}
-        </div>
-      )}
+      {certificate && <CertificateNote {...certificate} />}
       {limits?.until !== undefined && (
         <div>
           Kept until <Time seconds={limits.until} />

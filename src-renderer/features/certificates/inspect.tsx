@@ -7,6 +7,7 @@ import { plural } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { Button } from '../../ui/button.tsx';
 import { DetailHeader } from '../../ui/layout.tsx';
+import { LeaveButton } from '../../ui/leave-button.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
 import { PageLink } from '../links.tsx';
 import { importCertificates, openReceive, openRestore } from './actions.tsx';
@@ -15,17 +16,12 @@ import { openExplain } from './explain-dialog.tsx';
 import { openIssue } from './issue/issue-wizard.tsx';
 import { showCertificate } from './store.ts';
 
-/** Makes a handler that closes the Inspector and goes elsewhere. */
-type Leave = (action: () => unknown) => () => unknown;
-
 function InspectedCertificate({
   view,
   subject,
-  leave,
 }: {
   view: CertificateView;
   subject: { file: string; index: number };
-  leave: Leave;
 }): ReactNode {
   const { kind, state, signature, ownKey, record } = view;
   return (
@@ -46,12 +42,12 @@ function InspectedCertificate({
           tone="accent"
           title={`This is for your key ${ownKey.name}`}
           action={
-            <Button
+            <LeaveButton
               variant={ownKey.installed ? 'secondary' : 'primary'}
-              onPress={leave(() => openReceive(subject))}
+              onPress={() => openReceive(subject)}
             >
               {ownKey.installed ? 'Refresh the agent' : 'Install'}
-            </Button>
+            </LeaveButton>
           }
         >
           {ownKey.installed
@@ -70,11 +66,7 @@ function InspectedCertificate({
   );
 }
 
-export async function inspectCertificates(file: FileRef, close: () => void): Promise<ReactNode | undefined> {
-  const leave: Leave = (action) => () => {
-    close();
-    return action();
-  };
+export async function inspectCertificates(file: FileRef): Promise<ReactNode | undefined> {
   const found = await call('certificates.inspect', { file: file.id });
   if (!found) return undefined;
   if (found.kind === 'unreadable') return <FailureCallout failure={found.failure} />;
@@ -85,9 +77,9 @@ export async function inspectCertificates(file: FileRef, close: () => void): Pro
         title="A backup of a ledger"
         subtitle="It holds no CA’s private key."
         actions={
-          <Button variant="primary" onPress={leave(() => openRestore(file))}>
+          <LeaveButton variant="primary" onPress={() => openRestore(file)}>
             Restore…
-          </Button>
+          </LeaveButton>
         }
       />
     );
@@ -99,9 +91,9 @@ export async function inspectCertificates(file: FileRef, close: () => void): Pro
         title="A table of keys to sign"
         subtitle={plural(found.rows, 'row')}
         actions={
-          <Button variant="primary" onPress={leave(() => openIssue({ files: [file] }))}>
+          <LeaveButton variant="primary" onPress={() => openIssue({ files: [file] })}>
             Issue certificates…
-          </Button>
+          </LeaveButton>
         }
       />
     );
@@ -110,16 +102,16 @@ export async function inspectCertificates(file: FileRef, close: () => void): Pro
   return (
     <>
       {certificates.map((view, index) => (
-        <InspectedCertificate key={view.line} view={view} subject={{ file: file.id, index }} leave={leave} />
+        <InspectedCertificate key={view.line} view={view} subject={{ file: file.id, index }} />
       ))}
       {total > certificates.length && (
         <p className="muted">And {plural(total - certificates.length, 'more certificate')}</p>
       )}
       {certificates.some(({ record, signature }) => signature && !record) && (
         <div className="row">
-          <Button icon={FileInput} onPress={leave(() => importCertificates([file]))}>
+          <LeaveButton icon={FileInput} onPress={() => importCertificates([file])}>
             Import into the ledger
-          </Button>
+          </LeaveButton>
         </div>
       )}
     </>

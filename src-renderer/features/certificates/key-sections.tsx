@@ -10,6 +10,7 @@ import { DoneDialog } from '../../ui/done-dialog.tsx';
 import { Item, Items, Section } from '../../ui/layout.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { absoluteTime } from '../../ui/time.tsx';
+import { useKnown } from '../links.tsx';
 import { CertificateFacts, FOREVER, StateBadge, timeLeft } from './certificate-facts.tsx';
 import { openExplain } from './explain-dialog.tsx';
 import { showAuthority, showCertificate } from './store.ts';
@@ -74,11 +75,10 @@ export function KeyCertificates({ detail }: { detail: KeyDetail }): ReactNode {
 }
 
 export function AuthorityNotice({ detail }: { detail: KeyDetail }): ReactNode {
-  const authority = useQuery('certificates.authorities', {}, ['certificates']).value?.find(
-    ({ id }) => id === detail.fingerprint,
-  );
+  const { fingerprint } = detail;
+  const authority = useKnown(fingerprint === undefined ? undefined : { fingerprint });
   return (
-    authority && (
+    authority?.kind === 'authority' && (
       <Callout tone="accent">
         This is the key of the CA <Link onPress={() => showAuthority(authority.id)}>{authority.name}</Link>.
       </Callout>

@@ -4,6 +4,7 @@ import type { RecordDetail } from '../../../src-shared/contract/certificate-view
 import { ActionMenu, Button } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
 import { Detail, DetailHeader, Facts, Section } from '../../ui/layout.tsx';
+import { Mentioned } from '../../ui/mention.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { openRevoke } from '../revocation/revoke-wizard.tsx';
@@ -72,7 +73,14 @@ export function RecordDetailView({ detail }: { detail: RecordDetail }): ReactNod
             detail.origin === 'issued' ? 'Issued' : 'Imported',
             <Time key="recorded" seconds={detail.recordedAt} />,
           ],
-          ['Written to', detail.path && <code>{detail.path}</code>],
+          [
+            'Written to',
+            detail.path && (
+              <Mentioned of={{ path: detail.path }}>
+                <code>{detail.path}</code>
+              </Mentioned>
+            ),
+          ],
         ]}
       />
     </Detail>

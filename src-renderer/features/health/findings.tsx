@@ -6,6 +6,7 @@ import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Link } from '../../ui/button.tsx';
 import { Item, Items } from '../../ui/layout.tsx';
+import { Mentioning } from '../../ui/mention.tsx';
 import { Badge, FailureCallout, Tile } from '../../ui/status.tsx';
 import { KeyLink } from '../links.tsx';
 import { FixButton } from './fix-button.tsx';
@@ -28,7 +29,7 @@ function FindingItem({ finding }: { finding: FindingView }): ReactNode {
     </>
   );
   return (
-    <Item title={title} note={detail}>
+    <Item title={title} note={detail && <Mentioning text={detail} />}>
       <FixButton finding={finding} />
     </Item>
   );
@@ -65,7 +66,7 @@ function More({ group, offset }: { group: FindingGroup; offset: number }): React
 export function Group({ group }: { group: FindingGroup }): ReactNode {
   const { title, tone, icon } = SEVERITY_STYLES[group.severity];
   return (
-    <section className="stack tight" aria-label={group.title}>
+    <section className="stack tight" aria-label={group.title} data-subject={group.title}>
       <div className="finding-heading row">
         <Tile icon={icon} tone={tone} />
         <div className="grow wrap">

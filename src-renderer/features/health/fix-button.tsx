@@ -36,12 +36,10 @@ export function FixButton({ finding }: { finding: FindingView }): ReactNode {
   const leave = useLeave();
   const { fix } = finding;
   if (!fix) return null;
-  const press = (): Promise<void> => {
-    if (fix.how === 'git-signing' || fix.how === 'replace-key') leave();
-    return runFix(finding, fix);
-  };
+  const run = (): Promise<void> => runFix(finding, fix);
+  const leadsAway = fix.how === 'git-signing' || fix.how === 'replace-key';
   return (
-    <Button compact onPress={press}>
+    <Button compact onPress={leadsAway ? leave(run) : run}>
       {fix.how === 'apply' ? fix.title : `${fix.title}…`}
     </Button>
   );

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
 import { useQuery } from '../../bridge/use-query.ts';
+import { Mentioning } from '../../ui/mention.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { FixButton } from './fix-button.tsx';
 import { SEVERITY_STYLES } from './severities.tsx';
@@ -21,7 +22,7 @@ export function KeyFindings({ detail }: { detail: KeyDetail }): ReactNode {
           title={finding.title}
           action={<FixButton finding={finding} />}
         >
-          {finding.detail} {finding.reason}
+          {finding.detail && <Mentioning text={finding.detail} />} {finding.reason}
         </Callout>
       ))}
     </section>

@@ -11,6 +11,7 @@ import { CopyBlock } from '../../ui/copy.tsx';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { Choices, TextField } from '../../ui/field.tsx';
 import { FileField } from '../../ui/file-field.tsx';
+import { Mentioned } from '../../ui/mention.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 import { Wizard, type WizardStep } from '../../ui/wizard.tsx';
@@ -64,7 +65,17 @@ function Summary({ inspected }: { inspected: InspectedKey }): ReactNode {
       title={[kindOf(inspected), publicKey?.type, `${format} format`].filter(Boolean).join(' · ')}
     >
       {publicKey && <code>{publicKey.sha256}</code>}
-      {known && <p>You have this key already, as {visibleText(known.name)}.</p>}
+      {known && (
+        <p>
+          You have this key already, as{' '}
+          {publicKey ? (
+            <Mentioned of={{ fingerprint: publicKey.sha256 }}>{visibleText(known.name)}</Mentioned>
+          ) : (
+            visibleText(known.name)
+          )}
+          .
+        </p>
+      )}
     </Callout>
   );
 }

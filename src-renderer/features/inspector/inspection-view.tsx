@@ -7,8 +7,8 @@ import { plural, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { Button } from '../../ui/button.tsx';
 import { CopyIcon } from '../../ui/copy.tsx';
-import type { Closable } from '../../ui/dialog.tsx';
 import { DetailHeader, Facts, Item, Items } from '../../ui/layout.tsx';
+import { LeaveButton } from '../../ui/leave-button.tsx';
 import { Badge, Callout, EmptyState, FailureCallout } from '../../ui/status.tsx';
 import { PublicKeySections } from '../keys/public-key-sections.tsx';
 import { showKey } from '../keys/store.ts';
@@ -17,29 +17,22 @@ import { openExport } from './export-wizard.tsx';
 import { openImport } from './import-wizard.tsx';
 import { KeyNotes, kindOf } from './key-notes.tsx';
 
-interface ViewProps extends Closable {
-  file: FileRef;
-}
-
-function KeyView({ inspected, file, onClose }: ViewProps & { inspected: InspectedKey }): ReactNode {
+function KeyView({ inspected, file }: { inspected: InspectedKey; file: FileRef }): ReactNode {
   const [publicKey, setPublicKey] = useState(inspected.publicKey);
   const { isPrivate, known, comment, protection, x509 } = inspected;
-  const leaving = (action: () => unknown) => async (): Promise<void> => {
-    await action();
-    onClose();
-  };
+
   const actions = (
     <>
-      <Button icon={FileOutput} onPress={leaving(() => openExport({ file: file.id }))}>
+      <LeaveButton icon={FileOutput} onPress={() => openExport({ file: file.id })}>
         Export…
-      </Button>
-      <Button
+      </LeaveButton>
+      <LeaveButton
         variant={known && !inspected.refusal ? 'secondary' : 'primary'}
         icon={FileInput}
-        onPress={leaving(() => openImport(file))}
+        onPress={() => openImport(file)}
       >
         Import…
-      </Button>
+      </LeaveButton>
     </>
   );
   const unlock = async (): Promise<void> => setPublicKey(await call('inspector.unlock', { file: file.id }));
@@ -53,7 +46,7 @@ function KeyView({ inspected, file, onClose }: ViewProps & { inspected: Inspecte
       />
       <KeyNotes inspected={inspected} />
       {known && (
-        <Callout tone="good" action={<Button onPress={leaving(() => showKey(known.id))}>Show it</Button>}>
+        <Callout tone="good" action={<LeaveButton onPress={() => showKey(known.id)}>Show it</LeaveButton>}>
           You have this key already, as <strong>{visibleText(known.name)}</strong>.
         </Callout>
       )}
@@ -123,10 +116,10 @@ function ListView({ total, keys }: { total: number; keys: InspectedKey[] }): Rea
   );
 }
 
-export function InspectionView({ inspection, ...props }: ViewProps & { inspection: Inspection }): ReactNode {
+export function InspectionView({ inspection, file }: { inspection: Inspection; file: FileRef }): ReactNode {
   switch (inspection.kind) {
     case 'key':
-      return <KeyView inspected={inspection.key} {...props} />;
+      return <KeyView inspected={inspection.key} file={file} />;
     case 'list':
       return <ListView {...inspection} />;
     case 'unusable':

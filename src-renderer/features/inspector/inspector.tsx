@@ -11,11 +11,11 @@ import { type Feature, useFeatures } from '../feature.ts';
 import { InspectionView } from './inspection-view.tsx';
 
 /** Each feature is asked in turn, and what none of them claims is read as a key file. */
-async function viewOf(features: readonly Feature[], file: FileRef, close: () => void): Promise<ReactNode> {
+async function viewOf(features: readonly Feature[], file: FileRef): Promise<ReactNode> {
   let claimed: Failure | undefined;
   for (const { inspect } of features) {
     try {
-      const view = await inspect?.(file, close);
+      const view = await inspect?.(file);
       if (view !== undefined) return view;
     } catch (error) {
       // A feature's limit on size says nothing about whose file it is.
@@ -24,17 +24,17 @@ async function viewOf(features: readonly Feature[], file: FileRef, close: () => 
   }
   const inspection = await call('inspector.describe', { file: file.id });
   if (inspection.kind === 'unknown' && claimed) return <FailureCallout failure={claimed} />;
-  return <InspectionView inspection={inspection} file={file} onClose={close} />;
+  return <InspectionView inspection={inspection} file={file} />;
 }
 
-function Inspected({ file, onClose }: Closable & { file: FileRef }): ReactNode {
+function Inspected({ file }: { file: FileRef }): ReactNode {
   const features = useFeatures();
   const [view, setView] = useState<{ content: ReactNode }>();
   useEffect(() => {
-    void viewOf(features, file, onClose)
+    void viewOf(features, file)
       .catch((error: unknown) => <FailureCallout failure={toFailure(error)} />)
       .then((content) => setView({ content }));
-  }, [features, file, onClose]);
+  }, [features, file]);
   return view ? view.content : <ProgressBar label="Reading it" />;
 }
 
@@ -55,7 +55,7 @@ function Inspector({ files, onClose }: Closable & { files: [FileRef, ...FileRef[
   const footer = <Button onPress={onClose}>Close</Button>;
   return (
     <Dialog title="Inspector" size="large" header={header} footer={footer} onClose={onClose}>
-      <Inspected key={file.id} file={file} onClose={onClose} />
+      <Inspected key={file.id} file={file} />
     </Dialog>
   );
 }

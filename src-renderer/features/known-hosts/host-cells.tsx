@@ -2,6 +2,7 @@ import { Hash } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { HostKeyView, HostRow, LineProblem } from '../../../src-shared/contract/known-hosts.ts';
 import { Item } from '../../ui/layout.tsx';
+import { Fingerprint } from '../../ui/mention.tsx';
 import { Badge, type Tone } from '../../ui/status.tsx';
 
 const PROBLEMS: Record<LineProblem['kind'], [title: string, tone: Tone]> = {
@@ -47,7 +48,10 @@ export function KeyItem({
   children?: ReactNode;
 }): ReactNode {
   return (
-    <Item title={<code>{view.fingerprint}</code>} note={[view.title, note].filter(Boolean).join(' · ')}>
+    <Item
+      title={<Fingerprint value={view.fingerprint} />}
+      note={[view.title, note].filter(Boolean).join(' · ')}
+    >
       {children}
     </Item>
   );

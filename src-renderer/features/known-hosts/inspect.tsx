@@ -4,8 +4,8 @@ import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { HostsInspection } from '../../../src-shared/contract/known-hosts.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
-import { Button } from '../../ui/button.tsx';
 import { DetailHeader, Facts, Items } from '../../ui/layout.tsx';
+import { LeaveButton } from '../../ui/leave-button.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { openAddHost } from './add-host-wizard.tsx';
 import { openHostKeyChanged } from './changed/changed-wizard.tsx';
@@ -13,12 +13,15 @@ import { Diagnosis } from './changed/diagnosis.tsx';
 import { RowItem } from './host-cells.tsx';
 import { openHostsFile } from './store.ts';
 
-type Offer = (title: string, run: () => unknown) => ReactNode;
+function offer(title: string, run: () => unknown): ReactNode {
+  return (
+    <LeaveButton variant="primary" onPress={run}>
+      {title}
+    </LeaveButton>
+  );
+}
 
-function warningView(
-  { text, warning }: Extract<HostsInspection, { kind: 'warning' }>,
-  offer: Offer,
-): ReactNode {
+function warningView({ text, warning }: Extract<HostsInspection, { kind: 'warning' }>): ReactNode {
   const { name, address, fingerprint, blamed, revoked } = warning;
   const places = blamed.map(({ path, line }) => `${visibleText(path)}, line ${line}`).join('; ');
   return (
@@ -46,7 +49,6 @@ function warningView(
 function linesView(
   { kind, summary, rows }: Exclude<HostsInspection, { kind: 'warning' }>,
   file: FileRef,
-  offer: Offer,
 ): ReactNode {
   const isFile = kind === 'file';
   return (
@@ -82,18 +84,8 @@ function linesView(
   );
 }
 
-export async function inspect(file: FileRef, close: () => void): Promise<ReactNode | undefined> {
+export async function inspect(file: FileRef): Promise<ReactNode | undefined> {
   const found = await call('knownHosts.inspect', { source: file.id });
-  const offer: Offer = (title, run) => (
-    <Button
-      variant="primary"
-      onPress={() => {
-        close();
-        return run();
-      }}
-    >
-      {title}
-    </Button>
-  );
-  return found && (found.kind === 'warning' ? warningView(found, offer) : linesView(found, file, offer));
+
+  return found && (found.kind === 'warning' ? warningView(found) : linesView(found, file));
 }

@@ -5,7 +5,6 @@ import { plural } from '../../../src-shared/text.ts';
 import { ActionMenu, Button } from '../../ui/button.tsx';
 import { CopyValue } from '../../ui/copy.tsx';
 import { Facts } from '../../ui/layout.tsx';
-import { ActionSubject } from '../../ui/screen-actions.ts';
 import { useKnownKey } from '../links.tsx';
 import { openHostKeyChanged } from './changed/changed-wizard.tsx';
 import { hostsTitle, MarkerBadge } from './host-cells.tsx';
@@ -59,18 +58,17 @@ export function SelectionPane({ file, rows }: { file: HostsFile; rows: HostRow[]
   ];
   const title = row ? hostsTitle(row) : `${plural(rows.length, 'line')} selected`;
   return (
-    <section className="hosts-footer stack tight" aria-label="Selected lines">
+    <section className="hosts-footer stack tight" aria-label="Selected lines" data-subject={title}>
       <div className="row">
         <h2 className="truncate">{title}</h2>
         {row && <MarkerBadge line={row} />}
-        <ActionSubject value={title}>
-          {file.writable && (
-            <Button icon={Trash2} onPress={() => openRemoveLines(file, rows)}>
-              {row ? `Remove line ${row.line}` : 'Remove lines'}
-            </Button>
-          )}
-          {file.writable && actions.some(Boolean) && <ActionMenu label="Line actions" actions={actions} />}
-        </ActionSubject>
+
+        {file.writable && (
+          <Button icon={Trash2} onPress={() => openRemoveLines(file, rows)}>
+            {row ? `Remove line ${row.line}` : 'Remove lines'}
+          </Button>
+        )}
+        {file.writable && actions.some(Boolean) && <ActionMenu label="Line actions" actions={actions} />}
       </div>
       {row && <RowFacts row={row} />}
     </section>

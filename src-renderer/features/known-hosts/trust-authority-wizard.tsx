@@ -5,6 +5,7 @@ import { visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { Advanced, TextField } from '../../ui/field.tsx';
+import { Mentioned } from '../../ui/mention.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
@@ -15,6 +16,7 @@ import { FileChoice } from './file-choice.tsx';
 export interface HostAuthority {
   /** The CA's public key: "type base64", with or without a comment. */
   key: string;
+  fingerprint: string;
   /** What the user calls it. It becomes the line's comment. */
   name: string;
   /** The hosts to propose, such as "*.example.org". */
@@ -32,7 +34,7 @@ function TrustAuthorityWizard({
     <>
       <p className="muted">
         ssh will accept these hosts without asking, as long as they show a certificate from{' '}
-        {visibleText(authority.name)}.
+        <Mentioned of={{ fingerprint: authority.fingerprint }}>{visibleText(authority.name)}</Mentioned>.
       </p>
       <TextField
         label="For which hosts?"

@@ -6,6 +6,7 @@ import { Button, Link } from '../../ui/button.tsx';
 import { CopyIcon } from '../../ui/copy.tsx';
 import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
 import { Item, Items, Section } from '../../ui/layout.tsx';
+import { Fingerprint } from '../../ui/mention.tsx';
 import { LibraryField, useLibrary } from './library-field.tsx';
 
 type Choose = (signer: SignerView) => void;
@@ -39,7 +40,7 @@ function TokensDialog({ onChoose, onClose }: Closable & { onChoose?: Choose }): 
                   key={signer.id}
                   icon={KeyRound}
                   title={`${signer.name} · ${signer.type}`}
-                  note={<code>{signer.fingerprint}</code>}
+                  note={signer.fingerprint && <Fingerprint value={signer.fingerprint} />}
                 >
                   <CopyIcon label={`Public key of ${signer.name}`} text={line} />
                   {onChoose && (

@@ -3,20 +3,21 @@ import type { ReactNode } from 'react';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
-import { Button } from '../../ui/button.tsx';
 import { DetailHeader, Item, Items } from '../../ui/layout.tsx';
+import { LeaveButton } from '../../ui/leave-button.tsx';
+import { Mentioned, Mentioning } from '../../ui/mention.tsx';
 import { rowTitle } from './entry-kinds.ts';
 import { ListFacts, ListNotices } from './list-facts.tsx';
 import { openList } from './store.ts';
 
-export async function inspectKrl(file: FileRef, close: () => void): Promise<ReactNode | undefined> {
+export async function inspectKrl(file: FileRef): Promise<ReactNode | undefined> {
   const found = await call('revocation.inspect', { file: file.id });
   if (!found) return undefined;
   const { summary, rows } = found;
   const open = file.path && (
-    <Button variant="primary" onPress={() => openList(file).then(close)}>
+    <LeaveButton variant="primary" onPress={() => openList(file)}>
       Open in Revocation
-    </Button>
+    </LeaveButton>
   );
   return (
     <>
@@ -33,7 +34,19 @@ export async function inspectKrl(file: FileRef, close: () => void): Promise<Reac
           {rows.rows.map((row) => (
             <Item
               key={row.id}
-              title={row.entry ? rowTitle(row) : <strong>{rowTitle(row)}</strong>}
+              title={
+                row.entry ? (
+                  <Mentioning text={rowTitle(row)} />
+                ) : (
+                  <strong>
+                    {row.fingerprint ? (
+                      <Mentioned of={{ fingerprint: row.fingerprint }}>{rowTitle(row)}</Mentioned>
+                    ) : (
+                      rowTitle(row)
+                    )}
+                  </strong>
+                )
+              }
               note={visibleText(row.note)}
             />
           ))}

@@ -23,7 +23,6 @@ import { useQuery } from '../../bridge/use-query.ts';
 import { ActionMenu, Button } from '../../ui/button.tsx';
 import { Page, PaneFailure } from '../../ui/layout.tsx';
 import type { Action } from '../../ui/screen-actions.ts';
-import { ActionSubject } from '../../ui/screen-actions.ts';
 import { EmptyState, FailureCallout, ProgressBar } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { mergeList, openComment, openExport, recordInLedger, stage } from './edit-dialogs.tsx';
@@ -102,7 +101,7 @@ function StagedBar({ list, summary: { staged, exists } }: ListProps): ReactNode 
   if (staged.length === 0 && exists) return null;
   const unstage = (all: boolean): Promise<void> => call('revocation.unstage', { list: list.id, all });
   return (
-    <section className="staged-bar row" aria-label="Unsaved changes">
+    <section className="staged-bar row" aria-label="Unsaved changes" data-subject={visibleText(list.name)}>
       <div className="grow" aria-live="polite">
         <strong>{staged.length > 0 ? plural(staged.length, 'unsaved change') : 'A new list'}</strong>
         <div className="truncate muted small">
@@ -137,12 +136,12 @@ function OpenList({ list, lists }: { list: FileRef; lists: FileRef[] }): ReactNo
   const usable = summary !== undefined && !summary.locked;
   const actions = (
     <>
-      <ActionSubject value={visibleText(list.name)}>
+      <div className="row" data-subject={visibleText(list.name)}>
         <ActionMenu label="List actions" actions={menu} />
         <Button disabled={!usable} onPress={() => openTest(list)}>
           Test…
         </Button>
-      </ActionSubject>
+      </div>
       <Button
         variant={summary?.staged.length ? 'secondary' : 'primary'}
         icon={Ban}
@@ -183,9 +182,8 @@ function OpenList({ list, lists }: { list: FileRef; lists: FileRef[] }): ReactNo
         )}
       </div>
       {summary && <EntryList list={list} summary={summary} />}
-      <ActionSubject value={visibleText(list.name)}>
-        {summary && <StagedBar list={list} summary={summary} />}
-      </ActionSubject>
+
+      {summary && <StagedBar list={list} summary={summary} />}
     </Page>
   );
 }

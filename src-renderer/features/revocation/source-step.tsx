@@ -6,6 +6,7 @@ import { visibleText } from '../../../src-shared/text.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { type Option, SelectField, TextField } from '../../ui/field.tsx';
 import { FileField } from '../../ui/file-field.tsx';
+import { Mentioning } from '../../ui/mention.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
 import type { WizardStep } from '../../ui/wizard.tsx';
 
@@ -125,7 +126,9 @@ function FindingView({ found, more, notes }: Finding): ReactNode {
     <>
       <Callout tone="accent" title="Found">
         {found.map((line) => (
-          <p key={line}>{visibleText(line.charAt(0).toUpperCase() + line.slice(1))}</p>
+          <p key={line}>
+            <Mentioning text={visibleText(line.charAt(0).toUpperCase() + line.slice(1))} />
+          </p>
         ))}
         {more > 0 && <p>And {more.toLocaleString('en')} more.</p>}
       </Callout>

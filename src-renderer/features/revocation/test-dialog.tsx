@@ -6,13 +6,16 @@ import { useQuery } from '../../bridge/use-query.ts';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { DoneDialog } from '../../ui/done-dialog.tsx';
 import { FileField } from '../../ui/file-field.tsx';
+import { Mentioning } from '../../ui/mention.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
 
 function VerdictView({ subject, reasons, differsOnDisk }: Verdict): ReactNode {
   const revoked = reasons.length > 0;
   return (
     <Callout tone={revoked ? 'danger' : 'good'} title={revoked ? 'Revoked' : 'Not revoked'}>
-      <p>{visibleText(subject)}</p>
+      <p>
+        <Mentioning text={visibleText(subject)} />
+      </p>
       {reasons.map((reason) => (
         <p key={reason}>{reason}</p>
       ))}

@@ -5,8 +5,9 @@ import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { SshfpListing } from '../../../src-shared/contract/server.ts';
 import { plural } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
-import { Button } from '../../ui/button.tsx';
 import { DetailHeader, Item, Items } from '../../ui/layout.tsx';
+import { LeaveButton } from '../../ui/leave-button.tsx';
+import { Fingerprint } from '../../ui/mention.tsx';
 import { openAddKeys } from './authorized-keys/change-dialogs.tsx';
 import { entryLook, Findings } from './authorized-keys/entry.tsx';
 import { ModuliFile } from './moduli/moduli-file.tsx';
@@ -15,7 +16,7 @@ import { showServer, updateSshfp } from './store.ts';
 
 const MAX_ROWS = 50;
 
-async function authorizedKeysView(file: FileRef, source: string, close: () => void): Promise<ReactNode> {
+async function authorizedKeysView(file: FileRef, source: string): Promise<ReactNode> {
   const { total, rows } = await call('authorizedKeys.list', {
     source,
     search: '',
@@ -25,18 +26,15 @@ async function authorizedKeysView(file: FileRef, source: string, close: () => vo
   });
   const addToOwn = async (): Promise<void> => {
     const own = await call('authorizedKeys.own', {});
-    close();
+
     openAddKeys(own.id, [file]);
   };
-  const open = (): void => {
-    close();
-    showServer({ tab: 'authorized-keys', source });
-  };
+  const open = (): void => showServer({ tab: 'authorized-keys', source });
   const action =
     file.path === undefined ? (
-      <Button onPress={addToOwn}>Add to my authorized_keys…</Button>
+      <LeaveButton onPress={addToOwn}>Add to my authorized_keys…</LeaveButton>
     ) : (
-      <Button onPress={open}>Open in the editor</Button>
+      <LeaveButton onPress={open}>Open in the editor</LeaveButton>
     );
   return (
     <>
@@ -57,7 +55,11 @@ async function authorizedKeysView(file: FileRef, source: string, close: () => vo
               note={
                 <>
                   {note}
-                  {row.fingerprint && <div className="mono">{row.fingerprint}</div>}
+                  {row.fingerprint && (
+                    <div>
+                      <Fingerprint value={row.fingerprint} />
+                    </div>
+                  )}
                 </>
               }
             >
@@ -71,9 +73,8 @@ async function authorizedKeysView(file: FileRef, source: string, close: () => vo
   );
 }
 
-function sshfpView({ records, broken, text }: SshfpListing, close: () => void): ReactNode {
+function sshfpView({ records, broken, text }: SshfpListing): ReactNode {
   const compare = (): void => {
-    close();
     const name = records[0]?.owner;
     updateSshfp({ existing: text, ...(name && { name }) });
     showServer({ tab: 'sshfp' });
@@ -84,7 +85,7 @@ function sshfpView({ records, broken, text }: SshfpListing, close: () => void): 
         icon={Globe}
         title="SSHFP records"
         subtitle="A server’s fingerprints, for DNS"
-        actions={<Button onPress={compare}>Compare with host keys</Button>}
+        actions={<LeaveButton onPress={compare}>Compare with host keys</LeaveButton>}
       />
       <Items>
         {records.map(({ owner, type, hash, fingerprint }, index) => (
@@ -101,9 +102,9 @@ function sshfpView({ records, broken, text }: SshfpListing, close: () => void): 
   );
 }
 
-export async function inspectServerFile(file: FileRef, close: () => void): Promise<ReactNode | undefined> {
+export async function inspectServerFile(file: FileRef): Promise<ReactNode | undefined> {
   const source = await call('authorizedKeys.recognise', { file: file.id });
-  if (source !== undefined) return authorizedKeysView(file, source, close);
+  if (source !== undefined) return authorizedKeysView(file, source);
   if (await call('moduli.recognise', { file: file.id })) {
     return (
       <>
@@ -113,5 +114,5 @@ export async function inspectServerFile(file: FileRef, close: () => void): Promi
     );
   }
   const listing = await call('sshfp.read', { file: file.id });
-  return listing && sshfpView(listing, close);
+  return listing && sshfpView(listing);
 }

@@ -152,6 +152,7 @@ function PrepareWizard({ onClose }: Closable): ReactNode {
   };
   const certifier = authority && {
     key: authority.publicKey,
+    fingerprint: authority.id,
     name: authority.name,
     hosts: patternsOnAnyPort(request.names),
   };

@@ -2,26 +2,17 @@ import { FileSignature, Users } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import { call } from '../../bridge/call.ts';
-import { Button } from '../../ui/button.tsx';
 import { DetailHeader, Item, Items } from '../../ui/layout.tsx';
+import { LeaveButton } from '../../ui/leave-button.tsx';
+import { Mentioning } from '../../ui/mention.tsx';
 import { SignatureFacts } from './signature-facts.tsx';
 import { signerLook } from './signer-detail.tsx';
 import { showSigners, verifyFiles } from './store.ts';
 
-export async function inspectSignatures(file: FileRef, close: () => void): Promise<ReactNode | undefined> {
+export async function inspectSignatures(file: FileRef): Promise<ReactNode | undefined> {
   const found = await call('signatures.inspect', { file: file.id });
   if (!found) return undefined;
-  const leave = (title: string, go: () => unknown): ReactNode => (
-    <Button
-      variant="primary"
-      onPress={async () => {
-        await go();
-        close();
-      }}
-    >
-      {title}
-    </Button>
-  );
+
   if ('signature' in found) {
     return (
       <>
@@ -29,7 +20,11 @@ export async function inspectSignatures(file: FileRef, close: () => void): Promi
           icon={FileSignature}
           title="SSH signature"
           subtitle="Not verified yet: this is only what it claims."
-          actions={leave('Verify', () => verifyFiles([file]))}
+          actions={
+            <LeaveButton variant="primary" onPress={() => verifyFiles([file])}>
+              Verify
+            </LeaveButton>
+          }
         />
         <SignatureFacts signature={found.signature} />
       </>
@@ -41,7 +36,13 @@ export async function inspectSignatures(file: FileRef, close: () => void): Promi
         icon={Users}
         title="Allowed signers"
         subtitle="Whose signatures count, for whoever uses this list."
-        actions={file.path && leave('Open in the editor', () => showSigners(file))}
+        actions={
+          file.path && (
+            <LeaveButton variant="primary" onPress={() => showSigners(file)}>
+              Open in the editor
+            </LeaveButton>
+          )
+        }
       />
       <Items>
         {found.signers.map((row) => {
@@ -51,7 +52,7 @@ export async function inspectSignatures(file: FileRef, close: () => void): Promi
               key={row.number}
               icon={icon}
               title={title}
-              note={[note, row.key?.fingerprint].filter(Boolean).join(' · ')}
+              note={<Mentioning text={[note, row.key?.fingerprint].filter(Boolean).join(' · ')} />}
             />
           );
         })}

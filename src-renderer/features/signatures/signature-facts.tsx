@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import type { SignatureView } from '../../../src-shared/contract/signatures.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { Facts } from '../../ui/layout.tsx';
+import { Mentioned } from '../../ui/mention.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { KeyPrint } from '../links.tsx';
 
@@ -27,7 +28,22 @@ export function SignatureFacts({
           ],
           [
             'Certificate',
-            certificate && `“${certificate.keyId}”, serial ${certificate.serial}, for ${names}`,
+            certificate && (
+              <>
+                “
+                <Mentioned
+                  of={{
+                    authority: certificate.authority.fingerprint,
+                    certified: key.fingerprint,
+                    serial: certificate.serial,
+                    keyId: certificate.keyId.slice(0, 4096),
+                  }}
+                >
+                  {certificate.keyId}
+                </Mentioned>
+                ”, serial {String(certificate.serial)}, for {names}
+              </>
+            ),
           ],
           ['Its CA', certificate && <KeyPrint key="authority" {...certificate.authority} />],
           ['Namespace', `${visibleText(namespace)} (hashed with ${hash})`],

@@ -155,7 +155,7 @@ export function SignersTab(): ReactNode {
         <EmptyState
           icon={Users}
           title="You trust no signers yet"
-          actions={<Button onPress={() => openSignerEditor(chosen)}>Add the first</Button>}
+          actions={<Button onPress={() => openSignerEditor(chosen)}>Add the first signer</Button>}
         >
           A signature only proves which key made it. This list says whose key that is, for Keywright, git and
           ssh-keygen alike.

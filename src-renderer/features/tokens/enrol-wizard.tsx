@@ -13,6 +13,7 @@ import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { Advanced, Checkbox, TextField } from '../../ui/field.tsx';
 import { FileField } from '../../ui/file-field.tsx';
 import { FolderField } from '../../ui/folder-field.tsx';
+import { Mentioned } from '../../ui/mention.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 import { Wizard, type WizardStep } from '../../ui/wizard.tsx';
@@ -61,7 +62,7 @@ function Enrolled(result: EnrolResult): ReactNode {
   return (
     <>
       <Callout tone="good" title="Your key is ready">
-        Each use needs {visibleText(token)}, with{' '}
+        Each use needs <Mentioned of={{ token }}>{visibleText(token)}</Mentioned>, with{' '}
         {describeUse(result).replace(/^./, (letter) => letter.toLowerCase())}.{' '}
         {resident
           ? 'On another computer, download it from the security key.'

@@ -1,6 +1,4 @@
 import { create } from 'zustand';
-import { visibleText } from '../../../src-shared/text.ts';
-import { labelWithSerial } from '../../../src-shared/token-rules.ts';
 import { call } from '../../bridge/call.ts';
 import { goTo } from '../feature.ts';
 
@@ -25,7 +23,6 @@ export function showEnrolment(enrolment: string | undefined): void {
 
 /** Goes to the token that a key was last seen on, or to those that are plugged in if it isn't among them. */
 export async function showToken(label: string): Promise<void> {
-  const tokens = await call('tokens.list', { reread: false });
-  const token = tokens.find(({ name, serial }) => visibleText(labelWithSerial(name, serial)) === label);
+  const token = await call('links.find', { mention: { token: label } });
   showTokens({ tab: 'tokens', selected: token?.id });
 }

@@ -8,7 +8,6 @@ import { Button, IconButton, Link } from '../../ui/button.tsx';
 import { CopyBlock, CopyValue } from '../../ui/copy.tsx';
 import { SearchField } from '../../ui/field.tsx';
 import { Detail, DetailHeader, Facts, PaneFailure, Split, Toolbar } from '../../ui/layout.tsx';
-import { ActionSubject } from '../../ui/screen-actions.ts';
 import { Badge, EmptyState } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { Time } from '../../ui/time.tsx';
@@ -16,6 +15,7 @@ import { toastDone } from '../../ui/toast.tsx';
 import { openRenew } from '../certificates/actions.tsx';
 import { StateBadge } from '../certificates/certificate-facts.tsx';
 import { showCertificate } from '../certificates/store.ts';
+import { useKnownKey } from '../links.tsx';
 import { openRevoke } from '../revocation/revoke-wizard.tsx';
 import { showEnrolment, useTokensPage } from './store.ts';
 import { openTeamEnrol } from './team-wizard.tsx';
@@ -77,6 +77,7 @@ function EnrolmentDetail({
       </Button>
     </>
   );
+  const known = useKnownKey(fingerprint);
   const inLedger = certificate && (
     <span className="row">
       <Link onPress={() => showCertificate(certificate.record, fingerprint)}>
@@ -93,6 +94,7 @@ function EnrolmentDetail({
           ['Enrolled', <Time key="time" seconds={enrolledAt} />],
           ['Attestation', attestation],
           ['Fingerprint', <CopyValue key="print" label="Fingerprint" text={fingerprint} />],
+          ['Known here as', known],
           ['Certificate', inLedger ?? 'None'],
         ]}
       />
@@ -156,9 +158,9 @@ export function TeamTab(): ReactNode {
           value={search}
           onChange={find}
         />
-        <ActionSubject value="Team">
-          <IconButton icon={FileDown} variant="secondary" label="Export as CSV" onPress={exportCsv} />
-        </ActionSubject>
+
+        <IconButton icon={FileDown} variant="secondary" label="Export as CSV" onPress={exportCsv} />
+
         {enrol}
       </Toolbar>
       <PaneFailure failure={rows.failure} />

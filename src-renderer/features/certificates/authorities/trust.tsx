@@ -97,7 +97,7 @@ function SharedAccount(): ReactNode {
   );
 }
 
-function Clients({ name, publicKey, optIn }: AuthorityView): ReactNode {
+function Clients({ id, name, publicKey, optIn }: AuthorityView): ReactNode {
   const [text, setText] = useState(EXAMPLE_HOSTS);
   const patterns = splitPrincipals(text);
   const problem = trustNamesProblem(patterns);
@@ -123,6 +123,7 @@ function Clients({ name, publicKey, optIn }: AuthorityView): ReactNode {
           onPress={() =>
             openTrustAuthority({
               key: publicKey,
+              fingerprint: id,
               name,
               hosts: problem || text === EXAMPLE_HOSTS ? undefined : patternsOnAnyPort(patterns),
             })

@@ -8,6 +8,7 @@ import { useQuery } from '../../../bridge/use-query.ts';
 import { IconButton } from '../../../ui/button.tsx';
 import { CopyBlock, CopyIcon } from '../../../ui/copy.tsx';
 import { Item, Items } from '../../../ui/layout.tsx';
+import { Mentioned } from '../../../ui/mention.tsx';
 import { Callout } from '../../../ui/status.tsx';
 import { toastDone } from '../../../ui/toast.tsx';
 import { PageLink } from '../../links.tsx';
@@ -42,12 +43,20 @@ function IssuedItem({ record, identity, line, file }: IssuedView['rows'][number]
 /** The last step of issuing or renewing: what to send back. */
 export function Issued({ total, unsaved, rows }: IssuedView): ReactNode {
   const [first] = rows;
-  const own = useQuery('certificates.detail', total === 1 && first ? { record: first.record } : undefined, [
-    'keys',
-  ]).value?.ownKey;
-  const next = own
-    ? `It is for your own key ${own.name}. Choose Install in its detail to give it to ${own.installed ? '' : 'ssh and '}the agent.`
-    : `A certificate is no secret: send ${total > 1 ? 'each to its owner' : 'it back'} by mail or chat.`;
+  const detail = useQuery(
+    'certificates.detail',
+    total === 1 && first ? { record: first.record } : undefined,
+    ['keys'],
+  ).value;
+  const own = detail?.ownKey;
+  const next = own ? (
+    <>
+      It is for your own key <Mentioned of={{ fingerprint: detail.key.fingerprint }}>{own.name}</Mentioned>.
+      Choose Install in its detail to give it to {own.installed ? '' : 'ssh and '}the agent.
+    </>
+  ) : (
+    `A certificate is no secret: send ${total > 1 ? 'each to its owner' : 'it back'} by mail or chat.`
+  );
   return (
     <>
       <Callout tone="good" title={`${plural(total, 'certificate')} issued`}>

@@ -8,6 +8,7 @@ import { useQuery } from '../../../bridge/use-query.ts';
 import { Button, IconButton, Link } from '../../../ui/button.tsx';
 import { FileField } from '../../../ui/file-field.tsx';
 import { Item, Items } from '../../../ui/layout.tsx';
+import { Fingerprint } from '../../../ui/mention.tsx';
 import { Callout, FailureCallout } from '../../../ui/status.tsx';
 import { reportingFailure } from '../../../ui/toast.tsx';
 import type { WizardStep } from '../../../ui/wizard.tsx';
@@ -45,7 +46,7 @@ function Row({ row, problem, onReplace }: RowProps): ReactNode {
     <>
       {row.fingerprint && (
         <div>
-          {row.type} · <code>{row.fingerprint}</code>
+          {row.type} · <Fingerprint value={row.fingerprint} />
         </div>
       )}
       {problem && <div className="field-note problem">{problem}</div>}

@@ -10,6 +10,7 @@ import { type Closable, openDialog } from '../../../ui/dialog.tsx';
 import { TextField } from '../../../ui/field.tsx';
 import { FileField } from '../../../ui/file-field.tsx';
 import { Item, Items } from '../../../ui/layout.tsx';
+import { Fingerprint } from '../../../ui/mention.tsx';
 import { ReviewView } from '../../../ui/review.tsx';
 import { FailureCallout } from '../../../ui/status.tsx';
 import { toastDone } from '../../../ui/toast.tsx';
@@ -62,7 +63,7 @@ function AddKeys({ source, dropped, onClose }: Closable & { source: string; drop
               title={visibleText(comment) || type}
               note={
                 <>
-                  {type} · <code>{fingerprint}</code>
+                  {type} · <Fingerprint value={fingerprint} />
                   {limits && <div>It keeps the options that it came with: {limits}</div>}
                 </>
               }

@@ -13,7 +13,6 @@ import { useQuery } from '../../../bridge/use-query.ts';
 import { Button, Link } from '../../../ui/button.tsx';
 import { SearchField } from '../../../ui/field.tsx';
 import { PaneFailure, Split, Toolbar } from '../../../ui/layout.tsx';
-import { ActionSubject } from '../../../ui/screen-actions.ts';
 import { Callout, EmptyState, FailureCallout } from '../../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../../ui/table.tsx';
 import { reportingFailure } from '../../../ui/toast.tsx';
@@ -142,7 +141,7 @@ export function AuthorizedKeysEditor({ source, actions }: EditorProps): ReactNod
   const flaggedOnly = wantsFlagged && flagged > 0;
   return (
     <div className="authorized-keys" {...(editable && takingKeys(source))}>
-      <header className="stack tight">
+      <header className="stack tight" data-subject={visibleText(name)}>
         <div className="row">
           <div className="grow">
             <div className="truncate mono" title={visibleText(name)}>
@@ -158,17 +157,11 @@ export function AuthorizedKeysEditor({ source, actions }: EditorProps): ReactNod
               )}
             </div>
           </div>
-          <ActionSubject value={visibleText(name)}>
-            {actions}
-            <Button
-              variant="primary"
-              icon={Plus}
-              disabled={!editable}
-              onPress={() => openAddKeys(source, [])}
-            >
-              Add keys
-            </Button>
-          </ActionSubject>
+
+          {actions}
+          <Button variant="primary" icon={Plus} disabled={!editable} onPress={() => openAddKeys(source, [])}>
+            Add keys
+          </Button>
         </div>
         <FailureCallout failure={failure} />
         {summary && <Quirks source={source} summary={summary} />}

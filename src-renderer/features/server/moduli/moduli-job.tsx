@@ -10,7 +10,6 @@ import { Button } from '../../../ui/button.tsx';
 import { CopyBlock } from '../../../ui/copy.tsx';
 import { Dialog, openDialog } from '../../../ui/dialog.tsx';
 import { Facts, Item, Items } from '../../../ui/layout.tsx';
-import { ActionSubject } from '../../../ui/screen-actions.ts';
 import { FailureCallout, ProgressBar } from '../../../ui/status.tsx';
 import { openReview } from '../../../ui/wizard.tsx';
 import { openGenerate } from './generate-dialog.tsx';
@@ -69,7 +68,7 @@ function confirmClear(found: number): void {
 function JobCard({ state, count, sizes, tested, progress, secondsLeft, failure }: ModuliJobView): ReactNode {
   const found = sizes.reduce((sum, size) => sum + size.found, 0);
   return (
-    <div className="stack">
+    <div className="stack" data-subject="Moduli">
       <FailureCallout failure={failure} />
       <strong>{progress.label}</strong>
       <ProgressBar {...progress} />
@@ -110,12 +109,7 @@ function JobCard({ state, count, sizes, tested, progress, secondsLeft, failure }
 
 export function ModuliJob(): ReactNode {
   const { value, failure, fresh } = useQuery('moduli.job', {}, ['server']);
-  if (value)
-    return (
-      <ActionSubject value="Moduli">
-        <JobCard {...value} />
-      </ActionSubject>
-    );
+  if (value) return <JobCard {...value} />;
   if (failure || !fresh) return <FailureCallout failure={failure} />;
   return (
     <Items>

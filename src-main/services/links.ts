@@ -1,0 +1,115 @@
+// What a mention on the screen leads to. A screen may hold dozens, so nothing here reads a key file or walks the keys.
+import type { Known, Mention } from '../../src-shared/contract/links.ts';
+import { settle } from '../../src-shared/errors.ts';
+import { visibleText } from '../../src-shared/text.ts';
+import { labelWithSerial } from '../../src-shared/token-rules.ts';
+import { limitTitle } from '../../src-shared/validity-limit.ts';
+import { keyTitle } from '../core/keys/public-key.ts';
+import { displayPath } from '../storage/paths.ts';
+import type { AppContext } from './app-context.ts';
+import { listAuthorities } from './certificates/authorities.ts';
+import { findCertificates, hasLedger } from './certificates/ledger.ts';
+import { filesOf, type KeyEntry } from './keys/key-entry.ts';
+import { listTokens } from './tokens/token-list.ts';
+
+/** One for each state of the inventory: its entries by fingerprint, and by the shown path of each of their files. */
+const indexes = new WeakMap<KeyEntry[], Map<string, KeyEntry>>();
+
+async function keyIndex(context: AppContext): Promise<Map<string, KeyEntry>> {
+  const entries = await context.inventory.entries();
+  const made = indexes.get(entries);
+  if (made) return made;
+  const index = new Map<string, KeyEntry>();
+  // Reversed, so that of two entries for one key the list's first wins.
+  for (const entry of entries.toReversed()) {
+    if (entry.key) index.set(entry.key.sha256, entry);
+    for (const { path } of filesOf(entry)) index.set(displayPath(context, path), entry);
+  }
+  indexes.set(entries, index);
+  return index;
+}
+
+function known(
+  kind: Known['kind'],
+  id: string,
+  name: string,
+  facts: Record<string, string | undefined>,
+): Known {
+  return {
+    kind,
+    id,
+    name: visibleText(name),
+    facts: Object.entries(facts).flatMap(([label, value]): Known['facts'] =>
+      value ? [[label, visibleText(value.slice(0, 1000))]] : [],
+    ),
+  };
+}
+
+async function findKey(context: AppContext, fingerprintOrPath: string): Promise<Known | undefined> {
+  const entry = (await keyIndex(context)).get(fingerprintOrPath);
+  if (!entry) return undefined;
+  const { id, path } = context.files.grant(entry.path, 'key');
+  const { name, key, comment } = entry;
+  return known('key', id, name, { Type: key?.type, Fingerprint: key?.sha256, Comment: comment, File: path });
+}
+
+async function findAuthority(context: AppContext, id: string): Promise<Known | undefined> {
+  const authority = (await listAuthorities(context)).find((each) => each.id === id);
+  return (
+    authority &&
+    known('authority', id, authority.name, {
+      Type: keyTitle(authority.publicKey),
+      Fingerprint: id,
+      'Longest validity': limitTitle(authority.maxValidity),
+    })
+  );
+}
+
+async function findCertificate(
+  context: AppContext,
+  { authority, certified, serial, keyId }: Extract<Mention, { serial: bigint }>,
+): Promise<Known | undefined> {
+  if (!(await hasLedger(context))) return undefined;
+  const { rows } = await findCertificates(context, {
+    authority,
+    serials: [serial],
+    fingerprints: [certified],
+  });
+  const record = rows.find(({ identity }) => visibleText(identity) === keyId);
+  return (
+    record &&
+    known('certificate', record.id, record.identity || 'No identity', {
+      Principals: record.principals.join(', '),
+      Serial: String(serial),
+      Key: certified,
+    })
+  );
+}
+
+async function findToken(context: AppContext, label: string): Promise<Known | undefined> {
+  const token = (await listTokens(context, false)).find(
+    ({ name, serial }) => visibleText(labelWithSerial(name, serial)) === visibleText(label),
+  );
+  return (
+    token &&
+    known('token', token.id, token.name, {
+      Firmware: token.state?.firmware,
+      Serial: token.serial,
+      Device: token.path,
+    })
+  );
+}
+
+/** A ledger or a device that can't be read leaves a mention as plain text. Its own page says why. */
+async function unlessFailing(find: () => Promise<Known | undefined>): Promise<Known | undefined> {
+  const outcome = await settle(find);
+  return outcome.ok ? outcome.value : undefined;
+}
+
+export async function findMentioned(context: AppContext, mention: Mention): Promise<Known | undefined> {
+  if ('path' in mention) return findKey(context, mention.path);
+  if ('token' in mention) return unlessFailing(() => findToken(context, mention.token));
+  if ('serial' in mention) return unlessFailing(() => findCertificate(context, mention));
+  const { fingerprint } = mention;
+  return (await unlessFailing(() => findAuthority(context, fingerprint))) ?? findKey(context, fingerprint);
+}
