@@ -1,4 +1,6 @@
+import { getDiffieHellman } from 'node:crypto';
 import { testAgent } from '../support/agent.ts';
+import { moduliIn, START_512 } from '../support/moduli.ts';
 import { makeKey, ok, sshKeygen } from '../support/programs.ts';
 import { remoteHost } from '../support/remote-host.ts';
 import { scratch } from '../support/scratch.ts';
@@ -192,6 +194,63 @@ test('known hosts and a server', async ({ launch, ssh, home }) => {
   }
 });
 
+test('a line of authorized_keys, and a CA for hosts', async ({ launch, ssh }) => {
+  ssh.write('config', '');
+  await makeKey(ssh.at('ca'), '-C', 'ann');
+  ssh.write('authorized_keys', ssh.read('ca.pub'));
+  const { page, command, type, tick, finish } = await start(launch);
+  const shows = (name: string) => expect(page.getByRole('heading', { name, exact: true })).toBeVisible();
+
+  await command('Go to who can log in here');
+  await shows('ann');
+  await command('Edit', 'ann');
+  await type('Only from', '192.0.2.7');
+  await tick('Restrict');
+  await finish();
+  expect(ssh.read('authorized_keys')).toMatch(/^(?=.*restrict)(?=.*from="192\.0\.2\.7").* ssh-ed25519 /);
+
+  await command('Adopt a key as a CA');
+  await finish();
+  await shows('Team CA');
+  await command('Add to my known_hosts');
+  await type('For which hosts?', '*.example.org');
+  await finish();
+  expect(await ok(sshKeygen(['-F', 'web.example.org', '-f', ssh.at('known_hosts')]))).toContain(
+    `@cert-authority *.example.org ssh-ed25519 ${ssh.read('ca.pub').split(' ')[1]}`,
+  );
+});
+
+test('moduli', async ({ launch, home }) => {
+  const { page, willPick, command, type, unfold, press, finish } = await start(launch);
+
+  await command('Generate or check moduli');
+  await expect(page.getByText('Your own safe primes')).toBeVisible();
+  await command('Generate…');
+  await type('Primes of each size', '2');
+  await unfold('Advanced');
+  await type('Prime tests', '4');
+  await type('Start point', START_512);
+  await finish();
+  await expect(page.getByText('2 of 2 primes')).toBeVisible();
+  await willPick(home.at('moduli'));
+  await command('Save…');
+  await finish();
+  expect(moduliIn(home.at('moduli'))).toHaveLength(2);
+  await command('Clear');
+  await press('Clear');
+  await expect(page.getByText('Your own safe primes')).toBeVisible();
+
+  // RFC 2409's second group, of 1024 bits.
+  const group = `20260101000000 2 6 100 1023 2 ${getDiffieHellman('modp2').getPrime('hex')}\n`;
+  await willPick(home.write('moduli', home.read('moduli') + group));
+  await command('Choose…', 'Moduli file');
+  await expect(page.getByText('1024 bits')).toBeVisible();
+  await command('Drop small groups');
+  await type('Drop the groups under this many bits', '1024');
+  await finish();
+  expect(home.read('moduli')).toBe(group);
+});
+
 test('signatures', async ({ launch, ssh, home }) => {
   ssh.write('config', '');
   await Promise.all([makeKey(ssh.at('mine')), makeKey(home.at('ann'))]);
@@ -254,6 +313,30 @@ test('security keys', async ({ launch, ssh }) => {
   await type('Person', 'Ann');
   await press('Enrol', 'Finish');
   expect(handouts.exists('Ann/id_ed25519_sk')).toBe(true);
+});
+
+test('a security key’s PIN, and its reset', async ({ launch }) => {
+  const token = await softToken({ name: 'Blue key', pin: PIN, resetWindowMs: -1 });
+  token.addResident('ssh:one');
+  const { page, command, type, press, finish } = await start(launch, tokensEnv(token), PIN);
+
+  await command('Go to Security keys');
+  await expect(page.getByRole('row')).toContainText('PIN set');
+  await command('Change PIN');
+  for (const label of ['New PIN', 'Type it again']) await type(label, '739154');
+  await finish();
+  expect(token.switches.pin).toBe('739154');
+
+  await command('Reset…');
+  await type('Type “erase” to go on', 'erase');
+  await press('Erase everything');
+  await expect(page.getByText('Unplug Blue key')).toBeVisible();
+  token.unplug();
+  await expect(page.getByText('Now plug in Blue key')).toBeVisible();
+  token.switches.resetWindowMs = 60_000;
+  await token.plug();
+  await expect(page.getByRole('row')).toContainText('No PIN yet');
+  expect(token.state.resident).toEqual([]);
 });
 
 test('a PKCS#11 token', async ({ launch, ssh }) => {

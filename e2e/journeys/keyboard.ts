@@ -82,6 +82,11 @@ export function atTheKeyboard({ page, dialog, violations }: Omit<App, 'request'>
       await keyboard.press('Space');
     },
 
+    async unfold(title: string) {
+      await tabTo(dialog().locator('summary', { hasText: title }));
+      await keyboard.press('Enter');
+    },
+
     /** Takes what each further step proposes, and answers the prompts, until the wizard has closed. */
     async finish() {
       await expect(dialog()).toBeVisible();
