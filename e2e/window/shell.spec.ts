@@ -65,6 +65,7 @@ test('Activity undoes a change after a restart, but not one whose file has chang
   await expect(page.getByText('It has no undo here')).toBeVisible();
   await page.getByRole('row', { name: /Rename/ }).click();
   await expect(page.getByRole('button', { name: 'Undo this change' })).toBeVisible();
+  await expect(page.getByRole('button', { name: ssh.at('b'), exact: true })).toBeVisible();
   await checkScreen(app, 'activity');
   await page.getByRole('button', { name: 'Undo this change' }).click();
   await expect(page.getByText('This was undone')).toBeVisible();

@@ -16,6 +16,8 @@ const entrySchema = z.object({
     z.object({
       action: z.enum(['create', 'replace', 'edit', 'rename', 'chmod', 'trash', 'delete']),
       path: z.string(),
+      /** Of a rename: where to. */
+      detail: z.string().optional(),
     }),
   ),
   fileCount: z.int(),
@@ -40,7 +42,9 @@ export class ActivityLog {
   }
 
   record({ files, ...rest }: Pick<ActivityEntry, 'at' | 'title' | 'files' | 'undo'>): Promise<void> {
-    const first = files.slice(0, MAX_FILES).map(({ action, path }) => ({ action, path }));
+    const first = files
+      .slice(0, MAX_FILES)
+      .map(({ action, path, detail }) => ({ action, path, ...(action === 'rename' && { detail }) }));
     const entry = { ...rest, id: randomUUID(), files: first, fileCount: files.length };
     return this.#document.update((log) => ({
       ...log,
