@@ -31,7 +31,12 @@ export function KeyLink({ id, name }: { id?: string; name: string }): ReactNode 
 function openGlance({ kind, name, facts }: Known): void {
   openDialog((close) => (
     <DoneDialog title={name} header={<p className="muted">{KINDS[kind].noun}</p>} onClose={close}>
-      <Facts facts={facts} />
+      <Facts
+        facts={facts.map(([label, value]) => [
+          label,
+          value.startsWith('SHA256:') ? <CopyValue key={label} label="Fingerprint" text={value} /> : value,
+        ])}
+      />
     </DoneDialog>
   ));
 }

@@ -42,7 +42,7 @@ function Palette({ commands, onClose }: Closable & { commands: (Command & Screen
             >
               <Icon aria-hidden />
               <span className="palette-title truncate">{title}</span>
-              <span className="grow truncate muted small">{subject}</span>
+              <span className="grow truncate muted small">{subject.startsWith(title) ? '' : subject}</span>
               {shortcut && <kbd>{platform.shortcutLabel(shortcut)}</kbd>}
             </MenuItem>
           ))}

@@ -1,5 +1,5 @@
 import './button.css';
-import { ChevronRight, Ellipsis, type LucideIcon } from 'lucide-react';
+import { ChevronRight, Ellipsis, Link2, type LucideIcon } from 'lucide-react';
 import type { ReactNode, Ref } from 'react';
 import {
   Button as AriaButton,
@@ -90,7 +90,7 @@ export function IconButton({
 
 /** A button that looks like a link, for a mention of something that has a page of its own. */
 export function Link({ onPress, children }: Pick<ButtonProps, 'onPress' | 'children'>): ReactNode {
-  const ref = useButtonOffer(ChevronRight, onPress);
+  const ref = useButtonOffer(Link2, onPress);
   return (
     <AriaButton ref={ref} className="link" onPress={() => reportingFailure(onPress)}>
       {children}

@@ -18,7 +18,9 @@ import { useAccess } from './store.ts';
 const COLUMNS: Column<HostRow>[] = [
   {
     title: 'Host',
-    cell: ({ destination, address }) => <ListRow icon={Server} title={destination} note={address} />,
+    cell: ({ destination, address }) => (
+      <ListRow icon={Server} title={destination} note={address === destination ? '' : address} />
+    ),
   },
 ];
 
@@ -30,7 +32,7 @@ function HostDetail({ destination, address }: HostRow): ReactNode {
       <DetailHeader
         icon={Server}
         title={destination}
-        subtitle={address}
+        subtitle={address !== destination && address}
         actions={
           <Button icon={Users} onPress={() => openRemoteEditor(destination)}>
             Edit who can log in
