@@ -8,7 +8,7 @@ import { reportingFailure } from './toast.tsx';
 
 interface FileFieldProps {
   label: string;
-  value: readonly FileRef[];
+  value: FileRef | readonly FileRef[] | undefined;
   /** Gets what was just picked, dropped or pasted, which is never nothing. */
   onChange(files: FileRef[]): void;
   multiple?: boolean;
@@ -34,6 +34,7 @@ export function FileField({
   problem,
 }: FileFieldProps): ReactNode {
   const id = useId();
+  const chosen = summary([value ?? []].flat());
   const accept = (files: FileRef[]): void => {
     if (files.length > 0) onChange(multiple ? files : files.slice(0, 1));
   };
@@ -56,8 +57,8 @@ export function FileField({
         {label}
       </span>
       <div className="file-field row">
-        <span className={`grow truncate${value.length > 0 ? '' : ' muted'}`}>
-          {summary(value) ?? `Drop ${multiple ? 'files' : 'a file'} here`}
+        <span className={`grow truncate${chosen ? '' : ' muted'}`}>
+          {chosen ?? `Drop ${multiple ? 'files' : 'a file'} here`}
         </span>
         {pasteable && (
           <Button icon={ClipboardPaste} onPress={async () => accept([await call('files.fromClipboard', {})])}>

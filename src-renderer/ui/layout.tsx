@@ -2,6 +2,7 @@ import './layout.css';
 import { type LucideIcon, PanelTop } from 'lucide-react';
 import { type ComponentProps, Fragment, type ReactNode } from 'react';
 import { Tabs as AriaTabs, Tab, TabList, TabPanel } from 'react-aria-components';
+import { plural } from '../../src-shared/text.ts';
 import { useOffer } from './screen-actions.ts';
 import { FailureCallout, Tile, type Tone } from './status.tsx';
 
@@ -153,6 +154,14 @@ export function Item({ icon: Icon, title, note, children }: ItemProps): ReactNod
       </div>
       {children}
     </li>
+  );
+}
+
+/** The last of a list of `Items` that was cut short. `count` is how many were left out, which may be none. */
+export function MoreItems({ count, noun }: { count: number; noun?: string }): ReactNode {
+  if (count <= 0) return null;
+  return (
+    <li className="muted">And {noun ? plural(count, `more ${noun}`) : plural(count, 'more', 'more')}</li>
   );
 }
 

@@ -1,9 +1,9 @@
 // biome-ignore-all lint/suspicious/noArrayIndexKey: a review never changes, and its lines may repeat.
 import type { ReactNode } from 'react';
 import type { DiffLine, Fact, PlannedFile, Review } from '../../src-shared/contract/plans.ts';
-import { plural, visibleText } from '../../src-shared/text.ts';
+import { visibleText } from '../../src-shared/text.ts';
 import { CopyBlock } from './copy.tsx';
-import { Facts, Items } from './layout.tsx';
+import { Facts, Items, MoreItems } from './layout.tsx';
 import { Mentioned, Mentioning } from './mention.tsx';
 import { Badge, Callout, type Tone } from './status.tsx';
 
@@ -76,9 +76,7 @@ export function ReviewView({ facts, files, warnings, command }: Review): ReactNo
           {files.slice(0, MAX_FILES).map((file, index) => (
             <FileItem key={index} {...file} />
           ))}
-          {files.length > MAX_FILES && (
-            <li className="muted">And {plural(files.length - MAX_FILES, 'more file')}</li>
-          )}
+          <MoreItems count={files.length - MAX_FILES} noun="file" />
         </Items>
       )}
       {warnings && warnings.length > 0 && (

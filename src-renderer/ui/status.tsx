@@ -68,6 +68,11 @@ export function Callout({ tone = 'neutral', title, action, children }: CalloutPr
   );
 }
 
+/** What happened, and what to do, as one line. */
+export function failureText({ message, hint = '' }: Failure): string {
+  return visibleText(`${message} ${hint}`);
+}
+
 /** What happened, and what to do. Shows nothing without a failure. */
 export function FailureCallout({
   failure,

@@ -23,6 +23,11 @@ export function absoluteTime(seconds: bigint, timeZone?: 'UTC'): string {
   return timeZone ? `${text} UTC` : text;
 }
 
+/** As a `datetime-local` input takes it. */
+export function pickerText(date: Date): string {
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
+}
+
 export function relativeTime(seconds: bigint): string {
   const distance = Number(seconds) - Date.now() / 1000;
   const unit = UNITS.find(([, length]) => Math.abs(distance) >= length);

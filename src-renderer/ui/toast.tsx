@@ -30,16 +30,17 @@ export function toast(content: Toast): void {
   if (content.tone === 'good') setTimeout(() => dismiss(id), content.action ? 15_000 : 4000);
 }
 
+export async function undoChange(entry: string): Promise<void> {
+  await call('history.undo', { entry }, { busy: 'Undoing' });
+  toastDone('Undone.');
+}
+
 /** Says that something was done, and offers to undo it where that can be. */
 export function toastDone(message: string, { undo }: Undoable = {}): void {
-  const run = async (entry: string): Promise<void> => {
-    await call('history.undo', { entry }, { busy: 'Undoing' });
-    toastDone('Undone.');
-  };
   toast({
     tone: 'good',
     message,
-    action: undo === undefined ? undefined : { title: 'Undo', run: () => run(undo) },
+    action: undo === undefined ? undefined : { title: 'Undo', run: () => undoChange(undo) },
   });
 }
 

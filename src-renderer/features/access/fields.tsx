@@ -21,7 +21,13 @@ interface KeyFieldProps {
 }
 
 export function KeyField({ keys, none, ...field }: KeyFieldProps): ReactNode {
-  const options = keys.map(({ id, name, type }) => ({ value: id, title: type ? `${name} (${type})` : name }));
+  // A wizard may be opened on a key that is past the end of the list.
+  const isUnlisted = field.value !== '' && !keys.some(({ id }) => id === field.value);
+  const unlisted = useQuery('keys.detail', isUnlisted ? { key: field.value } : undefined).value;
+  const options = [...(unlisted ? [unlisted] : []), ...keys].map(({ id, name, type }) => ({
+    value: id,
+    title: type ? `${name} (${type})` : name,
+  }));
   const note = !none && keys.length === 0 && 'You have no key yet. Make or import one under Keys.';
   return (
     <SelectField {...field} note={note} options={none ? [{ value: '', title: none }, ...options] : options} />

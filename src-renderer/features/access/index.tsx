@@ -1,7 +1,7 @@
 import { LogIn, Replace, Upload } from 'lucide-react';
 import { call } from '../../bridge/call.ts';
 import type { Feature } from '../feature.ts';
-import { canLogIn } from '../ssh-config/use-for-host.tsx';
+import { canLogIn } from '../keys/key-states.ts';
 import { AccessPage } from './access-page.tsx';
 import { Fix } from './fixes.tsx';
 import { openInstall } from './install-wizard.tsx';

@@ -1,13 +1,13 @@
 import { Play, Replace, Server } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { HostState, ReplacementView } from '../../../src-shared/contract/access.ts';
-import { plural, visibleText } from '../../../src-shared/text.ts';
+import { plural } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
 import { Detail, Facts, Item, Items, PaneFailure, Section } from '../../ui/layout.tsx';
-import { Badge, Callout, EmptyState, type Tone } from '../../ui/status.tsx';
+import { Badge, Callout, EmptyState, failureText, type Tone } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { openDelete } from '../keys/change-dialogs.tsx';
 import { KeyLink } from '../links.tsx';
@@ -79,7 +79,7 @@ function ReplacementSection({
                 key={destination}
                 icon={Server}
                 title={destination}
-                note={failure ? visibleText(`${failure.message} ${failure.hint ?? ''}`) : note}
+                note={failure ? failureText(failure) : note}
               >
                 {state === 'by-hand' && (
                   <Button compact onPress={() => call('access.doneByHand', { replacement: id, destination })}>

@@ -12,7 +12,7 @@ import { ReviewView } from '../../ui/review.tsx';
 import { Badge, Callout, EmptyState } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { relativeTime, Time } from '../../ui/time.tsx';
-import { toastDone } from '../../ui/toast.tsx';
+import { undoChange } from '../../ui/toast.tsx';
 
 const COLUMNS: Column<ActivityRow>[] = [
   {
@@ -32,12 +32,9 @@ const COLUMNS: Column<ActivityRow>[] = [
 
 function ChangeDetail({ title, at, files, fileCount, undo, undone }: ActivityRow): ReactNode {
   const check = useQuery('history.check', undo === undefined ? undefined : { entry: undo }, ['written']);
-  const takeBack = async (entry: string): Promise<void> => {
-    await call('history.undo', { entry });
-    toastDone('Undone.');
-  };
+
   const action = undo !== undefined && check.fresh && !check.failure && (
-    <Button icon={Undo2} onPress={() => takeBack(undo)}>
+    <Button icon={Undo2} onPress={() => undoChange(undo)}>
       Undo this change
     </Button>
   );

@@ -4,7 +4,7 @@ import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
 import { call } from '../../bridge/call.ts';
 import { Button } from '../../ui/button.tsx';
 import { Item, Items, Section } from '../../ui/layout.tsx';
-import { hasPrivateKey } from '../keys/change-dialogs.tsx';
+import { hasPrivateKey } from '../keys/key-states.ts';
 import { openAddToAgent } from './add-dialog.tsx';
 import { IdentityNotes } from './identity-notes.tsx';
 import { useAgent } from './use-agent.ts';

@@ -1,7 +1,7 @@
 import { KeySquare } from 'lucide-react';
 import { Button } from '../../ui/button.tsx';
 import type { Feature } from '../feature.ts';
-import { hasPrivateKey } from '../keys/change-dialogs.tsx';
+import { hasPrivateKey } from '../keys/key-states.ts';
 import { openAddToAgent } from './add-dialog.tsx';
 import { openAgent } from './agent-dialog.tsx';
 import { AgentSection } from './agent-section.tsx';

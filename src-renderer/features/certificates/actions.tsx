@@ -6,7 +6,7 @@ import { plural, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { openDialog } from '../../ui/dialog.tsx';
 import { DoneDialog } from '../../ui/done-dialog.tsx';
-import { Item, Items } from '../../ui/layout.tsx';
+import { Item, Items, MoreItems } from '../../ui/layout.tsx';
 import { toast, toastDone } from '../../ui/toast.tsx';
 import { openReview } from '../../ui/wizard.tsx';
 import { showKey } from '../keys/store.ts';
@@ -53,7 +53,7 @@ function reportImport({ added, known, skipped, problems }: ImportResult): void {
         {[...new Set(problems)].map((problem) => (
           <Item key={problem} title={visibleText(problem)} />
         ))}
-        {skipped > problems.length && <Item title={`And ${skipped - problems.length} more`} />}
+        <MoreItems count={skipped - problems.length} />
       </Items>
     </DoneDialog>
   ));

@@ -42,12 +42,7 @@ function OptionalFile({
   return (
     <div className="field-row row">
       <div className="grow">
-        <FileField
-          pasteable
-          label={label}
-          value={value ? [value] : []}
-          onChange={([file]) => onChange(file)}
-        />
+        <FileField pasteable label={label} value={value} onChange={([file]) => onChange(file)} />
       </div>
       {value && <IconButton icon={X} label={`Leave out: ${label}`} onPress={() => onChange()} />}
     </div>

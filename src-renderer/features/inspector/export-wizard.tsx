@@ -14,7 +14,7 @@ import {
   type PassphraseDraft,
 } from '../../ui/new-passphrase.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
-import { useDraft } from '../../ui/use-draft.ts';
+import { type Drafting, useDraft } from '../../ui/use-draft.ts';
 import { Wizard, type WizardStep } from '../../ui/wizard.tsx';
 import { PURPOSES, type Purpose } from './purposes.ts';
 
@@ -27,10 +27,7 @@ interface ExportDraft {
   bare: boolean;
 }
 
-interface StepProps {
-  draft: ExportDraft;
-  update(change: Partial<ExportDraft>): void;
-}
+type StepProps = Drafting<ExportDraft>;
 
 function formatFor({ formats }: ExportChoices, purpose: Purpose | undefined): ExportFormat | undefined {
   return purpose?.formats.map((id) => formats.find((format) => format.id === id)).find(Boolean);

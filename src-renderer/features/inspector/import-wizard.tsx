@@ -13,7 +13,7 @@ import { Choices, TextField } from '../../ui/field.tsx';
 import { FileField } from '../../ui/file-field.tsx';
 import { Mentioned } from '../../ui/mention.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
-import { useDraft } from '../../ui/use-draft.ts';
+import { type Drafting, useDraft } from '../../ui/use-draft.ts';
 import { Wizard, type WizardStep } from '../../ui/wizard.tsx';
 import { KeyFolderField, useNameCheck } from '../keys/destination.tsx';
 import {
@@ -35,9 +35,7 @@ interface ImportDraft extends ProtectionDraft {
   lock: 'keep' | 'new';
 }
 
-interface StepProps {
-  draft: ImportDraft;
-  update(change: Partial<ImportDraft>): void;
+interface StepProps extends Drafting<ImportDraft> {
   inspected?: InspectedKey;
 }
 
@@ -99,7 +97,7 @@ function useKeyStep(
       <FileField
         pasteable
         label="The key that you have"
-        value={draft.file ? [draft.file] : []}
+        value={draft.file}
         onChange={([file]) => update({ file, name: undefined, comment: undefined })}
         note={
           !inspected &&

@@ -7,7 +7,7 @@ import { plural, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { Button } from '../../ui/button.tsx';
 import { CopyIcon } from '../../ui/copy.tsx';
-import { DetailHeader, Facts, Item, Items } from '../../ui/layout.tsx';
+import { DetailHeader, Facts, Item, Items, MoreItems } from '../../ui/layout.tsx';
 import { LeaveButton } from '../../ui/leave-button.tsx';
 import { Badge, Callout, EmptyState, FailureCallout } from '../../ui/status.tsx';
 import { PublicKeySections } from '../keys/public-key-sections.tsx';
@@ -110,7 +110,7 @@ function ListView({ total, keys }: { total: number; keys: InspectedKey[] }): Rea
           // biome-ignore lint/suspicious/noArrayIndexKey: the list never changes, and a key may be in it twice.
           <KeyItem key={index} inspected={inspected} />
         ))}
-        {total > keys.length && <li className="muted">And {plural(total - keys.length, 'more key')}</li>}
+        <MoreItems count={total - keys.length} noun="key" />
       </Items>
     </>
   );

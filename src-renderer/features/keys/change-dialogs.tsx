@@ -1,11 +1,9 @@
-import { FileKey, FolderOpen, Lock, MessageSquareText, PenLine, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
 import { commentProblem, keyNameProblem } from '../../../src-shared/key-rules.ts';
 import { call } from '../../bridge/call.ts';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { Choices, TextField } from '../../ui/field.tsx';
-import type { Action } from '../../ui/screen-actions.ts';
 import { toastDone } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 import { openReview, Wizard } from '../../ui/wizard.tsx';
@@ -163,45 +161,10 @@ export function openChangePassphrase(detail: KeyDetail): void {
   openDialog((close) => <ChangePassphrase detail={detail} onClose={close} />);
 }
 
-export function hasPrivateKey({ state }: KeyDetail): boolean {
-  return state !== 'public-only' && state !== 'unreadable';
+export function openChangeComment(detail: KeyDetail): void {
+  openDialog((close) => <ChangeComment detail={detail} onClose={close} />);
 }
 
-export function changeActions(detail: KeyDetail): (Action | false)[] {
-  return [
-    hasPrivateKey(detail) && {
-      title: detail.protection ? 'Change passphrase…' : 'Add a passphrase…',
-      icon: Lock,
-      run: () => openChangePassphrase(detail),
-    },
-    detail.state !== 'unreadable' &&
-      detail.files.some(({ role }) => role !== 'certificate') && {
-        title: 'Change comment…',
-        icon: MessageSquareText,
-        run: () => openDialog((close) => <ChangeComment detail={detail} onClose={close} />),
-      },
-    hasPrivateKey(detail) &&
-      detail.publicFile !== 'matches' && {
-        title: 'Rebuild .pub…',
-        icon: FileKey,
-        run: () => openRebuildPublic(detail),
-      },
-    {
-      title: 'Rename…',
-      icon: PenLine,
-      run: () => openDialog((close) => <Rename detail={detail} onClose={close} />),
-    },
-  ];
-}
-
-export function removalActions(detail: KeyDetail): Action[] {
-  return [
-    { title: 'Show in folder', icon: FolderOpen, run: () => call('files.reveal', { file: detail.id }) },
-    {
-      title: 'Delete…',
-      icon: Trash2,
-      danger: true,
-      run: () => openDelete(detail),
-    },
-  ];
+export function openRename(detail: KeyDetail): void {
+  openDialog((close) => <Rename detail={detail} onClose={close} />);
 }

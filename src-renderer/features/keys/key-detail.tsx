@@ -1,16 +1,17 @@
-import { FileBadge, FileKey, FileLock, FolderOpen, type LucideIcon } from 'lucide-react';
+import { FileBadge, FileKey, FileLock, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { KeyDetail, KeyFileView } from '../../../src-shared/contract/keys.ts';
 import { visibleText } from '../../../src-shared/text.ts';
-import { call } from '../../bridge/call.ts';
-import { ActionMenu, Button, IconButton } from '../../ui/button.tsx';
+import { ActionMenu, Button } from '../../ui/button.tsx';
 import { CopyButton } from '../../ui/copy.tsx';
 import { Detail, DetailHeader, Facts, Item, Items, Section } from '../../ui/layout.tsx';
+import { RevealButton } from '../../ui/reveal-button.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { useFeatures } from '../feature.ts';
-import { changeActions, hasPrivateKey, openRebuildPublic, removalActions } from './change-dialogs.tsx';
-import { KEY_STATES } from './key-states.ts';
+import { openRebuildPublic } from './change-dialogs.tsx';
+import { changeActions, removalActions } from './key-actions.ts';
+import { hasPrivateKey, KEY_STATES } from './key-states.ts';
 import { PublicKeySections } from './public-key-sections.tsx';
 
 const ROLES: Record<KeyFileView['role'], [title: string, icon: LucideIcon]> = {
@@ -29,12 +30,7 @@ function FileItem({ id, path = '', role, format, mode, modified, link }: KeyFile
   );
   return (
     <Item icon={icon} title={<code>{visibleText(path)}</code>} note={note}>
-      <IconButton
-        compact
-        icon={FolderOpen}
-        label="Show in folder"
-        onPress={() => call('files.reveal', { file: id })}
-      />
+      <RevealButton file={id} />
     </Item>
   );
 }

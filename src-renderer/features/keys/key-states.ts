@@ -1,5 +1,5 @@
 import { FileKey, FileWarning, KeyRound, LockOpen, type LucideIcon, Usb } from 'lucide-react';
-import type { KeyState } from '../../../src-shared/contract/keys.ts';
+import type { KeyDetail, KeyState } from '../../../src-shared/contract/keys.ts';
 import type { Tone } from '../../ui/status.tsx';
 
 export const KEY_STATES: Record<KeyState, { title: string; icon: LucideIcon; tone: Tone }> = {
@@ -9,3 +9,11 @@ export const KEY_STATES: Record<KeyState, { title: string; icon: LucideIcon; ton
   'public-only': { title: 'Public key only', icon: FileKey, tone: 'neutral' },
   unreadable: { title: 'Can’t be read', icon: FileWarning, tone: 'danger' },
 };
+
+export function hasPrivateKey({ state }: KeyDetail): boolean {
+  return state !== 'public-only' && state !== 'unreadable';
+}
+
+export function canLogIn({ state, files }: KeyDetail): boolean {
+  return state !== 'unreadable' && files.some(({ role }) => role !== 'certificate');
+}

@@ -9,6 +9,7 @@ import {
   NO_PASSPHRASE,
   type PassphraseDraft,
 } from '../../ui/new-passphrase.tsx';
+import type { Drafting } from '../../ui/use-draft.ts';
 
 export interface ProtectionDraft {
   secret: PassphraseDraft;
@@ -42,9 +43,7 @@ function duration(milliseconds: number): string {
     : plural(Math.round(seconds / 3600), 'hour');
 }
 
-interface KdfFieldsProps {
-  draft: ProtectionDraft;
-  update(change: Partial<ProtectionDraft>): void;
+interface KdfFieldsProps extends Drafting<ProtectionDraft> {
   disabled?: boolean;
 }
 

@@ -7,7 +7,7 @@ import { Checkbox } from '../../ui/field.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { Wizard } from '../../ui/wizard.tsx';
 import { confirmPlan, PLANNING } from './confirm-plan.tsx';
-import { lineList } from './store.ts';
+import { lineList } from './line-list.ts';
 
 const KINDS: [kind: CleanKind, one: string, many: string, note: string][] = [
   ['duplicate', 'duplicate', 'duplicates', 'An earlier line says the same.'],

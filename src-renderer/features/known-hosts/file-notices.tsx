@@ -4,7 +4,8 @@ import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { openCleanUp, openMend } from './clean-wizards.tsx';
-import { lineList, TOPICS } from './store.ts';
+import { lineList } from './line-list.ts';
+import { TOPICS } from './store.ts';
 
 export function FileNotices({ file, summary }: { file: HostsFile; summary: HostsSummary }): ReactNode {
   const { broken, obsolete } = useQuery('knownHosts.problems', { file: file.id }, TOPICS).value ?? {};

@@ -12,7 +12,8 @@ import { Callout, FailureCallout } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { Wizard } from '../../ui/wizard.tsx';
 import { confirmPlan, PLANNING } from './confirm-plan.tsx';
-import { lineList, TOPICS } from './store.ts';
+import { lineList } from './line-list.ts';
+import { TOPICS } from './store.ts';
 
 export function openRemoveCopies(file: HostsFile): void {
   confirmPlan({

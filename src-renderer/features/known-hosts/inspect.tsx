@@ -4,7 +4,7 @@ import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { HostsInspection } from '../../../src-shared/contract/known-hosts.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
-import { DetailHeader, Facts, Items } from '../../ui/layout.tsx';
+import { DetailHeader, Facts, Items, MoreItems } from '../../ui/layout.tsx';
 import { LeaveButton } from '../../ui/leave-button.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { openAddHost } from './add-host-wizard.tsx';
@@ -76,9 +76,7 @@ function linesView(
         {rows.map((row) => (
           <RowItem key={row.id} row={row} place={`line ${row.line}`} />
         ))}
-        {summary.rows > rows.length && (
-          <li className="muted">And {plural(summary.rows - rows.length, 'more line')}</li>
-        )}
+        <MoreItems count={summary.rows - rows.length} noun="line" />
       </Items>
     </>
   );

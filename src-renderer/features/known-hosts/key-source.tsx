@@ -10,7 +10,7 @@ import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
 import { Choices } from '../../ui/field.tsx';
 import { FileField } from '../../ui/file-field.tsx';
-import { Items } from '../../ui/layout.tsx';
+import { Items, MoreItems } from '../../ui/layout.tsx';
 import { Badge, FailureCallout } from '../../ui/status.tsx';
 import { KeyItem, MarkerBadge } from './host-cells.tsx';
 
@@ -65,12 +65,7 @@ export function useKeySource(host: string, start?: FileRef): KeySource {
   const control = (
     <>
       {way === 'paste' ? (
-        <FileField
-          label="Host key"
-          pasteable
-          value={pasted ? [pasted] : []}
-          onChange={([file]) => setPasted(file)}
-        />
+        <FileField label="Host key" pasteable value={pasted} onChange={([file]) => setPasted(file)} />
       ) : (
         <div className="row">
           <Button icon={Download} disabled={Boolean(hostProblem(host))} onPress={fetchKeys}>
@@ -107,9 +102,7 @@ export function OfferedKeys({ keys, expected }: { keys: OfferedKey[]; expected: 
             (hasFingerprint(key, expected) ? <Badge tone="good">Matches</Badge> : <Badge>Left out</Badge>)}
         </KeyItem>
       ))}
-      {keys.length > MAX_LISTED && (
-        <li className="muted">And {plural(keys.length - MAX_LISTED, 'more key')}</li>
-      )}
+      <MoreItems count={keys.length - MAX_LISTED} noun="key" />
     </Items>
   );
 }

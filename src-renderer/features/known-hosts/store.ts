@@ -1,7 +1,7 @@
 import { create } from 'zustand';
 import type { Topic } from '../../../src-shared/contract/events.ts';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
-import type { HostsFile, LineSample } from '../../../src-shared/contract/known-hosts.ts';
+import type { HostsFile } from '../../../src-shared/contract/known-hosts.ts';
 import { call } from '../../bridge/call.ts';
 import { goTo } from '../feature.ts';
 
@@ -30,10 +30,4 @@ export async function fileToChange(): Promise<{
   const { files, hashByDefault } = await call('knownHosts.files', {});
   const shown = files.find(({ id, writable }) => writable && id === useKnownHosts.getState().file);
   return { file: shown ?? (files[0] as HostsFile), files, hashByDefault };
-}
-
-/** Such as "line 4" or "lines 4, 9 and 12 more". */
-export function lineList({ count, lines }: LineSample): string {
-  const more = count > lines.length ? ` and ${(count - lines.length).toLocaleString('en')} more` : '';
-  return `${count === 1 ? 'line' : 'lines'} ${lines.join(', ')}${more}`;
 }

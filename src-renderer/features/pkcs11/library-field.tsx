@@ -55,7 +55,7 @@ export function LibraryField({
     <>
       <FileField
         label="PKCS#11 library"
-        value={library ? [library.file] : []}
+        value={library?.file}
         onChange={([file]) => file && load(file)}
         note={note}
       />

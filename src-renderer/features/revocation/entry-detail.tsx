@@ -6,7 +6,7 @@ import { plural, visibleText } from '../../../src-shared/text.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button, Link } from '../../ui/button.tsx';
 import { CopyValue } from '../../ui/copy.tsx';
-import { DetailHeader, Facts, Item, Items, Section } from '../../ui/layout.tsx';
+import { DetailHeader, Facts, Item, Items, MoreItems, Section } from '../../ui/layout.tsx';
 import { Time } from '../../ui/time.tsx';
 import { showAuthority, showCertificates } from '../certificates/store.ts';
 import { searchKeys } from '../keys/store.ts';
@@ -41,9 +41,7 @@ function Holders({ entry }: { entry: ListEntry }): ReactNode {
                 note={visibleText(what)}
               />
             ))}
-            {holders.total > holders.rows.length && (
-              <li className="muted">And {holders.total - holders.rows.length} more</li>
-            )}
+            <MoreItems count={holders.total - holders.rows.length} />
           </Items>
         )}
       </Section>

@@ -8,6 +8,7 @@ import { type Option, SelectField, TextField } from '../../ui/field.tsx';
 import { FileField } from '../../ui/file-field.tsx';
 import { Mentioning } from '../../ui/mention.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
+import type { Drafting } from '../../ui/use-draft.ts';
 import type { WizardStep } from '../../ui/wizard.tsx';
 
 /** `text` is what was typed, or the person or certificate that was chosen. */
@@ -20,10 +21,7 @@ export interface SourceDraft {
   authorityFile?: FileRef;
 }
 
-interface DraftProps {
-  draft: SourceDraft;
-  update(change: Partial<SourceDraft>): void;
-}
+type DraftProps = Drafting<SourceDraft>;
 
 const KINDS: Option<Source['kind']>[] = [
   { value: 'person', title: 'A person in the ledger' },
@@ -182,7 +180,7 @@ export function useSourceStep(list: string, { draft, update }: DraftProps): Sour
         <FileField
           label="The CA’s public key"
           pasteable
-          value={draft.authorityFile ? [draft.authorityFile] : []}
+          value={draft.authorityFile}
           onChange={([authorityFile]) => update({ authorityFile })}
         />
       )}

@@ -5,7 +5,7 @@ import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { SshfpListing } from '../../../src-shared/contract/server.ts';
 import { plural } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
-import { DetailHeader, Item, Items } from '../../ui/layout.tsx';
+import { DetailHeader, Item, Items, MoreItems } from '../../ui/layout.tsx';
 import { LeaveButton } from '../../ui/leave-button.tsx';
 import { Fingerprint } from '../../ui/mention.tsx';
 import { openAddKeys } from './authorized-keys/change-dialogs.tsx';
@@ -67,7 +67,7 @@ async function authorizedKeysView(file: FileRef, source: string): Promise<ReactN
             </Item>
           );
         })}
-        {total > rows.length && <li className="muted">And {plural(total - rows.length, 'more line')}</li>}
+        <MoreItems count={total - rows.length} noun="line" />
       </Items>
     </>
   );

@@ -3,7 +3,7 @@ import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
 import type { SignerView } from '../../../src-shared/contract/signers.ts';
 import type { Action } from '../../ui/screen-actions.ts';
 import type { Feature } from '../feature.ts';
-import { hasPrivateKey } from '../keys/change-dialogs.tsx';
+import { hasPrivateKey } from '../keys/key-states.ts';
 import { openGitSetUp } from './git-wizard.tsx';
 import { inspectSignatures } from './inspect.tsx';
 import { openSign } from './sign-wizard.tsx';

@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
 import { LAST_SIGNER_TIME } from '../../../src-shared/signature-rules.ts';
 import { Field, type FieldProps } from '../../ui/field.tsx';
+import { pickerText } from '../../ui/time.tsx';
 
 function localText(seconds: bigint): string {
-  const date = new Date(Number(seconds) * 1000);
-  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
+  return pickerText(new Date(Number(seconds) * 1000));
 }
 
 /** Stands for a date that is half typed. Taking that for "no date" would lift a limit that the user meant to set. */

@@ -1,4 +1,4 @@
-import { FileSignature, FolderOpen } from 'lucide-react';
+import { FileSignature } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { Signed } from '../../../src-shared/contract/signatures.ts';
@@ -7,14 +7,14 @@ import { DEFAULT_NAMESPACE, namespaceProblem } from '../../../src-shared/signatu
 import { plural, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
-import { IconButton } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
 import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { Advanced, Checkbox, Choices, SelectField, TextField } from '../../ui/field.tsx';
 import { FileField } from '../../ui/file-field.tsx';
-import { Item, Items } from '../../ui/layout.tsx';
+import { Item, Items, MoreItems } from '../../ui/layout.tsx';
+import { RevealButton } from '../../ui/reveal-button.tsx';
 import { Callout } from '../../ui/status.tsx';
-import { useDraft } from '../../ui/use-draft.ts';
+import { type Drafting, useDraft } from '../../ui/use-draft.ts';
 import { Wizard } from '../../ui/wizard.tsx';
 import { SignerField } from '../signers/signer-field.tsx';
 
@@ -30,10 +30,7 @@ interface Draft {
   hash: 'sha512' | 'sha256';
 }
 
-interface StepProps {
-  draft: Draft;
-  update(change: Partial<Draft>): void;
-}
+type StepProps = Drafting<Draft>;
 
 function SubjectStep({ draft, update }: StepProps): ReactNode {
   return (
@@ -111,7 +108,7 @@ function KeyStep({ draft, update }: StepProps): ReactNode {
         <FileField
           pasteable
           label="A certificate from elsewhere"
-          value={certificate ? [certificate] : []}
+          value={certificate}
           onChange={([file]) => update({ certificate: file })}
         />
       </Advanced>
@@ -133,15 +130,10 @@ function SignedView({ files, armored, trustLine }: Signed): ReactNode {
         <Items>
           {files.slice(0, MAX_LISTED).map(({ id, path = '' }) => (
             <Item key={id} icon={FileSignature} title={<code>{visibleText(path)}</code>}>
-              <IconButton
-                compact
-                icon={FolderOpen}
-                label="Show in folder"
-                onPress={() => call('files.reveal', { file: id })}
-              />
+              <RevealButton file={id} />
             </Item>
           ))}
-          {files.length > MAX_LISTED && <Item title={`And ${files.length - MAX_LISTED} more`} />}
+          <MoreItems count={files.length - MAX_LISTED} />
         </Items>
       )}
       <CopyBlock

@@ -15,7 +15,7 @@ import { FileField } from '../../ui/file-field.tsx';
 import { Facts } from '../../ui/layout.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
-import { useDraft } from '../../ui/use-draft.ts';
+import { type Drafting, useDraft } from '../../ui/use-draft.ts';
 import { Wizard } from '../../ui/wizard.tsx';
 import { KeyPrint } from '../links.tsx';
 import { MomentField, momentProblem } from './moment-field.tsx';
@@ -31,10 +31,7 @@ interface Draft {
   comment: string;
 }
 
-interface FieldsProps {
-  draft: Draft;
-  update(change: Partial<Draft>): void;
-}
+type FieldsProps = Drafting<Draft>;
 
 function periodProblem({ validAfter, validBefore }: Draft): string | undefined {
   return validAfter && validBefore && validBefore <= validAfter

@@ -5,14 +5,13 @@ import type { Input } from '../../../src-shared/contract/index.ts';
 import type { Verification } from '../../../src-shared/contract/signatures.ts';
 import { type Outcome, settle } from '../../../src-shared/errors.ts';
 import { namespaceProblem, plainTextProblem } from '../../../src-shared/signature-rules.ts';
-import { visibleText } from '../../../src-shared/text.ts';
 import { call, filesFromDrop } from '../../bridge/call.ts';
 import { signatureOf, useRevision } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
 import { Advanced, TextField } from '../../ui/field.tsx';
 import { FileField } from '../../ui/file-field.tsx';
 import { Detail } from '../../ui/layout.tsx';
-import { Callout, EmptyState } from '../../ui/status.tsx';
+import { Callout, EmptyState, failureText } from '../../ui/status.tsx';
 import { reportingFailure } from '../../ui/toast.tsx';
 import { MomentField, momentProblem } from './moment-field.tsx';
 import { openSign } from './sign-wizard.tsx';
@@ -97,13 +96,13 @@ function Options({ check }: { check: Check }): ReactNode {
       <div className="columns">
         <FileField
           label="Allowed signers"
-          value={signers ? [signers] : []}
+          value={signers}
           onChange={([file]) => changeCheck({ signers: file })}
           note="In place of your own list."
         />
         <FileField
           label="Revoked keys"
-          value={revocations ? [revocations] : []}
+          value={revocations}
           onChange={([file]) => changeCheck({ revocations: file })}
           note="A KRL or a list of keys, in place of your own."
         />
@@ -116,7 +115,7 @@ function Answer({ outcome }: { outcome: Outcome<Verification> }): ReactNode {
   if (outcome.ok) return <VerdictView verification={outcome.value} />;
   return (
     <Callout tone="danger" title="Not verified">
-      {visibleText(outcome.failure.message)} {outcome.failure.hint}
+      {failureText(outcome.failure)}
     </Callout>
   );
 }
@@ -130,7 +129,7 @@ function CheckView({ check }: { check: Check }): ReactNode {
       <FileField
         pasteable
         label={label}
-        value={file ? [file] : []}
+        value={file}
         onChange={(files) => reportingFailure(() => choose(role, files))}
         note={!file && lacking}
       />

@@ -1,6 +1,7 @@
 import { Server } from 'lucide-react';
 import type { Feature } from '../feature.ts';
-import { canLogIn, openUseForHost } from './use-for-host.tsx';
+import { canLogIn } from '../keys/key-states.ts';
+import { openUseForHost } from './use-for-host.tsx';
 import { UsedFor } from './used-for.tsx';
 
 export const sshConfig: Feature = {

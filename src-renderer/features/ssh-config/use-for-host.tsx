@@ -10,10 +10,6 @@ import { toastDone } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 import { Wizard } from '../../ui/wizard.tsx';
 
-export function canLogIn({ state, files }: KeyDetail): boolean {
-  return state !== 'unreadable' && files.some(({ role }) => role !== 'certificate');
-}
-
 interface KnownHost {
   host?: string;
   user?: string;

@@ -1,24 +1,20 @@
-import { FolderOpen, GitCommitHorizontal, Globe, Server } from 'lucide-react';
+import { GitCommitHorizontal, Globe, Server } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
 import type { KeyUsage, KeyUseView } from '../../../src-shared/contract/ssh-config.ts';
-import { plural, visibleText } from '../../../src-shared/text.ts';
-import { call } from '../../bridge/call.ts';
+import { visibleText } from '../../../src-shared/text.ts';
 import { useQuery } from '../../bridge/use-query.ts';
-import { Button, IconButton } from '../../ui/button.tsx';
-import { Item, Items, Section } from '../../ui/layout.tsx';
+import { Button } from '../../ui/button.tsx';
+import { Item, Items, MoreItems, Section } from '../../ui/layout.tsx';
+import { RevealButton } from '../../ui/reveal-button.tsx';
 import { FailureCallout } from '../../ui/status.tsx';
-import { canLogIn, openUseForHost } from './use-for-host.tsx';
+import { canLogIn } from '../keys/key-states.ts';
+import { openUseForHost } from './use-for-host.tsx';
 
 function UseItem({ hosts, setting, file, line }: KeyUseView): ReactNode {
   return (
     <Item icon={Server} title={hosts} note={`${setting} · ${visibleText(file.path ?? '')}, line ${line}`}>
-      <IconButton
-        compact
-        icon={FolderOpen}
-        label="Show the config file"
-        onPress={() => call('files.reveal', { file: file.id })}
-      />
+      <RevealButton file={file.id} label="Show the config file" />
     </Item>
   );
 }
@@ -31,7 +27,7 @@ function Uses({ lines: { rows, total }, triedByDefault, signsForGit }: KeyUsage)
       {rows.map((row) => (
         <UseItem key={`${row.file.id} ${row.line} ${row.hosts}`} {...row} />
       ))}
-      {total > rows.length && <li className="muted">And {plural(total - rows.length, 'more line')}</li>}
+      <MoreItems count={total - rows.length} noun="line" />
       {triedByDefault && (
         <Item
           icon={Globe}

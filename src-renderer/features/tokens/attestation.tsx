@@ -62,7 +62,7 @@ export function AttestationCheck({ file }: { file?: FileRef }): ReactNode {
     <FileField
       label={label}
       pasteable={part !== 'attestation'}
-      value={files[part] ? [files[part]] : []}
+      value={files[part]}
       onChange={([chosen]) => update({ [part]: chosen })}
     />
   );
@@ -73,7 +73,7 @@ export function AttestationCheck({ file }: { file?: FileRef }): ReactNode {
         title="Check an attestation"
         subtitle="An “sk-” name proves nothing. An attestation can show that a key was made on a real security key."
       />
-      <div className="stack tight">
+      <div className="stack">
         {field('attestation', 'Attestation file')}
         {field('challenge', 'Challenge')}
         {field('publicKey', 'Public key')}

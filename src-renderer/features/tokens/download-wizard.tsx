@@ -179,15 +179,13 @@ function DownloadWizard({
     </>
   );
   const filesContent = (
-    <>
-      <ProtectionFields
-        draft={draft}
-        update={update}
-        emptyNote="Optional: the files are useless without the security key."
-      >
-        <FolderField value={draft.folder} onChange={(folder) => update({ folder })} />
-      </ProtectionFields>
-    </>
+    <ProtectionFields
+      draft={draft}
+      update={update}
+      emptyNote="Optional: the files are useless without the security key."
+    >
+      <FolderField value={draft.folder} onChange={(folder) => update({ folder })} />
+    </ProtectionFields>
   );
   const valid = chosen.length > 0 && !(toFiles && chosen.some(({ name }) => nameProblem(name)));
   const count = plural(chosen.length, 'key');

@@ -15,7 +15,7 @@ import { FileField } from '../../ui/file-field.tsx';
 import { FolderField } from '../../ui/folder-field.tsx';
 import { Mentioned } from '../../ui/mention.tsx';
 import { Callout } from '../../ui/status.tsx';
-import { useDraft } from '../../ui/use-draft.ts';
+import { type Drafting, useDraft } from '../../ui/use-draft.ts';
 import { Wizard, type WizardStep } from '../../ui/wizard.tsx';
 import { useNameCheck } from '../keys/destination.tsx';
 import {
@@ -134,13 +134,7 @@ function useFileStep(
   ];
 }
 
-function AttestationFields({
-  draft,
-  update,
-}: {
-  draft: FileDraft;
-  update(change: Partial<FileDraft>): void;
-}): ReactNode {
+function AttestationFields({ draft, update }: Drafting<FileDraft>): ReactNode {
   return (
     <>
       <Checkbox
@@ -151,7 +145,7 @@ function AttestationFields({
       />
       <FileField
         label="Challenge"
-        value={draft.challenge ? [draft.challenge] : []}
+        value={draft.challenge}
         onChange={([challenge]) => update({ challenge, saveAttestation: true })}
         note={
           draft.challenge ? (

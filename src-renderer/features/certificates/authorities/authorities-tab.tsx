@@ -19,7 +19,8 @@ import { openIssue } from '../issue/issue-wizard.tsx';
 import { showCertificates, useCertificates } from '../store.ts';
 import { openAdopt, openSpare, TOKEN_CAUTION } from './adopt-wizard.tsx';
 import { openNewAuthority } from './new-wizard.tsx';
-import { openReplace, Retirement } from './replace-wizard.tsx';
+import { openReplace } from './replace-wizard.tsx';
+import { Retirement } from './retirement.tsx';
 import { openSettings } from './settings.tsx';
 import { Trust } from './trust.tsx';
 

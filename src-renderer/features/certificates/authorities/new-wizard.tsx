@@ -6,7 +6,7 @@ import { Link } from '../../../ui/button.tsx';
 import { type Closable, openDialog } from '../../../ui/dialog.tsx';
 import { Advanced, SelectField, TextField } from '../../../ui/field.tsx';
 import { reportingFailure } from '../../../ui/toast.tsx';
-import { useDraft } from '../../../ui/use-draft.ts';
+import { type Drafting, useDraft } from '../../../ui/use-draft.ts';
 import { Wizard, type WizardStep } from '../../../ui/wizard.tsx';
 import { KeyFolderField, useNameCheck } from '../../keys/destination.tsx';
 import {
@@ -28,15 +28,7 @@ interface KeyDraft {
   name?: string;
 }
 
-function KeyFields({
-  choices,
-  draft,
-  update,
-}: {
-  choices: NewKeyChoices;
-  draft: KeyDraft;
-  update(change: Partial<KeyDraft>): void;
-}): ReactNode {
+function KeyFields({ choices, draft, update }: Drafting<KeyDraft> & { choices: NewKeyChoices }): ReactNode {
   const kinds = choices.types.flatMap((type) =>
     (type.sizes.length > 0 ? type.sizes : [type.defaultBits]).map((bits) => ({
       type,

@@ -13,14 +13,10 @@ import { Link } from '../../../ui/button.tsx';
 import { CopyBlock } from '../../../ui/copy.tsx';
 import { type Closable, openDialog } from '../../../ui/dialog.tsx';
 import { Advanced, Checkbox, SelectField, TextField } from '../../../ui/field.tsx';
-import { Callout } from '../../../ui/status.tsx';
-import { Time } from '../../../ui/time.tsx';
 import { Wizard } from '../../../ui/wizard.tsx';
-import { PageLink } from '../../links.tsx';
-import { FOREVER } from '../certificate-facts.tsx';
 import { Issued } from '../issue/issued.tsx';
-import { showAuthority } from '../store.ts';
 import { openNewAuthority } from './new-wizard.tsx';
+import { Retirement } from './retirement.tsx';
 
 function TrustBoth({ old, successor }: { old: AuthorityView; successor: AuthorityView }): ReactNode {
   const [hosts, setHosts] = useState(EXAMPLE_HOSTS);
@@ -51,35 +47,6 @@ function TrustBoth({ old, successor }: { old: AuthorityView; successor: Authorit
         )}
       </Advanced>
     </>
-  );
-}
-
-/** When servers and clients can stop trusting a CA that has been replaced. */
-export function Retirement({ authority }: { authority: string }): ReactNode {
-  const old = useQuery('certificates.retirement', { authority }, ['certificates']).value;
-  const next = useQuery('certificates.authorities', {}, ['certificates']).value?.find(
-    ({ name }) => name === old?.successor,
-  );
-  if (!old) return null;
-  const { successor, end = 0n } = old;
-  return (
-    <Callout tone="accent" title={`Replaced by ${successor}, which now signs its renewals`}>
-      {end === FOREVER &&
-        'One of its certificates never expires. Take its lines out once everyone has their new one.'}
-      {end !== FOREVER && end > Date.now() / 1000 && (
-        <>
-          It can go on <Time seconds={end} />, when its last certificate in the ledger ends; or sooner, once
-          everyone has their new one.
-        </>
-      )}
-      {end <= Date.now() / 1000 &&
-        'It can go now: none of its certificates in the ledger is still valid. Take its lines out of your servers and clients.'}
-      {next && (
-        <p>
-          <PageLink to={() => showAuthority(next.id)}>Show {successor}</PageLink>
-        </p>
-      )}
-    </Callout>
   );
 }
 

@@ -3,6 +3,7 @@ import type { Profile, Template } from '../../../../src-shared/contract/certific
 import type { ApplicantView } from '../../../../src-shared/contract/certificate-views.ts';
 import type { AuthorityView } from '../../../../src-shared/contract/certificates.ts';
 import type { FileRef } from '../../../../src-shared/contract/files.ts';
+import type { Drafting } from '../../../ui/use-draft.ts';
 
 /** A long batch shows this many rows, those that need attention first. */
 export const MAX_ROWS_SHOWN = 50;
@@ -17,10 +18,7 @@ export interface IssueDraft {
   profile: Profile;
 }
 
-export interface StepProps {
-  draft: IssueDraft;
-  update(change: Partial<IssueDraft>): void;
-}
+export type StepProps = Drafting<IssueDraft>;
 
 export function principalsOf(row: ApplicantView, { principals }: IssueDraft): string[] {
   return splitPrincipals(row.principals.trim() || principals);

@@ -1,4 +1,4 @@
-import { FolderOpen, Save } from 'lucide-react';
+import { Save } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { IssuedView } from '../../../../src-shared/contract/certificate-views.ts';
 import type { Subject } from '../../../../src-shared/contract/certificates.ts';
@@ -7,8 +7,9 @@ import { call } from '../../../bridge/call.ts';
 import { useQuery } from '../../../bridge/use-query.ts';
 import { IconButton } from '../../../ui/button.tsx';
 import { CopyBlock, CopyIcon } from '../../../ui/copy.tsx';
-import { Item, Items } from '../../../ui/layout.tsx';
+import { Item, Items, MoreItems } from '../../../ui/layout.tsx';
 import { Mentioned } from '../../../ui/mention.tsx';
+import { RevealButton } from '../../../ui/reveal-button.tsx';
 import { Callout } from '../../../ui/status.tsx';
 import { toastDone } from '../../../ui/toast.tsx';
 import { PageLink } from '../../links.tsx';
@@ -27,12 +28,7 @@ function IssuedItem({ record, identity, line, file }: IssuedView['rows'][number]
     >
       <CopyIcon label={`Certificate of ${identity}`} text={line} />
       {file ? (
-        <IconButton
-          compact
-          icon={FolderOpen}
-          label="Show in folder"
-          onPress={() => call('files.reveal', { file: file.id })}
-        />
+        <RevealButton file={file.id} />
       ) : (
         <IconButton compact icon={Save} label="Save as…" onPress={() => saveCertificate({ record })} />
       )}
@@ -69,9 +65,7 @@ export function Issued({ total, unsaved, rows }: IssuedView): ReactNode {
         {rows.map((row) => (
           <IssuedItem key={row.record} {...row} />
         ))}
-        {total > rows.length && (
-          <li className="muted">And {(total - rows.length).toLocaleString('en')} more</li>
-        )}
+        <MoreItems count={total - rows.length} />
       </Items>
       {first && total === 1 && <CopyBlock label="Certificate" text={first.line} />}
       {first && <CopyBlock label="Note for its owner" text={first.placement} />}

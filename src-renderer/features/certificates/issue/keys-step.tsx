@@ -7,7 +7,7 @@ import { call } from '../../../bridge/call.ts';
 import { useQuery } from '../../../bridge/use-query.ts';
 import { Button, IconButton, Link } from '../../../ui/button.tsx';
 import { FileField } from '../../../ui/file-field.tsx';
-import { Item, Items } from '../../../ui/layout.tsx';
+import { Item, Items, MoreItems } from '../../../ui/layout.tsx';
 import { Fingerprint } from '../../../ui/mention.tsx';
 import { Callout, FailureCallout } from '../../../ui/status.tsx';
 import { reportingFailure } from '../../../ui/toast.tsx';
@@ -141,9 +141,7 @@ export function useKeysStep({ draft, update }: StepProps): WizardStep {
                 }
               />
             ))}
-            {rows.length > MAX_ROWS_SHOWN && (
-              <li className="muted">And {plural(rows.length - MAX_ROWS_SHOWN, 'more key')}</li>
-            )}
+            <MoreItems count={rows.length - MAX_ROWS_SHOWN} noun="key" />
           </Items>
           <Destination draft={draft} update={update} />
         </>

@@ -3,10 +3,10 @@ import { Plus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { optionNameProblem, PERMISSIONS, type Permission } from '../../../../src-shared/certificate-rules.ts';
 import type { Profile } from '../../../../src-shared/contract/certificate-profile.ts';
-import { visibleText } from '../../../../src-shared/text.ts';
 import { useQuery } from '../../../bridge/use-query.ts';
 import { Button, IconButton } from '../../../ui/button.tsx';
 import { Advanced, Checkbox, Choices, SelectField, TextField } from '../../../ui/field.tsx';
+import { failureText } from '../../../ui/status.tsx';
 import type { WizardStep } from '../../../ui/wizard.tsx';
 
 export interface ProfileProps {
@@ -161,11 +161,7 @@ export function useOptionsStep(
   const content = (
     <>
       {forUser ? (
-        <UserOptions
-          profile={profile}
-          onChange={onChange}
-          addressProblem={failure && visibleText(`${failure.message} ${failure.hint ?? ''}`)}
-        />
+        <UserOptions profile={profile} onChange={onChange} addressProblem={failure && failureText(failure)} />
       ) : (
         <p className="muted">
           OpenSSH has no options for a host certificate, so there is nothing that you need to choose here.

@@ -3,7 +3,8 @@ import type { Failure } from '../../../../src-shared/errors.ts';
 import { visibleText } from '../../../../src-shared/text.ts';
 import { SelectField, TextField } from '../../../ui/field.tsx';
 import { Facts } from '../../../ui/layout.tsx';
-import { absoluteTime } from '../../../ui/time.tsx';
+import { failureText } from '../../../ui/status.tsx';
+import { absoluteTime, pickerText } from '../../../ui/time.tsx';
 import { FOREVER } from '../certificate-facts.tsx';
 
 const PRESETS = [
@@ -35,8 +36,7 @@ function toFlag(local: string): string {
 
 function toPicker(digits = ''): string {
   const date = new Date(digits.replace(/(....)(..)(..)(..)(..)/, '$1-$2-$3T$4:$5Z'));
-  if (Number.isNaN(date.getTime())) return '';
-  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
+  return Number.isNaN(date.getTime()) ? '' : pickerText(date);
 }
 
 function DateFields({ value, onChange }: Pick<ValidityFieldProps, 'value' | 'onChange'>): ReactNode {
@@ -97,10 +97,7 @@ export function ValidityField({
     else if (!isWay) onChange(choice);
   };
   const problem =
-    failure &&
-    (way === 'dates' && value.endsWith(':')
-      ? 'Pick when it ends.'
-      : visibleText(`${failure.message} ${failure.hint ?? ''}`));
+    failure && (way === 'dates' && value.endsWith(':') ? 'Pick when it ends.' : failureText(failure));
   return (
     <>
       <SelectField

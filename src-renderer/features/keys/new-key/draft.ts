@@ -1,4 +1,5 @@
 import type { KeyTypeChoice, PrivateFormat } from '../../../../src-shared/contract/keys.ts';
+import type { Drafting } from '../../../ui/use-draft.ts';
 import type { ProtectionDraft } from '../protection-fields.tsx';
 
 export interface NewKeyDraft extends ProtectionDraft {
@@ -11,7 +12,4 @@ export interface NewKeyDraft extends ProtectionDraft {
   format: PrivateFormat;
 }
 
-export interface StepProps {
-  draft: NewKeyDraft;
-  update(change: Partial<NewKeyDraft>): void;
-}
+export type StepProps = Drafting<NewKeyDraft>;

@@ -3,13 +3,13 @@ import { type ReactNode, useState } from 'react';
 import { type KeyOptions, noKeyOptions } from '../../../../src-shared/authorized-key-rules.ts';
 import type { AuthorizedChange, LineRef } from '../../../../src-shared/contract/authorized-keys.ts';
 import type { FileRef } from '../../../../src-shared/contract/files.ts';
-import { plural, visibleText } from '../../../../src-shared/text.ts';
+import { visibleText } from '../../../../src-shared/text.ts';
 import { applyPlan, call } from '../../../bridge/call.ts';
 import { useQuery } from '../../../bridge/use-query.ts';
 import { type Closable, openDialog } from '../../../ui/dialog.tsx';
 import { TextField } from '../../../ui/field.tsx';
 import { FileField } from '../../../ui/file-field.tsx';
-import { Item, Items } from '../../../ui/layout.tsx';
+import { Item, Items, MoreItems } from '../../../ui/layout.tsx';
 import { Fingerprint } from '../../../ui/mention.tsx';
 import { ReviewView } from '../../../ui/review.tsx';
 import { FailureCallout } from '../../../ui/status.tsx';
@@ -69,9 +69,7 @@ function AddKeys({ source, dropped, onClose }: Closable & { source: string; drop
               }
             />
           ))}
-          {keys.length > MAX_LISTED && (
-            <li className="muted">And {plural(keys.length - MAX_LISTED, 'more key')}</li>
-          )}
+          <MoreItems count={keys.length - MAX_LISTED} noun="key" />
         </Items>
       )}
     </>

@@ -22,7 +22,7 @@ export function ModuliTab(): ReactNode {
       <Section title="Check a file">
         <FileField
           label="Moduli file"
-          value={file ? [file] : []}
+          value={file}
           onChange={([moduliFile]) => useServer.setState({ moduliFile })}
           note={own && <Link onPress={() => useServer.setState({ moduliFile: own })}>Open {own.path}</Link>}
         />

@@ -1,0 +1,52 @@
+// The first and the last entries of a key's menu. Other features put theirs between.
+import { FileKey, FolderOpen, Lock, MessageSquareText, PenLine, Trash2 } from 'lucide-react';
+import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
+import { call } from '../../bridge/call.ts';
+import type { Action } from '../../ui/screen-actions.ts';
+import {
+  openChangeComment,
+  openChangePassphrase,
+  openDelete,
+  openRebuildPublic,
+  openRename,
+} from './change-dialogs.tsx';
+import { hasPrivateKey } from './key-states.ts';
+
+export function changeActions(detail: KeyDetail): (Action | false)[] {
+  return [
+    hasPrivateKey(detail) && {
+      title: detail.protection ? 'Change passphrase…' : 'Add a passphrase…',
+      icon: Lock,
+      run: () => openChangePassphrase(detail),
+    },
+    detail.state !== 'unreadable' &&
+      detail.files.some(({ role }) => role !== 'certificate') && {
+        title: 'Change comment…',
+        icon: MessageSquareText,
+        run: () => openChangeComment(detail),
+      },
+    hasPrivateKey(detail) &&
+      detail.publicFile !== 'matches' && {
+        title: 'Rebuild .pub…',
+        icon: FileKey,
+        run: () => openRebuildPublic(detail),
+      },
+    {
+      title: 'Rename…',
+      icon: PenLine,
+      run: () => openRename(detail),
+    },
+  ];
+}
+
+export function removalActions(detail: KeyDetail): Action[] {
+  return [
+    { title: 'Show in folder', icon: FolderOpen, run: () => call('files.reveal', { file: detail.id }) },
+    {
+      title: 'Delete…',
+      icon: Trash2,
+      danger: true,
+      run: () => openDelete(detail),
+    },
+  ];
+}
