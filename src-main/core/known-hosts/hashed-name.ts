@@ -117,7 +117,8 @@ export function unhash(hosts: string, names: readonly string[]): string | undefi
 
 /** Salts are drawn and encoded in bulk. A zero byte after each makes it 28 base64 characters of its own. */
 const STRIDE = SALT_BYTES + 1;
-const POOLED = 1024;
+/** Few enough that V8 has seen a refill before it optimises the loop, which it would otherwise do twice. */
+const POOLED = 128;
 const salts = viewed(Buffer.alloc(POOLED * STRIDE));
 const encodedSalts = viewed(Buffer.alloc(POOLED * (DIGITS + 1)));
 let saltsLeft = 0;
