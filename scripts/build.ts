@@ -1,11 +1,10 @@
 // Builds the app and the command line into out/.
-import { execFile } from 'node:child_process';
 import { chmodSync, cpSync, globSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { promisify } from 'node:util';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { MODE_NAMES } from '../src-main/cli/modes.ts';
 import { licenceNotices } from './packaging/licences.ts';
+import { rehearseCommands } from './packaging/rehearse.ts';
 import { ROOT } from './setup/run.ts';
 
 const OUT = join(ROOT, 'out');
@@ -110,17 +109,6 @@ function modeFile(mode: string): BuildOptions {
   };
 }
 
-/** For the Node that packages ship with, and for the user's own. */
-async function compileModesAhead(): Promise<void> {
-  const files = MODE_NAMES.map((mode) => join(OUT, 'node', `keygen-${mode}.cjs`));
-  const nodes = new Set([process.execPath, process.env.npm_node_execpath ?? process.execPath]);
-  await Promise.all(
-    [...nodes].map((node) =>
-      promisify(execFile)(node, [join(ROOT, 'scripts', 'compile-ahead.js'), ...files]),
-    ),
-  );
-}
-
 /** A sandboxed preload must be one CommonJS file. */
 const preload: BuildOptions = {
   ...common,
@@ -147,7 +135,6 @@ const results = await Promise.all(
     build(options),
   ),
 );
-await compileModesAhead();
 // The command line is also shipped by itself, away from the project's manifest.
 writeFileSync(join(OUT, 'node', 'package.json'), '{ "type": "module" }\n');
 writeFileSync(
@@ -155,4 +142,7 @@ writeFileSync(
   licenceNotices(results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}))),
 );
 cpSync(join(ROOT, 'src-renderer', 'index.html'), join(OUT, 'page', 'index.html'));
+// The Node that packages ship with, and the user's own.
+const nodes = new Set([process.execPath, process.env.npm_node_execpath ?? process.execPath]);
+await Promise.all([...nodes].map((node) => rehearseCommands(node, join(OUT, 'node'))));
 for (const command of ['launcher.js', 'keygen.cjs']) chmodSync(join(OUT, 'node', command), 0o755);

@@ -1,13 +1,10 @@
-// Compiles each mode of the command line for the Node that runs this, which may be the user's own. So it is plain
-// JavaScript. src-main/cli/start.ts reads the results.
+// `node compile-ahead.js MODE_FILE ARGUMENT…` runs one command, then saves the code that V8 compiled for it, for
+// src-main/cli/start.ts to start from. The user's own Node runs this too, so it is plain JavaScript.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { setFlagsFromString } from 'node:v8';
+import { createRequire } from 'node:module';
 import { Script } from 'node:vm';
 
-for (const file of process.argv.slice(2)) {
-  // Every function, and not only the outermost. V8 refuses a cache that was saved under other flags than its own.
-  setFlagsFromString('--no-lazy');
-  const script = new Script(readFileSync(file, 'utf8'), { filename: file });
-  setFlagsFromString('--lazy');
-  writeFileSync(`${file}.${process.version}.cache`, script.createCachedData());
-}
+const [filename] = process.argv.splice(2, 1);
+const script = new Script(readFileSync(filename, 'utf8'), { filename });
+process.on('exit', () => writeFileSync(`${filename}.${process.version}.cache`, script.createCachedData()));
+script.runInThisContext()(createRequire(filename), filename);

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // The command's first file. Parsing is much of a short command's time. So the build makes a copy of `keygen.ts` for
-// each mode, with that mode's code alone, and compiles it ahead. This picks one.
+// each mode, with that mode's code alone, and this picks one.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
@@ -16,7 +16,7 @@ function modeName(): string {
 }
 
 const filename = join(__dirname, `keygen-${modeName()}.cjs`);
-// Only the Nodes that ran the build have a cache. Any other compiles the file as usual.
+// The build leaves the everyday modes' bytecode, for the Nodes that it knows. Any other compiles as usual.
 const cache = `${filename}.${process.version}.cache`;
 const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
 new Script(readFileSync(filename, 'utf8'), { filename, cachedData }).runInThisContext()(require, filename);
