@@ -1,6 +1,6 @@
 // Keeps the index of each open known_hosts file, and works out changes to them.
 import { stat } from 'node:fs/promises';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type {
   CleanKind,
   HostRow,
@@ -25,6 +25,8 @@ import { readSnapshot, stampOf } from '../storage/read-file.ts';
 /** Of files over this size, only the one last opened is kept. */
 const LARGE_BYTES = 4 << 20;
 const MAX_HOST_LINES = 200;
+/** Nobody waits for the scan for problems, and at full speed it takes a core from the table's scrolling. */
+const SCAN_REST_MS = 8;
 
 interface OpenFile {
   stamp: string;
@@ -67,10 +69,11 @@ async function indexOf(path: string): Promise<HostIndex> {
 async function drive<Result>(
   steps: Steps<Result>,
   isWanted: () => boolean | Promise<boolean>,
+  pause: () => Promise<void> = nextTurn,
 ): Promise<Result> {
   for (let step = steps.next(); ; step = steps.next()) {
     if (step.done) return step.value;
-    await nextTurn();
+    await pause();
     if (!(await isWanted())) throw cancelled();
   }
 }
@@ -114,7 +117,7 @@ export async function rows(input: {
 export async function problems(path: string): Promise<Record<LineProblem['kind'], LineSample>> {
   const index = await indexOf(path);
   const isOpen = async (): Promise<boolean> => (await openFiles.get(path)?.index) === index;
-  const scan = problemScans.get(index) ?? drive(index.problems(), isOpen);
+  const scan = problemScans.get(index) ?? drive(index.problems(), isOpen, () => sleep(SCAN_REST_MS));
   problemScans.set(index, scan);
   return scan;
 }
