@@ -6,5 +6,10 @@ import { Script } from 'node:vm';
 
 const [filename] = process.argv.splice(2, 1);
 const script = new Script(readFileSync(filename, 'utf8'), { filename });
-process.on('exit', () => writeFileSync(`${filename}.${process.version}.cache`, script.createCachedData()));
+process.on('exit', () =>
+  writeFileSync(
+    `${filename}.${process.version}-${process.platform}-${process.arch}.cache`,
+    script.createCachedData(),
+  ),
+);
 script.runInThisContext()(createRequire(filename), filename);

@@ -77,7 +77,9 @@ async function inWindow(lines: number): Promise<Figure[]> {
       opening = await page.evaluate(timeOpening);
     });
     const atOnce = await page.evaluate(countDroppedFrames);
-    await app.request('knownHosts.problems', { file: (await app.request('knownHosts.files', {})).value.files[0].id });
+    await app.request('knownHosts.problems', {
+      file: (await app.request('knownHosts.files', {})).value.files[0].id,
+    });
     const dropped = await page.evaluate(countDroppedFrames);
     const searches: number[] = [];
     await page.getByRole('searchbox').focus();
@@ -87,7 +89,13 @@ async function inWindow(lines: number): Promise<Figure[]> {
     return [
       { title: `the table opens, ${size}`, value: opening, unit: 'ms', limit: 1000 * scale },
       { title: `longest stall of main while it opens, ${size}`, value: stall, unit: 'ms', limit: 50 },
-      { title: `dropped frames while scrolling, ${size}`, value: dropped, unit: 'frames', limit: scale === 1 ? 0 : undefined, note: `${atOnce} just after opening, while its keys are checked` },
+      {
+        title: `dropped frames while scrolling, ${size}`,
+        value: dropped,
+        unit: 'frames',
+        limit: scale === 1 ? 0 : undefined,
+        note: `${atOnce} just after opening, while its keys are checked`,
+      },
       { title: `a plain search, ${size}`, value: median(searches), unit: 'ms', limit: 100 * scale },
       { title: `peak memory of main, which holds the file, ${size}`, value: memory, unit: 'MB', limit: 500 },
     ];

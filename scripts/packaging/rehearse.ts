@@ -15,7 +15,7 @@ const REHEARSALS: Readonly<Record<string, string[]>> = {
   'known-hosts': ['-H', '-f', 'hosts'],
 };
 
-/** Bytecode fits one version of Node alone. */
+/** Bytecode fits one version of Node, on one system. */
 export async function rehearseCommands(node: string, folder: string): Promise<void> {
   const cwd = await mkdtemp(join(tmpdir(), 'keywright-build-'));
   const runner = join(ROOT, 'scripts', 'compile-ahead.js');

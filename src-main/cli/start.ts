@@ -17,6 +17,6 @@ function modeName(): string {
 
 const filename = join(__dirname, `keygen-${modeName()}.cjs`);
 // The build leaves the everyday modes' bytecode, for the Nodes that it knows. Any other compiles as usual.
-const cache = `${filename}.${process.version}.cache`;
+const cache = `${filename}.${process.version}-${process.platform}-${process.arch}.cache`;
 const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
 new Script(readFileSync(filename, 'utf8'), { filename, cachedData }).runInThisContext()(require, filename);
