@@ -56,6 +56,12 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is Keywrig
   return error instanceof KeywrightError && codes.includes(error.code);
 }
 
+/** For `.catch()`: a failure that Keywright foresees gives undefined. */
+export function ignoreOurs(error: unknown): undefined {
+  if (error instanceof KeywrightError) return undefined;
+  throw error;
+}
+
 export function cancelled(): KeywrightError {
   return new KeywrightError('cancelled', 'Cancelled.');
 }

@@ -1,9 +1,12 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
+import { proxyOptionFor, readConfigured } from '../../src-main/services/known-hosts/configured.ts';
 import { fetchKeys } from '../../src-main/workers/host-keys-fetch.worker.ts';
 import { listeningServer } from '../support/listening-sshd.ts';
 import { makeKey } from '../support/programs.ts';
+import { scratch } from '../support/scratch.ts';
+import { settingsFor } from '../support/ssh-config.ts';
 
 const host = '127.0.0.1';
 
@@ -42,4 +45,27 @@ test('a server that says nothing, or is not SSH, gives a clear error', async () 
   await expect(fetchKeys({ host, port: web, timeoutMs: 60_000 })).rejects.toMatchObject({
     code: 'io-failed',
   });
+});
+
+test('a host is taken to be behind a proxy exactly when ssh would use one', async () => {
+  const ssh = scratch();
+  const config = ssh.write(
+    'config',
+    `Host DB\n HostName 127.0.0.2\n ProxyJump gate
+     Host inside\n HostName 127.0.0.3\n ProxyJump gate
+     Host outside\n HostName 127.0.0.3
+     Host near.lan\n ProxyCommand none
+     Host *.lan\n ProxyCommand nc %h %p\n`,
+  );
+  const configured = await readConfigured({ home: ssh.dir, sshDir: ssh.dir, env: {} });
+  for (const name of ['DB', 'inside', 'outside', 'near.lan', 'far.lan', 'other']) {
+    const { proxyjump, proxycommand } = await settingsFor(config, name);
+    expect(proxyOptionFor(configured, name), name).toBe(
+      (proxyjump && 'ProxyJump') ?? (proxycommand && 'ProxyCommand'),
+    );
+  }
+  expect(['127.0.0.2', '127.0.0.3'].map((address) => proxyOptionFor(configured, address))).toEqual([
+    'ProxyJump',
+    undefined,
+  ]);
 });

@@ -113,6 +113,14 @@ describe.skipIf(lacksStockRig() || lacksJudge())('a provider library that stock 
           input: 'a challenge',
         }),
       );
+      for (const tool of [sshKeygen, keygen])
+        await ok(
+          tool(['-s', 'sshKeygen', '-I', 'id', '-n', 'me', 'keygen.pub'], {
+            cwd: files.dir,
+            input: '1234\n',
+            env,
+          }),
+        );
     },
   );
 

@@ -1,4 +1,5 @@
 // How the flags say that a private key is to be stored, and the dialogue that goes with saving a new one.
+
 import { dirname, resolve } from 'node:path';
 import { KeywrightError } from '../../src-shared/errors.ts';
 import type { KeyFileFormat } from '../core/key-files/format.ts';
@@ -10,7 +11,7 @@ import { TEXT_AROUND } from '../core/text/armor.ts';
 import { defaultComment } from '../services/keys/key-names.ts';
 import { publicPathOf } from '../services/keys/key-paths.ts';
 import type { LoadedKeyFile } from '../services/keys/load-key.ts';
-import { keyPairChanges } from '../services/keys/save-key.ts';
+import { keyPairChanges, type SaveKey } from '../services/keys/save-key.ts';
 import { pathExists } from '../storage/read-file.ts';
 import { askSecret, type Command, terminalJob } from './command.ts';
 import { Exit, failingWith } from './exit.ts';
@@ -106,6 +107,15 @@ function say({ flags }: Command, text: string): void {
   if (!flags.has('q')) print(text);
 }
 
+/** Like `ssh-keygen`, this takes a .pub without its private key for a leftover, and replaces it. */
+export async function savePair(command: Command, save: SaveKey): Promise<void> {
+  const changes = await keyPairChanges(command.context, terminalJob(command), save);
+  await command.context.writer.commit(
+    'Save a key',
+    changes.map((change) => (change.secret ? change : { ...change, over: 'anything' })),
+  );
+}
+
 async function saveAt(command: Command, key: PrivateKey, path: string, comment: Buffer): Promise<void> {
   const { flags, context } = command;
   if (dirname(resolve(path)) === context.sshDir && !(await pathExists(context.sshDir))) {
@@ -117,14 +127,7 @@ async function saveAt(command: Command, key: PrivateKey, path: string, comment: 
   const storage = storageFlags(flags, key.algorithm);
   const format = formatFor(key.algorithm, storage.format, passphrase);
 
-  await failingWith(1, async () => {
-    const save = { ...storage, path, key, format, comment, passphrase, over };
-    // Like ssh-keygen, this takes a .pub without its private key for a leftover, and replaces it.
-    const changes = (await keyPairChanges(context, terminalJob(command), save)).map((change) =>
-      change.secret ? change : { ...change, over: 'anything' as const },
-    );
-    await context.writer.commit('Create a key', changes);
-  });
+  await failingWith(1, () => savePair(command, { ...storage, path, key, format, comment, passphrase, over }));
 }
 
 /** A key that a token has made can't be made again, so someone at a terminal gets to choose another place for it. */

@@ -71,8 +71,13 @@ export class FileRegistry {
   }
 
   /** What `parse` makes of what the user chose or pasted. Its errors name the file. */
-  async readAs<T>(id: string, limit: number, parse: (bytes: Buffer) => T | Promise<T>): Promise<T> {
-    const { bytes, name } = await this.read(id, limit);
+  async readAs<T>(
+    id: string,
+    limit: number,
+    parse: (bytes: Buffer) => T | Promise<T>,
+    ...purposes: Purpose[]
+  ): Promise<T> {
+    const { bytes, name } = await this.read(id, limit, ...purposes);
     try {
       return await parse(bytes);
     } catch (error) {

@@ -1,11 +1,11 @@
 import { randomBytes, subtle } from 'node:crypto';
-import { readdir, readFile, rm, stat } from 'node:fs/promises';
+import { readdir, readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { KeywrightError } from '../../src-shared/errors.ts';
 import { type FileChange, PRIVATE_MODE } from './changes.ts';
 import { atPath, fileChanged } from './io-errors.ts';
-import { readOwnFile, writeOwnFile } from './own-files.ts';
+import { readOwnFile, removeOwnFile, writeOwnFile } from './own-files.ts';
 import { readSnapshot } from './read-file.ts';
 
 const VERSION = 1;
@@ -96,7 +96,7 @@ export class History {
   }
 
   async forget(id: string): Promise<void> {
-    if (ENTRY_ID.test(id)) await rm(join(this.#folder, id), { recursive: true, force: true });
+    if (ENTRY_ID.test(id)) await removeOwnFile(join(this.#folder, id));
   }
 
   /** Drops entries that are too old, and the oldest of the rest when they take too much room. */

@@ -1,7 +1,9 @@
 // Keywright's own JSON files, in its data folder. Each has a `version`.
+
 import { readFile, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { KeywrightError } from '../../src-shared/errors.ts';
+import { takingTurns } from '../core/turns.ts';
 import { PRIVATE_MODE } from './changes.ts';
 import { atPath, ignoreMissing } from './io-errors.ts';
 import { makeFolder } from './make-folder.ts';
@@ -21,6 +23,11 @@ export function writeOwnFile(path: string, content: Uint8Array | { version: numb
       throw error;
     }
   });
+}
+
+/** One that has gone already is no failure. */
+export function removeOwnFile(path: string): Promise<void> {
+  return atPath(path, () => rm(path, { recursive: true, force: true }));
 }
 
 /**
@@ -52,7 +59,7 @@ export class OwnDocument<Content extends { version: number }> {
   readonly #path: string;
   readonly #version: number;
   readonly #parse: (data: unknown) => Content;
-  #lastUpdate: Promise<unknown> = Promise.resolve();
+  readonly #inTurn = takingTurns();
 
   constructor(path: string, version: number, parse: (data: unknown) => Content) {
     this.#path = path;
@@ -68,8 +75,6 @@ export class OwnDocument<Content extends { version: number }> {
 
   /** Fails, and leaves the file alone, if it is damaged or from a newer Keywright. */
   update(change: (content: Content) => Content): Promise<void> {
-    const update = this.#lastUpdate.then(async () => writeOwnFile(this.#path, change(await this.read())));
-    this.#lastUpdate = update.catch(() => undefined);
-    return update;
+    return this.#inTurn(async () => writeOwnFile(this.#path, change(await this.read())));
   }
 }

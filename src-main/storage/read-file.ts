@@ -1,5 +1,5 @@
 import type { Stats } from 'node:fs';
-import { type FileHandle, lstat, open, stat } from 'node:fs/promises';
+import { type FileHandle, lstat, open } from 'node:fs/promises';
 import { KeywrightError } from '../../src-shared/errors.ts';
 import { atPath, ignoreMissing } from './io-errors.ts';
 
@@ -61,12 +61,6 @@ export function readSnapshot(path: string, limit: number): Promise<FileSnapshot>
 /** Whether the name is taken, even by a link that points nowhere. */
 export async function pathExists(path: string): Promise<boolean> {
   return (await atPath(path, () => lstat(path)).catch(ignoreMissing)) !== undefined;
-}
-
-/** For a write's `over`: whatever is there as the review is made, and nothing that comes later. */
-export async function asItIsNow(path: string): Promise<'nothing' | { stamp: string }> {
-  const stats = await atPath(path, () => stat(path)).catch(ignoreMissing);
-  return stats ? { stamp: stampOf(stats) } : 'nothing';
 }
 
 /** OpenSSH's rule for private keys: it minds group and world access only on files that the caller owns. */

@@ -1,10 +1,12 @@
 // The progress of each key replacement, so that it resumes after a restart. It holds only public keys.
-import { readdir, rm } from 'node:fs/promises';
+
+import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { HOST_STATES } from '../../src-shared/contract/access.ts';
 import { type ErrorCode, KeywrightError } from '../../src-shared/errors.ts';
-import { readOwnFile, writeOwnFile } from './own-files.ts';
+import { takingTurns } from '../core/turns.ts';
+import { readOwnFile, removeOwnFile, writeOwnFile } from './own-files.ts';
 
 const VERSION = 1;
 const ID = /^[0-9a-f-]{36}$/;
@@ -37,7 +39,7 @@ export type Replacement = z.infer<typeof replacementSchema>;
 
 export class ReplacementFiles {
   readonly #folder: string;
-  #lastWrite: Promise<unknown> = Promise.resolve();
+  readonly #inTurn = takingTurns();
 
   constructor(folder: string) {
     this.#folder = folder;
@@ -60,15 +62,13 @@ export class ReplacementFiles {
 
   /** Writes go one after another, since several hosts finish at once. */
   save(replacement: Omit<Replacement, 'version'>): Promise<void> {
-    const write = this.#lastWrite.then(() =>
+    return this.#inTurn(() =>
       writeOwnFile(this.#pathOf(replacement.id), { ...replacement, version: VERSION }),
     );
-    this.#lastWrite = write.catch(() => undefined);
-    return write;
   }
 
   remove(id: string): Promise<void> {
-    return rm(this.#pathOf(id), { force: true });
+    return removeOwnFile(this.#pathOf(id));
   }
 
   #pathOf(id: string): string {

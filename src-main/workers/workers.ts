@@ -13,6 +13,8 @@ export interface WorkerSpec<Module = unknown> {
   isolation: 'thread' | 'process' | 'foreign';
   /** After its work it waits a moment for more, since starting it costs far more than most calls do. */
   lingers?: boolean;
+  /** What to tell the user after a crash, if there is more to it than trying again. */
+  crashHint?: string;
   /** Exists only as a type. */
   module?: Module;
 }
@@ -52,7 +54,11 @@ export class WorkerHandle<Module> {
       message: (message) => this.#receive(message),
       exit: () =>
         this.#end(
-          new KeywrightError('worker-crashed', `The ${spec.name} worker stopped unexpectedly.`, 'Try again.'),
+          new KeywrightError(
+            'worker-crashed',
+            `The ${spec.name} worker stopped unexpectedly.`,
+            spec.crashHint ?? 'Try again.',
+          ),
         ),
     });
   }
@@ -109,6 +115,7 @@ const LINGER_MS = 2000;
 
 export class Workers {
   readonly #launch: Launch;
+  readonly #shared = new Map<WorkerSpec, WorkerHandle<unknown>>();
   readonly #idle = new Map<WorkerSpec, { worker: WorkerHandle<unknown>; timer: NodeJS.Timeout }>();
 
   constructor(launch: Launch) {
@@ -117,6 +124,14 @@ export class Workers {
 
   open<Module>(spec: WorkerSpec<Module>): WorkerHandle<Module> {
     return new WorkerHandle(this.#launch, spec);
+  }
+
+  /** The one worker of its kind that stays, with whatever it has read. One that has ended is replaced. */
+  shared<Module>(spec: WorkerSpec<Module>): WorkerHandle<Module> {
+    const known = this.#shared.get(spec) as WorkerHandle<Module> | undefined;
+    const worker = known && !known.ended ? known : this.open(spec);
+    this.#shared.set(spec, worker);
+    return worker;
   }
 
   /** Lends a worker that nobody else is using. Unless it lingers, it then ends, and takes any secret along. */

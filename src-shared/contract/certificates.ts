@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { MAX_BATCH, nameProblem } from '../certificate-rules.ts';
-import { keyNameProblem, MAX_ROUNDS, RSA_BITS } from '../key-rules.ts';
+import { keyNameProblem, RSA_BITS } from '../key-rules.ts';
 import { principalList, profileSchema, type Template } from './certificate-profile.ts';
 import type {
   ApplicantView,
@@ -15,7 +15,7 @@ import type {
   RecordDetail,
 } from './certificate-views.ts';
 import type { PlanView } from './plans.ts';
-import { checkedText, id, type Page, paging, passphrase, request } from './request.ts';
+import { checkedText, id, type Page, paging, protection, request } from './request.ts';
 
 export interface AuthorityView {
   /** Its key's fingerprint. */
@@ -100,9 +100,7 @@ export const certificateRequests = {
     name: checkedText(keyNameProblem),
     type: z.string().max(40),
     bits: z.int().min(1).max(RSA_BITS.max),
-    passphrase,
-    rounds: z.int().min(1).max(MAX_ROUNDS),
-    cipher: z.string().max(40),
+    ...protection,
   }).returns<PlanView<string>>(),
   'certificates.planAdopt': request({ settings, signer: id }).returns<PlanView<string>>(),
   'certificates.updateAuthority': request({ authority: id, settings }).returns(),

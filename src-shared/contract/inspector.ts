@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import type { Failure } from '../errors.ts';
-import { commentProblem, keyNameProblem, MAX_ROUNDS } from '../key-rules.ts';
+import { commentProblem, keyNameProblem } from '../key-rules.ts';
 import type { PublicKeyView } from './keys.ts';
 import type { PlanView, Undoable } from './plans.ts';
-import { checkedText, id, passphrase, request } from './request.ts';
+import { checkedText, id, passphrase, protection, request } from './request.ts';
 
 /** One key, as far as it can be seen without a passphrase. */
 export interface InspectedKey {
@@ -73,9 +73,7 @@ export const inspectorRequests = {
     folder: id,
     name: checkedText(keyNameProblem),
     comment: checkedText(commentProblem).optional(),
-    protection: z
-      .strictObject({ passphrase, rounds: z.int().min(1).max(MAX_ROUNDS), cipher: z.string().max(40) })
-      .optional(),
+    protection: z.strictObject(protection).optional(),
   }).returns<PlanView<ImportResult>>(),
 
   'export.choices': request({ source }).returns<ExportChoices>(),

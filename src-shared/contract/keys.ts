@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import type { Failure } from '../errors.ts';
-import { commentProblem, keyNameProblem, MAX_ROUNDS, RSA_BITS } from '../key-rules.ts';
+import { commentProblem, keyNameProblem, RSA_BITS } from '../key-rules.ts';
 import type { FileRef } from './files.ts';
 import type { PlanView, Undoable } from './plans.ts';
-import { checkedText, id, type Page, paging, passphrase, request } from './request.ts';
+import { checkedText, id, type Page, paging, passphrase, protection, request } from './request.ts';
 
 export interface PublicKeyView {
   /** Such as "Ed25519" or "RSA 3072". */
@@ -120,7 +120,6 @@ export type PrivateFormat = z.infer<typeof privateFormat>;
 const name = checkedText(keyNameProblem);
 const comment = checkedText(commentProblem);
 const type = z.string().max(40);
-const protection = { passphrase, rounds: z.int().min(1).max(MAX_ROUNDS), cipher: z.string().max(40) };
 
 export const keyRequests = {
   'keys.list': request({ search: z.string().max(20_000), ...paging }).returns<Page<KeyListRow>>(),

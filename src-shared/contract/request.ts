@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { MAX_ROUNDS } from '../key-rules.ts';
 
 /** One thing that the window may ask of main. `output` exists only as a type. */
 export interface RequestSpec<Schema extends z.ZodType = z.ZodType, Output = unknown> {
@@ -20,6 +21,9 @@ export type OutputOf<Spec> = Spec extends RequestSpec<z.ZodType, infer Output> ?
 export const id = z.string().min(1).max(100);
 
 export const passphrase = z.string().max(1023);
+
+/** How a private key is to be locked. */
+export const protection = { passphrase, rounds: z.int().min(1).max(MAX_ROUNDS), cipher: z.string().max(40) };
 
 /** Text that one of the fields' own checks accepts. */
 export function checkedText(problem: (text: string) => string | undefined) {

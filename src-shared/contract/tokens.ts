@@ -1,13 +1,13 @@
 import * as z from 'zod';
 import { nameProblem } from '../certificate-rules.ts';
 import type { Failure } from '../errors.ts';
-import { commentProblem, keyNameProblem, MAX_ROUNDS } from '../key-rules.ts';
+import { commentProblem, keyNameProblem } from '../key-rules.ts';
 import { applicationProblem, pinProblem, RESET_WORD, userProblem } from '../token-rules.ts';
 import { principalList, profileSchema } from './certificate-profile.ts';
 import type { CertificateState } from './certificates.ts';
 import type { NewKeyResult } from './keys.ts';
 import type { PlanView, Undoable } from './plans.ts';
-import { checkedText, id, type Page, paging, passphrase, request } from './request.ts';
+import { checkedText, id, type Page, paging, protection, request } from './request.ts';
 
 /** Whether a way to verify the user exists, and has been set up. */
 export type Readiness = 'unsupported' | 'unset' | 'set';
@@ -133,7 +133,7 @@ const name = checkedText(keyNameProblem);
 const person = checkedText(nameProblem);
 const pin = checkedText(pinProblem);
 const use = { touch: z.boolean(), verify: z.boolean() };
-const protection = { passphrase, rounds: z.int().min(1).max(MAX_ROUNDS), cipher: z.string().max(40) };
+
 const evidence = { attestation: id, challenge: id, publicKey: id };
 const MAX_KEYS = 1000;
 

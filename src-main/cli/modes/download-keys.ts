@@ -1,8 +1,8 @@
 // -K
+
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { opensshPrivate } from '../../core/key-files/openssh-private.ts';
 import { listCredentials } from '../../devices/fido/management.ts';
-import { keyPairChanges } from '../../services/keys/save-key.ts';
 import { withSession } from '../../services/tokens/choose-token.ts';
 import { providerResidentKeys } from '../../services/tokens/provider.ts';
 import {
@@ -14,9 +14,9 @@ import {
   residentKeyOf,
   userText,
 } from '../../services/tokens/resident-keys.ts';
-import { type Command, terminalJob } from '../command.ts';
+import type { Command } from '../command.ts';
 import { Exit } from '../exit.ts';
-import { confirmOverwrite, newPassphrase, storageFlags } from '../key-storage.ts';
+import { confirmOverwrite, newPassphrase, savePair, storageFlags } from '../key-storage.ts';
 import { print, printable, warn } from '../output.ts';
 import { authenticatorJob, providerLibrary, tokenOptions } from '../token-options.ts';
 
@@ -52,7 +52,7 @@ async function fetchKeys(
 }
 
 export async function run(command: Command): Promise<number> {
-  const { flags, context } = command;
+  const { flags } = command;
   const options = tokenOptions(command, 'FIDO authenticator download', ['device=', 'application=']);
   const storage = { ...storageFlags(flags), format: opensshPrivate };
   const say = (text: string): void => (flags.has('q') ? undefined : print(`${printable(text)}\n`));
@@ -73,19 +73,7 @@ export async function run(command: Command): Promise<number> {
       Promise.reject(error instanceof Exit ? new Exit(FAILED) : error),
     );
     passphrase ??= await newPassphrase(command, path);
-    const changes = await keyPairChanges(context, terminalJob(command), {
-      ...storage,
-      path,
-      key,
-      passphrase,
-      over,
-      comment: fields.application,
-    });
-    // Like ssh-keygen, this takes a .pub without its private key for a leftover.
-    await context.writer.commit(
-      'Download a key',
-      changes.map((change) => (change.secret ? change : { ...change, over: 'anything' })),
-    );
+    await savePair(command, { ...storage, path, key, passphrase, over, comment: fields.application });
     say(
       `Saved ${algorithm.label} key${path.endsWith(`${algorithm.defaultFileName}_rk`) ? '' : ` ${fields.application}`} to ${path}`,
     );

@@ -63,9 +63,10 @@ function termsOf({ flags, context }: Command): Terms {
   };
 }
 
-async function sourceOf({ flags }: Command): Promise<SignerSource> {
+async function sourceOf({ flags, context }: Command): Promise<SignerSource> {
   const [path = '', library] = [flags.value('s'), flags.value('D')];
-  if (library === undefined && !flags.has('U')) return { kind: 'file', path, provider: flags.value('w') };
+  if (library === undefined && !flags.has('U'))
+    return { kind: 'file', path, provider: flags.value('w') ?? context.env.SSH_SK_PROVIDER };
   const publicKey = (await loadPublicHalf(path)).key;
   return library === undefined ? { kind: 'agent', publicKey } : { kind: 'pkcs11', library, publicKey };
 }

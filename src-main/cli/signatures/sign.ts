@@ -91,7 +91,7 @@ export async function sign(command: Command): Promise<void> {
       const signature = await signed(await hashFile(path, scope.hash));
       const taken = await pathExists(`${path}.sig`);
       if (taken && !agreesToOverwrite(`${path}.sig`)) continue;
-      await context.writer.commit('Sign', [signatureChange(path, signature, taken)]);
+      await context.writer.commit('Sign', [signatureChange(path, signature, taken ? 'anything' : 'nothing')]);
       note(`Write signature to ${path}.sig`);
     }
   } finally {

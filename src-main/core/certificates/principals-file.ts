@@ -1,7 +1,9 @@
 // AuthorizedPrincipalsFile, in sshd_config(5): a name on each line, perhaps after authorized_keys options.
+
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { inNetwork, parseAddress, parseNetwork } from '../addresses.ts';
 import { type LineOption, parseOptionList } from '../authorized-keys/option-list.ts';
+import { isKnownOption } from '../authorized-keys/options.ts';
 import { matchesPattern } from '../patterns.ts';
 import { parseAbsoluteTime } from '../time.ts';
 
@@ -18,9 +20,7 @@ export interface Attempt {
   command?: string;
 }
 
-const FLAGS =
-  /^(restrict|cert-authority|(no-)?((agent|port|x11)-forwarding|pty|user-rc|touch-required|verify-required))$/;
-const VALUED = /^(command|principals|from|expiry-time|environment|permitopen|permitlisten|tunnel)$/;
+const NOT_UNDERSTOOD = 'sshd doesn’t understand what stands before the name';
 
 /** `text` is as sshd sees it: a byte-order mark or a carriage return is part of a name. */
 export function parsePrincipalsFile(text: string): PrincipalLine[] {
@@ -43,8 +43,7 @@ function allowsAddress(list: string, text: string): boolean {
 }
 
 function optionObjection({ name, value }: LineOption, { at, address, command }: Attempt): string | undefined {
-  if (!(value === undefined ? FLAGS : VALUED).test(name))
-    return 'sshd doesn’t understand what stands before the name';
+  if (!isKnownOption({ name, value })) return NOT_UNDERSTOOD;
   if (value === undefined) return undefined;
   if (name === 'from' && address && !allowsAddress(value, address))
     return `it allows logins only from ${value}`;
@@ -60,7 +59,7 @@ export function lineObjection({ options }: PrincipalLine, attempt: Attempt): str
       .map((option) => optionObjection(option, attempt))
       .find(Boolean);
   } catch (error) {
-    if (error instanceof KeywrightError) return 'sshd doesn’t understand what stands before the name';
+    if (error instanceof KeywrightError) return NOT_UNDERSTOOD;
     throw error;
   }
 }

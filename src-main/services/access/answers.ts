@@ -1,5 +1,6 @@
 import { hasCode } from '../../../src-shared/errors.ts';
 import type { Job, SecretQuestion } from '../../../src-shared/job.ts';
+import { takingTurns } from '../../core/turns.ts';
 import type { Context } from '../context.ts';
 import type { SshQuestion } from './askpass.ts';
 
@@ -19,7 +20,7 @@ export class Answers {
   readonly #context: Context;
   readonly #job: Job;
   readonly #remembered: Told = new Map();
-  #lastQuestion: Promise<unknown> = Promise.resolve();
+  readonly #queue = takingTurns();
 
   constructor(context: Context, job: Job) {
     this.#context = context;
@@ -54,12 +55,10 @@ export class Answers {
   }
 
   #inTurn(ask: () => Promise<Answer>): Promise<Answer> {
-    const asked = this.#lastQuestion.then(ask).catch((error: unknown) => {
+    return this.#queue(ask).catch((error: unknown) => {
       if (hasCode(error, 'cancelled')) return undefined;
       throw error;
     });
-    this.#lastQuestion = asked.catch(() => undefined);
-    return asked;
   }
 
   /** Accepting a host's key grants trust, so main asks, in ssh's own words. */

@@ -1,4 +1,5 @@
 // From what ssh's output shows to what the user is told, with what this computer knows of their keys added.
+
 import type { AccessFix, KeyMention, LoginResult } from '../../../src-shared/contract/access.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { visibleText } from '../../../src-shared/text.ts';
@@ -10,6 +11,7 @@ import { type CertificateFault, certificateFaults } from '../../core/certificate
 import { holdsPrivateKey } from '../../core/key-files/formats.ts';
 import { cleanText } from '../../core/text/clean-text.ts';
 import { fromLineText } from '../../core/text/line-file.ts';
+import { toSeconds } from '../../core/time.ts';
 import type { AppContext } from '../app-context.ts';
 import type { KeyEntry } from '../keys/key-entry.ts';
 import { certificatePathOf } from '../keys/key-paths.ts';
@@ -71,7 +73,7 @@ function sharpen(
   const beside = entry.certificates.find(({ path }) => path === certificatePathOf(entry.path));
   if (cause === 'refused' && !beside) return 'certificate-misnamed';
   if (cause !== 'certificate-refused' || !beside?.certificate) return cause;
-  const use = { kind: 'user', name: user, at: BigInt(Math.floor(context.now().getTime() / 1000)) } as const;
+  const use = { kind: 'user', name: user, at: toSeconds(context.now()) } as const;
   const [fault] = certificateFaults(parseCertificate(Buffer.from(beside.certificate, 'base64')), use);
   return (fault && CERTIFICATE_CAUSES[fault]) ?? cause;
 }

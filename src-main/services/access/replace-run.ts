@@ -1,4 +1,5 @@
 // Carries out a replacement. Each step can be repeated, so resuming is running it again for the hosts that are left.
+
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { HostState } from '../../../src-shared/contract/access.ts';
@@ -10,6 +11,7 @@ import { formatKey } from '../../core/key-files/public-line.ts';
 import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { parsePublicKey } from '../../core/keys/public-key.ts';
+import { takingTurns } from '../../core/turns.ts';
 import { atPath } from '../../storage/io-errors.ts';
 import type { Replacement } from '../../storage/replacements.ts';
 import type { AppContext } from '../app-context.ts';
@@ -42,7 +44,7 @@ export class ReplacementRun {
   readonly #keys: KeyChange;
   readonly #oldKey: PublicKey;
   readonly #newKey: PublicKey;
-  #lastConfigChange: Promise<unknown> = Promise.resolve();
+  readonly #inTurn = takingTurns();
 
   constructor(work: ReplacementWork, keys: KeyChange) {
     this.#work = work;
@@ -141,11 +143,9 @@ export class ReplacementRun {
 
   #offerNewKey({ destination }: Host): Promise<unknown> {
     const { context, job, client } = this.#work;
-    const change = this.#lastConfigChange.then(async () => {
+    return this.#inTurn(async () => {
       if (await ensureOffered(context, job, this.#keys.newKey, destination)) await client.rereadConfig();
     });
-    this.#lastConfigChange = change.catch(() => undefined);
-    return change;
   }
 
   /** A server says whether it would take a key before anything is signed, so this needs no passphrase. */

@@ -1,5 +1,6 @@
 // Handing a key file to the ssh-agent, as `ssh-add` does.
-import { KeywrightError } from '../../../src-shared/errors.ts';
+
+import { ignoreOurs, KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { plural } from '../../../src-shared/text.ts';
@@ -9,6 +10,7 @@ import type { PrivateKey, PublicKey } from '../../core/keys/algorithm.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { sameKey } from '../../core/keys/public-key.ts';
 import { isSecurityKey, SK_FLAG } from '../../core/keys/security-key.ts';
+import { toSeconds } from '../../core/time.ts';
 import { Agent, type AgentIdentity } from '../../devices/agent/agent.ts';
 import { displayPath } from '../../storage/paths.ts';
 import { type AppContext, perApp } from '../app-context.ts';
@@ -33,7 +35,7 @@ export const knownLimitsOf = perApp(() => new Map<string, KnownLimits>());
 
 /** The user certificates that lie with the key and haven't run out. */
 async function usableCertificates(context: AppContext, path: string): Promise<Certificate[]> {
-  const now = BigInt(Math.floor(context.now().getTime() / 1000));
+  const now = toSeconds(context.now());
   return ((await context.inventory.find(path))?.certificates ?? [])
     .flatMap(({ certificate }) => (certificate ? parseCertificate(Buffer.from(certificate, 'base64')) : []))
     .filter(({ kind, validBefore }) => kind === 'user' && validBefore > now);
@@ -140,10 +142,7 @@ export async function planAddToAgent(
 
 /** Whether the agent holds this key, plain or as a certificate. False when there is no agent. */
 export async function agentHolds({ env }: Context, key: PublicKey): Promise<boolean> {
-  const identities = await new Agent(env).list().catch((error: unknown) => {
-    if (error instanceof KeywrightError) return [];
-    throw error;
-  });
+  const identities = (await new Agent(env).list().catch(ignoreOurs)) ?? [];
   return identitiesOf(identities, key).length > 0;
 }
 

@@ -43,6 +43,8 @@ export async function readSource(context: AppContext, source: AuthorizedKeysSour
   if (!cache.last?.bytes.equals(bytes) || now - cache.last.at > FRESH_SECONDS)
     cache.last = { bytes, at: now, reading: surveyBytes(context, bytes, now) };
   return cache.last.reading.catch((error: unknown) => {
+    // The failure may be the worker's, and not these bytes'.
+    cache.last = undefined;
     throw locatedAt(source.name, error);
   });
 }

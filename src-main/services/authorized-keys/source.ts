@@ -1,4 +1,5 @@
 // Where an authorized_keys file is. The editor knows only this interface, and a local file is one kind.
+
 import { randomUUID } from 'node:crypto';
 import { dirname, join } from 'node:path';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
@@ -10,7 +11,7 @@ import { displayPath } from '../../storage/paths.ts';
 import { readSnapshot } from '../../storage/read-file.ts';
 import { FolderWatcher } from '../../storage/watch.ts';
 import { type AppContext, perApp } from '../app-context.ts';
-import { type Plan, planChanges } from '../plans/plan.ts';
+import { type Plan, planWithFolders } from '../plans/plan.ts';
 
 export const MAX_AUTHORIZED_KEYS_BYTES = 32 << 20;
 const OWN = 'found:authorized-keys';
@@ -50,15 +51,9 @@ function localSource(context: AppContext, path: string): AuthorizedKeysSource {
       stateOf(context).watcher.watch([context.sshDir, dirname(path)]);
       return (await readSnapshot(path, limit).catch(ignoreMissing))?.bytes;
     },
-    async plan(review, edits) {
+    plan(review, edits) {
       const edit = (fresh: Buffer | undefined): Buffer => applyEdits(fresh, edits);
-      const plan = await planChanges(context, review, [
-        { action: 'edit', path, edit, mode: PRIVATE_MODE, limit },
-      ]);
-      return {
-        ...plan,
-        apply: (job) => context.writer.ensureFolder(dirname(path)).then(() => plan.apply(job)),
-      };
+      return planWithFolders(context, review, [{ action: 'edit', path, edit, mode: PRIVATE_MODE, limit }]);
     },
   };
 }

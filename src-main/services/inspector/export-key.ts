@@ -1,20 +1,15 @@
 // A copy of a key, in the format that some other program wants.
+
 import type { ExportChoices } from '../../../src-shared/contract/inspector.ts';
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { platform } from '../../../src-shared/platform/platform.ts';
 import type { KeyFileFormat } from '../../core/key-files/format.ts';
-import {
-  encodePublicFile,
-  formatNamed,
-  holdsPrivateKey,
-  MAX_KEY_FILE_BYTES,
-} from '../../core/key-files/formats.ts';
+import { encodePublicFile, formatNamed } from '../../core/key-files/formats.ts';
 import { PUBLIC_MODE, type WriteChange } from '../../storage/changes.ts';
-import { ignoreMissing } from '../../storage/io-errors.ts';
+import { asItIsNow } from '../../storage/destination.ts';
 import { displayPath } from '../../storage/paths.ts';
-import { readSnapshot } from '../../storage/read-file.ts';
 import type { Context } from '../context.ts';
 import { withUnlocked } from '../keys/load-key.ts';
 import { protectionWarnings } from '../keys/protection.ts';
@@ -80,17 +75,6 @@ export async function exportText(source: LoadedSource, format: string): Promise<
   return (await publicContent(source, formatNamed(format))).toString();
 }
 
-/** The system's dialog has asked about replacing the file, but it can't know that a private key would be lost. */
-async function whatIsThere(path: string): Promise<WriteChange['over']> {
-  const existing = await readSnapshot(path, MAX_KEY_FILE_BYTES).catch(ignoreMissing);
-  if (!existing || !holdsPrivateKey(existing.bytes)) return existing ? { stamp: existing.stamp } : 'nothing';
-  throw new KeywrightError(
-    'file-exists',
-    `${path}: A private key is there, and an export never replaces one.`,
-    'Choose another name.',
-  );
-}
-
 function commandFor(
   context: Context,
   source: LoadedSource,
@@ -125,7 +109,7 @@ export async function planExport(
       `This key can’t be exported as ${format.title}.`,
       'Choose another format.',
     );
-  const over = await whatIsThere(path);
+  const over = await asItIsNow(path);
   const shown = displayPath(context, path);
   const title = `Export ${source.stem}`;
   const detail = `${format.secret ? 'Private' : 'Public'} key, ${format.title} format.`;

@@ -1,9 +1,11 @@
 // Any key, written into a key folder as clean OpenSSH files. The original is only read.
+
 import { join } from 'node:path';
 import type { ImportResult } from '../../../src-shared/contract/inspector.ts';
 import type { PlannedFile } from '../../../src-shared/contract/plans.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { DEFAULT_CIPHER, DEFAULT_ROUNDS } from '../../../src-shared/key-rules.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { notAKeyFile } from '../../core/key-files/formats.ts';
 import { opensshPrivate, requireCipher } from '../../core/key-files/openssh-private.ts';
@@ -112,7 +114,9 @@ function commandFor(
 ): string | undefined {
   if (!onDisk) return undefined;
   const convertIt = shellCommand('keywright-keygen', '-i', '-f', { path: displayPath(context, path) });
-  if (!file.unlock) return `${convertIt} > ${shellCommand({ path: publicPathOf(shown) })}`;
+  if (!file.unlock) return platform.shell.writingTo(convertIt, publicPathOf(shown));
+  // PowerShell has no way to keep a file private from its first byte.
+  if (!platform.hasUnixTools) return undefined;
   const target = shellCommand({ path: shown });
   return `(umask 077; ${convertIt} > ${target}) && ssh-keygen -y -f ${target} > ${shellCommand({ path: publicPathOf(shown) })}`;
 }

@@ -9,7 +9,7 @@ const IDLE_MS = 20_000;
 
 export class PassphraseAdviser {
   readonly #workers: Workers;
-  #worker: WorkerHandle<typeof Passphrase> | undefined;
+
   #timer: NodeJS.Timeout | undefined;
 
   constructor(workers: Workers) {
@@ -25,8 +25,7 @@ export class PassphraseAdviser {
   }
 
   #awake(): WorkerHandle<typeof Passphrase> {
-    const worker = this.#worker && !this.#worker.ended ? this.#worker : this.#workers.open(passphraseWorker);
-    this.#worker = worker;
+    const worker = this.#workers.shared(passphraseWorker);
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => worker.close(), IDLE_MS).unref();
     return worker;

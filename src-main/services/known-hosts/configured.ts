@@ -1,10 +1,17 @@
 // What ~/.ssh/config says about known hosts. Its names are read afresh, and never stored.
+
 import { isAbsolute } from 'node:path';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { type Endpoint, hostProblem, knownName, parseEndpoint } from '../../../src-shared/host-names.ts';
 import { type ConfigPlaces, expandPath } from '../ssh-config/config-paths.ts';
-import { configuredHosts, optionLines, optionValue, valuesOf } from '../ssh-config/query-config.ts';
-import { readSshConfig } from '../ssh-config/read-config.ts';
+import {
+  appliesTo,
+  configuredHosts,
+  optionLines,
+  optionValue,
+  valuesOf,
+} from '../ssh-config/query-config.ts';
+import { readSshConfig, type SshConfig } from '../ssh-config/read-config.ts';
 
 export interface ResolvedHost {
   /** The name under which `ssh` files its keys. */
@@ -13,6 +20,7 @@ export interface ResolvedHost {
 }
 
 export interface Configured {
+  /** `alias` is spelled as in the config, where letter case counts. */
   hosts: (ResolvedHost & { alias: string })[];
   /** Every name that a hashed line may be expected to stand for. */
   names: string[];
@@ -20,18 +28,36 @@ export interface Configured {
   paths: string[];
   hashByDefault: boolean;
   folders: string[];
+  /** The option, if any, that keeps `ssh HOST` from connecting directly. */
+  proxyOption(host: string): string | undefined;
+}
+
+const PROXY_OPTIONS = new Map([
+  ['proxyjump', 'ProxyJump'],
+  ['proxycommand', 'ProxyCommand'],
+]);
+
+/** Whichever of the two comes first wins, as ssh_config(5) says under ProxyJump. */
+function proxyOptionIn({ directives }: SshConfig, host: string): string | undefined {
+  const line = directives.find((each) => PROXY_OPTIONS.has(each.keyword) && appliesTo(each, host) === 'yes');
+  return line && valuesOf(line)[0]?.toLowerCase() !== 'none' ? PROXY_OPTIONS.get(line.keyword) : undefined;
 }
 
 export async function readConfigured(places: ConfigPlaces): Promise<Configured> {
   const config = await readSshConfig(places);
   const hosts = configuredHosts(config).map(({ alias, hostName, port = 22, hostKeyAlias }) => {
     const endpoint = { host: hostName.toLowerCase(), port };
-    return { alias: alias.toLowerCase(), endpoint, name: hostKeyAlias?.toLowerCase() ?? knownName(endpoint) };
+    return { alias, endpoint, name: hostKeyAlias?.toLowerCase() ?? knownName(endpoint) };
   });
   const valuesOfAll = (...options: string[]): string[] =>
     options.flatMap((option) => optionLines(config, option)).flatMap(valuesOf);
   const names = [
-    ...hosts.flatMap(({ name, alias, endpoint }) => [name, alias, endpoint.host, knownName(endpoint)]),
+    ...hosts.flatMap(({ name, alias, endpoint }) => [
+      name,
+      alias.toLowerCase(),
+      endpoint.host,
+      knownName(endpoint),
+    ]),
     // Blocks with a wildcard or a Match name hosts too.
     ...valuesOfAll('HostName', 'HostKeyAlias').map((name) => name.toLowerCase()),
     ...valuesOfAll('ProxyJump')
@@ -47,6 +73,7 @@ export async function readConfigured(places: ConfigPlaces): Promise<Configured> 
       .filter((path) => isAbsolute(path)),
     hashByDefault: /^(yes|true)$/i.test(optionValue(config, 'HashKnownHosts')?.[0] ?? ''),
     folders: config.folders,
+    proxyOption: (host) => proxyOptionIn(config, host),
   };
 }
 
@@ -67,6 +94,16 @@ export function resolveHost({ hosts }: Configured, typed: string): ResolvedHost 
   const name = knownName(endpoint);
   return (
     hosts.find((host) => host.name === name) ??
-    hosts.find(({ alias }) => alias === name) ?? { name, endpoint }
+    hosts.find(({ alias }) => alias.toLowerCase() === name) ?? { name, endpoint }
   );
+}
+
+/** What was typed may be an alias, or where several lead. One that leads there directly is enough. */
+export function proxyOptionFor({ hosts, proxyOption }: Configured, typed: string): string | undefined {
+  const name = literalName(typed);
+  const named = hosts.filter(({ alias }) => alias.toLowerCase() === name);
+  const leading = hosts.filter((host) => host.name === name || knownName(host.endpoint) === name);
+  const aliases = (named.length > 0 ? named : leading).map(({ alias }) => alias);
+  const options = (aliases.length > 0 ? aliases : [requireEndpoint(typed).host]).map(proxyOption);
+  return options.includes(undefined) ? undefined : options[0];
 }

@@ -1,16 +1,14 @@
 // From an operation on a file to a plan.
 import { dirname } from 'node:path';
-import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { MAX_KNOWN_HOSTS_BYTES } from '../../core/known-hosts/line.ts';
 import type { Operation, Tally } from '../../core/known-hosts/operations.ts';
-import { type EditChange, type FileChange, PRIVATE_MODE, PUBLIC_MODE } from '../../storage/changes.ts';
+import { type EditChange, PRIVATE_MODE, PUBLIC_MODE } from '../../storage/changes.ts';
 import { ignoreMissing } from '../../storage/io-errors.ts';
 import { displayPath } from '../../storage/paths.ts';
 import { readSnapshot } from '../../storage/read-file.ts';
 import type { Context } from '../context.ts';
-import { type Plan, planChanges } from '../plans/plan.ts';
 import { HOSTS_WORKER, isWritable, systemFolder } from './hosts-files.ts';
 
 const NOTHING = Buffer.alloc(0);
@@ -63,19 +61,6 @@ export async function hostsEdit(
       ? [`${shown} is saved as UTF-16, which ssh cannot read. Mend it on the Known hosts page.`]
       : [],
   };
-}
-
-export async function planHostsChanges(
-  context: Context,
-  review: Omit<Plan<Undoable>, 'files' | 'apply'>,
-  changes: FileChange[],
-): Promise<Plan<Undoable>> {
-  const plan = await planChanges(context, review, changes);
-  const apply = async (job: Job): Promise<Undoable> => {
-    for (const { path } of changes) await context.writer.ensureFolder(dirname(path));
-    return plan.apply(job);
-  };
-  return { ...plan, apply };
 }
 
 export function nothingToDo(message: string): KeywrightError {

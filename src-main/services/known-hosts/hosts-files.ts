@@ -47,7 +47,6 @@ class HostsFiles {
   /** Opened by the user since the app started. */
   readonly #chosen = new Set<string>();
   #configured: Promise<Configured> | undefined;
-  #worker: WorkerHandle<typeof HostsWorker> | undefined;
 
   constructor(context: AppContext) {
     this.#context = context;
@@ -58,8 +57,7 @@ class HostsFiles {
   }
 
   get worker(): WorkerHandle<typeof HostsWorker> {
-    if (!this.#worker || this.#worker.ended) this.#worker = this.#context.workers.open(HOSTS_WORKER);
-    return this.#worker;
+    return this.#context.workers.shared(HOSTS_WORKER);
   }
 
   /** As of the last `list`, or the last change that was noticed. */

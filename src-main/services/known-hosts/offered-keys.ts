@@ -1,4 +1,5 @@
 // Where a new host key comes from: the host itself, or something that the user pasted.
+
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import { knownName, parseEndpoint } from '../../../src-shared/host-names.ts';
@@ -10,20 +11,33 @@ import { type Offer, readOffers } from '../../core/known-hosts/offers.ts';
 import type * as FetchWorker from '../../workers/host-keys-fetch.worker.ts';
 import type { WorkerSpec } from '../../workers/workers.ts';
 import type { AppContext } from '../app-context.ts';
-import { resolveHost } from './configured.ts';
+import { type Configured, proxyOptionFor, resolveHost } from './configured.ts';
 import { hostsFilesOf } from './hosts-files.ts';
 
 const FETCH_WORKER: WorkerSpec<typeof FetchWorker> = { name: 'host-keys-fetch', isolation: 'thread' };
 const TIMEOUT_MS = 10_000;
 const MAX_SOURCE_BYTES = 1 << 20;
 
+/** From here, the address of a host behind a jump host may be some other machine's. */
+function requireDirectRoute(configured: Configured, typed: string): void {
+  const option = proxyOptionFor(configured, typed);
+  if (option === undefined) return;
+  throw new KeywrightError(
+    'not-allowed',
+    `Your ssh config reaches it through ${option}, and Keywright fetches keys only directly.`,
+    'Paste its key instead: run ssh-keyscan on the jump host, or ask the host’s admin.',
+  );
+}
+
 export async function fetchHostKeys(
   context: AppContext,
   job: Job,
   typed: string,
 ): Promise<{ source: FileRef; address?: string }> {
-  const { name, endpoint } = resolveHost(await hostsFilesOf(context).configured(), typed);
+  const configured = await hostsFilesOf(context).configured();
+  const { name, endpoint } = resolveHost(configured, typed);
   try {
+    requireDirectRoute(configured, typed);
     const fetched = await context.workers.run(
       FETCH_WORKER,
       'fetchKeys',
@@ -44,9 +58,8 @@ export async function fetchHostKeys(
   }
 }
 
-export async function offeredKeys(context: AppContext, source: string): Promise<Offer[]> {
-  const { bytes, name } = await context.files.read(source, MAX_SOURCE_BYTES);
-  try {
+export function offeredKeys(context: AppContext, source: string): Promise<Offer[]> {
+  return context.files.readAs(source, MAX_SOURCE_BYTES, async (bytes) => {
     if (mentionsPrivateKey(bytes))
       throw new KeywrightError(
         'bad-input',
@@ -60,7 +73,5 @@ export async function offeredKeys(context: AppContext, source: string): Promise<
       'It holds no host key that ssh takes.',
       'Use the output of ssh-keyscan, or a .pub file from the host’s /etc/ssh.',
     );
-  } catch (error) {
-    throw locatedAt(name, error);
-  }
+  });
 }

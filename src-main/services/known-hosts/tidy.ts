@@ -1,4 +1,5 @@
 // The changes that trust nothing new: remove, revoke, hash, clean and mend.
+
 import { stat } from 'node:fs/promises';
 import type { CleanKind, PlainCopies } from '../../../src-shared/contract/known-hosts.ts';
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
@@ -8,12 +9,13 @@ import { plural } from '../../../src-shared/text.ts';
 import type { Operation } from '../../core/known-hosts/operations.ts';
 import { ignoreMissing } from '../../storage/io-errors.ts';
 import { displayPath } from '../../storage/paths.ts';
+import { stampOf } from '../../storage/read-file.ts';
 import { followLinks } from '../../storage/sibling.ts';
 import type { AppContext } from '../app-context.ts';
-import { type Plan, planChanges } from '../plans/plan.ts';
+import { type Plan, planChanges, planWithFolders } from '../plans/plan.ts';
 import { setOptionChange } from '../ssh-config/edit-config.ts';
 import { literalName } from './configured.ts';
-import { hostsEdit, nothingToDo, planHostsChanges } from './edit-hosts.ts';
+import { hostsEdit, nothingToDo } from './edit-hosts.ts';
 import { HOSTS_WORKER, hostsFilesOf } from './hosts-files.ts';
 
 type Planned = Promise<Plan<Undoable>>;
@@ -46,7 +48,7 @@ async function planOperation(
     action: 'Remove',
   };
   const facts = wording.facts?.(plural(replaced, 'line'));
-  return planHostsChanges(
+  return planWithFolders(
     context,
     { title, facts, warnings, command, confirmation: unrevokes ? confirmation : undefined },
     [change],
@@ -137,25 +139,30 @@ export async function planHash(context: AppContext, job: Job, path: string, setO
   ];
   if (changes.length === 0) throw nothingToDo('No line is left that can be hashed.');
   const command = shellCommand('ssh-keygen', '-H', '-f', { path: displayPath(context, path) });
-  return planHostsChanges(
+  return planWithFolders(
     context,
     { title: 'Hash known hosts', facts: [['Hashes', plural(replaced, 'line')]], warnings, command },
     changes,
   );
 }
 
+interface OldFile {
+  path: string;
+  stamp: string;
+}
+
 /** The places where the names of a hashed file can still be read. */
 async function findCopies(
   { history, workers }: AppContext,
   path: string,
-): Promise<{ old: string[]; backups: string[] }> {
+): Promise<{ old: OldFile[]; backups: string[] }> {
   const paths = [...new Set([path, await followLinks(path)])];
   const olds = paths.map((each) => `${each}.old`);
-  const old: string[] = [];
+  const old: OldFile[] = [];
   for (const candidate of olds) {
     const stats = await stat(candidate).catch(ignoreMissing);
     if (stats?.isFile() && (await workers.run(HOSTS_WORKER, 'summary', candidate)).hashable > 0)
-      old.push(candidate);
+      old.push({ path: candidate, stamp: stampOf(stats) });
   }
   const entries = await Promise.all([...paths, ...olds].map((each) => history.entriesWithBackupOf(each)));
   return { old, backups: [...new Set(entries.flat())] };
@@ -163,7 +170,7 @@ async function findCopies(
 
 export async function plainCopies(context: AppContext, path: string): Promise<PlainCopies> {
   const { old, backups } = await findCopies(context, path);
-  return { old: old.map((each) => displayPath(context, each)), backups: backups.length };
+  return { old: old.map((each) => displayPath(context, each.path)), backups: backups.length };
 }
 
 export async function planRemoveCopies(context: AppContext, path: string): Planned {
@@ -179,7 +186,7 @@ export async function planRemoveCopies(context: AppContext, path: string): Plann
   const plan = await planChanges(
     context,
     review,
-    old.map((each) => ({ action: 'delete', path: each })),
+    old.map((each) => ({ action: 'delete', ...each })),
   );
   const apply = async (job: Job): Promise<Undoable> => {
     await plan.apply(job);

@@ -1,4 +1,5 @@
 // The changes that grant trust. Main itself asks before each, and shows the fingerprints that it has worked out.
+
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { fingerprintsIn, hasFingerprint, splitHostPatterns } from '../../../src-shared/host-names.ts';
@@ -13,9 +14,10 @@ import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
 import type { Confirmation } from '../context.ts';
 import type { Plan } from '../plans/plan.ts';
+import { planWithFolders } from '../plans/plan.ts';
 import { type FoundHost, findHost } from './browse.ts';
 import { literalName, resolveHost } from './configured.ts';
-import { type HostsEdit, hostsEdit, nothingToDo, planHostsChanges } from './edit-hosts.ts';
+import { type HostsEdit, hostsEdit, nothingToDo } from './edit-hosts.ts';
 import { hostsFilesOf } from './hosts-files.ts';
 import { offeredKeys } from './offered-keys.ts';
 
@@ -62,7 +64,7 @@ function planTrust(
   ];
   const paths = edits.map(({ change }) => displayPath(context, change.path));
   const detail = [...question.detail, `This changes ${paths.join(' and ')}.`, ...warnings].map(visibleText);
-  return planHostsChanges(
+  return planWithFolders(
     context,
     { title, warnings, confirmation: { ...question, detail } },
     edits.map(({ change }) => change),

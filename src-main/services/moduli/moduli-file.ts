@@ -1,4 +1,5 @@
 // Looking into a moduli file, checking its primes, and dropping lines from it.
+
 import { basename, dirname, join } from 'node:path';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { DroppedModuli, ModuliFileView } from '../../../src-shared/contract/moduli.ts';
@@ -13,8 +14,9 @@ import { roundCost } from '../../core/moduli/screen.ts';
 import { cleanText } from '../../core/text/clean-text.ts';
 import { applyLineEdits, LineFile } from '../../core/text/line-file.ts';
 import { PUBLIC_MODE } from '../../storage/changes.ts';
+import { asItIsNow } from '../../storage/destination.ts';
 import { displayPath } from '../../storage/paths.ts';
-import { asItIsNow, pathExists } from '../../storage/read-file.ts';
+import { pathExists } from '../../storage/read-file.ts';
 import { type AppContext, perApp } from '../app-context.ts';
 import { diffFiles } from '../plans/diff.ts';
 import { type Plan, planChanges } from '../plans/plan.ts';

@@ -1,5 +1,5 @@
 // The window's one long job: sieve and screen until each size has its primes. It outlives the window, and the app.
-import { rm } from 'node:fs/promises';
+
 import { join } from 'node:path';
 import * as z from 'zod';
 import { type ModuliJobView, type ModuliOrder, moduliOrder } from '../../../src-shared/contract/moduli.ts';
@@ -8,8 +8,8 @@ import { formatRecord, hexBits, type ModulusRecord, parseRecord, toHex } from '.
 import { candidatesPerPrime, roundCost } from '../../core/moduli/screen.ts';
 import { candidates, newSieve, randomStart, type Sieve, sieveDepth } from '../../core/moduli/sieve.ts';
 import { parseStartPoint } from '../../core/moduli/start-point.ts';
-import { atPath } from '../../storage/io-errors.ts';
-import { readOwnFile, writeOwnFile } from '../../storage/own-files.ts';
+import { takingTurns } from '../../core/turns.ts';
+import { readOwnFile, removeOwnFile, writeOwnFile } from '../../storage/own-files.ts';
 import { type AppContext, perApp } from '../app-context.ts';
 import { runSieve } from './run-sieve.ts';
 import { screenCandidates } from './screen-candidates.ts';
@@ -66,7 +66,7 @@ class ModuliJob {
   #run: { controller: AbortController; ended: Promise<void> } | undefined;
   #label = '';
   #failure: Failure | undefined;
-  #saving: Promise<unknown> = Promise.resolve();
+  readonly #inTurn = takingTurns();
   #savedAt = 0;
   #toldAt = 0;
 
@@ -119,7 +119,10 @@ class ModuliJob {
       work: 0,
       seconds: 0,
     };
-    await this.#save(this.#record);
+    await this.#save(this.#record).catch((error: unknown) => {
+      this.#record = undefined;
+      throw error;
+    });
     await this.resume();
   }
 
@@ -147,7 +150,7 @@ class ModuliJob {
   async discard(): Promise<void> {
     if (!(await this.#load())) return;
     await this.pause();
-    await atPath(this.#path, () => rm(this.#path, { force: true }));
+    await removeOwnFile(this.#path);
     this.#record = undefined;
     this.#context.changed('server');
   }
@@ -160,9 +163,7 @@ class ModuliJob {
 
   #save(record: JobRecord): Promise<void> {
     this.#savedAt = performance.now();
-    const saved = this.#saving.then(() => writeOwnFile(this.#path, record));
-    this.#saving = saved.catch(() => undefined);
-    return saved;
+    return this.#inTurn(() => writeOwnFile(this.#path, record));
   }
 
   #fail(error: unknown): void {

@@ -2,10 +2,9 @@ import { basename } from 'node:path';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import type { PublicKey } from '../../core/keys/algorithm.ts';
-import { wipe } from '../../core/keys/private-key.ts';
 import { tokenKeyType } from '../../devices/pkcs11/key-types.ts';
 import type { Context } from '../context.ts';
-import { loadKeyFile, requirePrivateMode, unlockKey } from '../keys/load-key.ts';
+import { loadKeyFile, requirePrivateMode, withUnlocked } from '../keys/load-key.ts';
 import { type Pkcs11Token, withLibrary } from './library.ts';
 
 export interface Upload {
@@ -40,8 +39,7 @@ export async function uploadKey(
   requirePrivateMode(loaded);
   return withLibrary(context, job, upload.library, async (tokens) => {
     const token = chooseToken(tokens, upload);
-    const { key, comment } = await unlockKey(context, job, loaded);
-    try {
+    return withUnlocked(context, job, loaded, async ({ key, comment }) => {
       tokenKeyType(key.algorithm);
       await token.login('store a key');
       await token.store(
@@ -49,8 +47,6 @@ export async function uploadKey(
         upload.label ?? (comment?.length ? comment : Buffer.from(basename(upload.path))),
       );
       return { token: token.label, key: key.publicKey };
-    } finally {
-      wipe(key);
-    }
+    });
   });
 }

@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import type { PlannedFile, Review, Undoable } from '../../../src-shared/contract/plans.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import type { FileChange } from '../../storage/changes.ts';
@@ -48,4 +49,24 @@ export async function planChanges(
     files: await Promise.all(changes.map((change) => describeChange(context, change))),
     apply: () => context.writer.commit(review.title, changes),
   };
+}
+
+/** Commits changes to files that may be the first in their folders. */
+export async function commitWithFolders(
+  { writer }: Context,
+  title: string,
+  changes: FileChange[],
+): Promise<Undoable> {
+  for (const { path } of changes) await writer.ensureFolder(dirname(path));
+  return writer.commit(title, changes);
+}
+
+/** `planChanges`, for such files. */
+export async function planWithFolders(
+  context: Context,
+  review: Omit<Plan<Undoable>, 'files' | 'apply'>,
+  changes: FileChange[],
+): Promise<Plan<Undoable>> {
+  const plan = await planChanges(context, review, changes);
+  return { ...plan, apply: () => commitWithFolders(context, review.title, changes) };
 }

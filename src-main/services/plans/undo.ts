@@ -46,7 +46,8 @@ export async function undo(context: AppContext, entry: string): Promise<void> {
     await context.vouch({ title: `Undo “${title}”?`, detail, action: 'Undo' });
   }
   await context.writer.commit(`Undo: ${title}`, changes, { backUp: false });
-  await context.history.forget(entry);
+  // The undo stands even if it can't be noted. A second one would find the files changed.
+  await context.history.forget(entry).catch(() => undefined);
   await context.activity.markUndone(entry).catch(() => undefined);
   context.changed('activity');
 }

@@ -1,11 +1,12 @@
 // Which lists are open, and the worker that holds them.
+
 import { basename, dirname, join } from 'node:path';
 import * as z from 'zod';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { Output } from '../../../src-shared/contract/index.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { isReservedName } from '../../../src-shared/key-rules.ts';
-import { readOwnFile, writeOwnFile } from '../../storage/own-files.ts';
+import { OwnDocument } from '../../storage/own-files.ts';
 import { pathExists } from '../../storage/read-file.ts';
 import { FolderWatcher } from '../../storage/watch.ts';
 import type { OpenList } from '../../workers/revocation/editor.ts';
@@ -16,32 +17,35 @@ import { ledgerPath } from '../certificates/ledger.ts';
 import type { KeyEntry } from '../keys/key-entry.ts';
 
 const VERSION = 1;
-const storedSchema = z.looseObject({ version: z.literal(VERSION), lists: z.array(z.string()) });
-const spec: WorkerSpec<typeof RevocationWorker> = { name: 'revocation', isolation: 'thread' };
+const storedSchema = z.looseObject({ version: z.literal(VERSION), lists: z.array(z.string()).default([]) });
+const spec: WorkerSpec<typeof RevocationWorker> = {
+  name: 'revocation',
+  isolation: 'thread',
+  crashHint: 'Changes that were not saved are lost. Make them again.',
+};
 
 class Lists {
   readonly #context: AppContext;
-  readonly #storedPath: string;
+  readonly #stored: OwnDocument<z.infer<typeof storedSchema>>;
   readonly #watcher: FolderWatcher;
   /** Named by the user and not saved yet. These aren't stored. */
   #unsaved: string[] = [];
-  #lastUpdate: Promise<unknown> = Promise.resolve();
-  #worker: { handle: WorkerHandle<typeof RevocationWorker>; keys?: KeyEntry[] } | undefined;
+
+  /** Which worker was last told of which keys. */
+  #told: { worker: WorkerHandle<typeof RevocationWorker>; entries: KeyEntry[] } | undefined;
 
   constructor(context: AppContext) {
     this.#context = context;
-    this.#storedPath = join(context.dataDir, 'revocation.json');
+    this.#stored = new OwnDocument(join(context.dataDir, 'revocation.json'), VERSION, storedSchema.parse);
     this.#watcher = new FolderWatcher(() => context.changed('revocation'));
   }
 
   /** It is shared and holds the staged changes, so no call to it is given a job that could kill it. */
   async worker(): Promise<WorkerHandle<typeof RevocationWorker>> {
-    if (!this.#worker || this.#worker.handle.ended)
-      this.#worker = { handle: this.#context.workers.open(spec) };
-    const worker = this.#worker;
+    const worker = this.#context.workers.shared(spec);
     const entries = await this.#context.inventory.entries();
-    if (worker.keys !== entries) {
-      worker.keys = entries;
+    if (this.#told?.worker !== worker || this.#told.entries !== entries) {
+      this.#told = { worker, entries };
       const keys = entries.flatMap(({ name, key, privateFile, certificates }) =>
         key
           ? {
@@ -52,21 +56,20 @@ class Lists {
             }
           : [],
       );
-      await worker.handle.call('setSurroundings', { ledger: ledgerPath(this.#context), keys });
+      await worker.call('setSurroundings', { ledger: ledgerPath(this.#context), keys });
     }
-    return worker.handle;
+    return worker;
   }
 
   async paths(): Promise<string[]> {
-    await this.#lastUpdate;
-    const paths = [...new Set([...this.#unsaved, ...(await this.#stored()).lists])];
+    const paths = [...new Set([...this.#unsaved, ...(await this.#stored.read()).lists])];
     this.#watcher.watch(paths.map((path) => dirname(path)));
     return paths;
   }
 
   /** It is asked at every launch, so it starts no worker unless there can be something to tell. */
   async pending(): Promise<Output<'revocation.pending'>> {
-    if (!this.#worker && !(await pathExists(ledgerPath(this.#context)))) return { unsaved: [], unlisted: 0 };
+    if (!this.#told && !(await pathExists(ledgerPath(this.#context)))) return { unsaved: [], unlisted: 0 };
     const { staged, unlisted } = await (await this.worker()).call('pending', [
       ...(await this.paths()),
       this.usualPath,
@@ -89,7 +92,7 @@ class Lists {
     // A list that has been saved and is now missing must never pass for an empty one.
     const isNew =
       this.#unsaved.includes(path) ||
-      (path === this.usualPath && !(await this.#stored()).lists.includes(path));
+      (path === this.usualPath && !(await this.#stored.read()).lists.includes(path));
     return { path, isNew };
   }
 
@@ -118,22 +121,11 @@ class Lists {
     await this.#update(path, (others) => others);
   }
 
-  async #stored(): Promise<z.infer<typeof storedSchema>> {
-    return (
-      (await readOwnFile(this.#storedPath, VERSION, storedSchema.parse)) ?? { version: VERSION, lists: [] }
-    );
-  }
-
-  #update(path: string, change: (others: string[]) => string[]): Promise<void> {
-    const update = this.#lastUpdate.then(async () => {
-      const stored = await this.#stored();
-      const updated = { ...stored, lists: change(stored.lists.filter((other) => other !== path)) };
-      await writeOwnFile(this.#storedPath, updated);
-      this.#unsaved = this.#unsaved.filter((other) => other !== path);
-      this.#context.changed('revocation');
-    });
-    this.#lastUpdate = update.catch(() => undefined);
-    return update;
+  async #update(path: string, change: (others: string[]) => string[]): Promise<void> {
+    const isOther = (other: string): boolean => other !== path;
+    await this.#stored.update((stored) => ({ ...stored, lists: change(stored.lists.filter(isOther)) }));
+    this.#unsaved = this.#unsaved.filter(isOther);
+    this.#context.changed('revocation');
   }
 }
 

@@ -1,4 +1,4 @@
-import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { KeyOrCertificate } from '../../core/certificates/certificate.ts';
 import { MAX_KEY_FILE_BYTES, notAKeyFile, publicKeysIn } from '../../core/key-files/formats.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
@@ -38,14 +38,12 @@ export async function subjectsIn(bytes: Buffer): Promise<NamedSubject[]> {
 export async function readSubjects(context: AppContext, files: string[]): Promise<NamedSubject[]> {
   const subjects: NamedSubject[] = [];
   for (const file of files) {
-    const { bytes, name } = await context.files.read(file, MAX_KEY_FILE_BYTES);
-    try {
-      const found = await subjectsIn(bytes);
-      if (found.length === 0) throw notAKeyFile();
-      subjects.push(...found);
-    } catch (error) {
-      throw locatedAt(name, error);
-    }
+    const found = await context.files.readAs(file, MAX_KEY_FILE_BYTES, async (bytes) => {
+      const held = await subjectsIn(bytes);
+      if (held.length === 0) throw notAKeyFile();
+      return held;
+    });
+    subjects.push(...found);
   }
   return subjects;
 }

@@ -1,4 +1,5 @@
 // A server's host keys: which there should be, and making one that is missing.
+
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
@@ -12,6 +13,7 @@ import { chooseAlgorithm } from '../../core/keys/algorithms.ts';
 import { wipe } from '../../core/keys/private-key.ts';
 import { cleanText } from '../../core/text/clean-text.ts';
 import type { WriteChange } from '../../storage/changes.ts';
+import { asItIsNow } from '../../storage/destination.ts';
 import { atPath, ignoreMissing } from '../../storage/io-errors.ts';
 import { pathExists, readSnapshot, stampOf } from '../../storage/read-file.ts';
 import type { Context } from '../context.ts';
@@ -58,7 +60,7 @@ export async function makeHostKey(
     const changes = [
       { ...(await privateFileChange(context, job, save)), resetMode: true },
       // A .pub without its private key is a leftover.
-      publicFileChange(publicPathOf(path), key.publicKey, comment, 'anything'),
+      publicFileChange(publicPathOf(path), key.publicKey, comment, await asItIsNow(publicPathOf(path))),
     ];
     return { key: key.publicKey, changes };
   } finally {

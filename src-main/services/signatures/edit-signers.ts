@@ -1,5 +1,5 @@
 // The plans that change an allowed signers file. Lines that they don't name keep their bytes.
-import { dirname } from 'node:path';
+
 import type { Input } from '../../../src-shared/contract/index.ts';
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import type { LineRef } from '../../../src-shared/contract/signatures.ts';
@@ -32,7 +32,7 @@ import { loadShownSigners } from '../../storage/signature-files.ts';
 import type { TrustFiles } from '../../workers/signatures.worker.ts';
 import type { Context } from '../context.ts';
 import { gitSettingChanges, readGitSettings } from '../git/settings.ts';
-import { describeChange, type Plan, planChanges } from '../plans/plan.ts';
+import { commitWithFolders, describeChange, type Plan, planChanges } from '../plans/plan.ts';
 import { revokeKeysChange } from '../revocation/add-to-list.ts';
 import { describeGitChange } from './git-review.ts';
 import { usualRevocationsPath } from './trust-files.ts';
@@ -48,16 +48,6 @@ function editOf(path: string, edit: EditChange['edit']): EditChange {
 export function signersChange(path: string, file: LineFile, changes: LineChanges): EditChange {
   const edits = file.plan(changes);
   return editOf(path, (fresh) => applyLineEdits(fresh, edits));
-}
-
-/** Commits changes to files that may be the first in their folders. */
-export async function commitWithFolders(
-  { writer }: Context,
-  title: string,
-  changes: EditChange[],
-): Promise<Undoable> {
-  for (const { path } of changes) await writer.ensureFolder(dirname(path));
-  return writer.commit(title, changes);
 }
 
 async function fileWithLine(path: string, { number, checksum }: LineRef): Promise<LineFile> {

@@ -1,4 +1,3 @@
-import { dirname } from 'node:path';
 import type { Input } from '../../../src-shared/contract/index.ts';
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import type { GitSetUp } from '../../../src-shared/contract/signatures.ts';
@@ -26,10 +25,10 @@ import {
 } from '../git/settings.ts';
 import { publicPathOf } from '../keys/key-paths.ts';
 import { loadKeyFile, requirePrivateMode } from '../keys/load-key.ts';
-import { describeChange, type Plan, planChanges } from '../plans/plan.ts';
+import { commitWithFolders, describeChange, type Plan, planWithFolders } from '../plans/plan.ts';
 import { signerSourceOf } from '../signers/known-signers.ts';
 import type { SignerSource } from '../signers/open-signer.ts';
-import { commitWithFolders, signersChange, signersFileAt } from './edit-signers.ts';
+import { signersChange, signersFileAt } from './edit-signers.ts';
 import { describeGitChange } from './git-review.ts';
 import { publicKeyAt } from './sign.ts';
 import { publicHalfOf } from './signing-key.ts';
@@ -171,7 +170,7 @@ export async function planEmptyRevocations(context: AppContext): Promise<Plan<Un
   const path = gitSettingPath(context, (await readGitSettings(context))?.['gpg.ssh.revocationFile']);
   if (path === undefined) throw new KeywrightError('not-found', 'git names no revocation file.');
   const warning = 'Keys that the missing list revoked are no longer revoked. If you can, restore it instead.';
-  const plan = await planChanges(
+  return planWithFolders(
     context,
     {
       title: 'Start an empty list of revoked keys',
@@ -184,5 +183,4 @@ export async function planEmptyRevocations(context: AppContext): Promise<Plan<Un
     },
     [{ action: 'write', path, content: Buffer.alloc(0), over: 'nothing', mode: PUBLIC_MODE }],
   );
-  return { ...plan, apply: (job) => context.writer.ensureFolder(dirname(path)).then(() => plan.apply(job)) };
 }

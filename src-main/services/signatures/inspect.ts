@@ -1,5 +1,5 @@
 import type { Output } from '../../../src-shared/contract/index.ts';
-import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { hasCode, KeywrightError } from '../../../src-shared/errors.ts';
 import { holdsPrivateKey, MAX_KEY_FILE_BYTES, publicKeysIn } from '../../core/key-files/formats.ts';
 import {
   MAX_ALLOWED_SIGNERS_BYTES,
@@ -46,21 +46,16 @@ export async function inspectSignatures(
   };
 }
 
-export async function readSignerKey(
-  { files }: AppContext,
-  id: string,
-): Promise<Output<'signatures.readKey'>> {
-  const { bytes, name } = await files.read(id, MAX_KEY_FILE_BYTES);
-  const found = await publicKeysIn(bytes).catch((error: unknown) => {
-    throw locatedAt(name, error);
+export function readSignerKey({ files }: AppContext, id: string): Promise<Output<'signatures.readKey'>> {
+  return files.readAs(id, MAX_KEY_FILE_BYTES, async (bytes) => {
+    const found = await publicKeysIn(bytes);
+    const [entry, second] = found;
+    if (entry?.key.algorithm.ssh1) throw new KeywrightError('format-unsupported', 'An SSH-1 key can’t sign.');
+    if (entry && !second) return { ...signerKeyView(entry), comment: entry.comment.toString() };
+    throw new KeywrightError(
+      'bad-input',
+      `It holds ${second ? `${found.length} keys` : 'no public key'}.`,
+      'Give one key, such as a .pub file.',
+    );
   });
-  const [entry, second] = found;
-  if (entry?.key.algorithm.ssh1)
-    throw new KeywrightError('format-unsupported', `${name}: An SSH-1 key can’t sign.`);
-  if (entry && !second) return { ...signerKeyView(entry), comment: entry.comment.toString() };
-  throw new KeywrightError(
-    'bad-input',
-    `${name}: It holds ${second ? `${found.length} keys` : 'no public key'}.`,
-    'Give one key, such as a .pub file.',
-  );
 }

@@ -17,8 +17,9 @@ import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { keyTitle, sameKey } from '../../core/keys/public-key.ts';
 import { signDigest } from '../../core/signatures/sshsig.ts';
 import { toSeconds } from '../../core/time.ts';
+import type { WriteChange } from '../../storage/changes.ts';
+import { asItIsNow } from '../../storage/destination.ts';
 import { displayPath } from '../../storage/paths.ts';
-import { pathExists } from '../../storage/read-file.ts';
 import type { AppContext } from '../app-context.ts';
 import { loadKeyFile, requireKeyFile } from '../keys/load-key.ts';
 import type { Plan } from '../plans/plan.ts';
@@ -78,7 +79,8 @@ function purposeOf(context: AppContext, { subject, namespace }: Request, targets
           ...lines.slice(0, SHOWN_TEXT_LINES),
         ]
       : targets.map(
-          ({ path, replace }) => `${displayPath(context, path)}${replace ? ' (replaces its .sig)' : ''}`,
+          ({ path, over }) =>
+            `${displayPath(context, path)}${over === 'nothing' ? '' : ' (replaces its .sig)'}`,
         );
   return {
     action: 'text' in subject ? 'sign this text' : `sign ${plural(targets.length, 'file')}`,
@@ -88,8 +90,8 @@ function purposeOf(context: AppContext, { subject, namespace }: Request, targets
 
 interface Target {
   path: string;
-  /** It has a signature already. */
-  replace: boolean;
+  /** What its signature replaces. */
+  over: WriteChange['over'];
 }
 
 async function targetsOf({ files }: AppContext, { subject }: Request): Promise<Target[]> {
@@ -102,7 +104,7 @@ async function targetsOf({ files }: AppContext, { subject }: Request): Promise<T
       'Leave the .sig files out.',
     );
   }
-  return Promise.all([...paths].map(async (path) => ({ path, replace: await pathExists(`${path}.sig`) })));
+  return Promise.all([...paths].map(async (path) => ({ path, over: await asItIsNow(`${path}.sig`) })));
 }
 
 async function digestsOf(
@@ -194,7 +196,7 @@ export async function planSign(context: AppContext, request: Request): Promise<P
         return { files: [], armored: `${await sign(digest(hash, subject.text))}`, trustLine };
       for (const file of hashed) {
         job.signal.throwIfAborted();
-        changes.push(signatureChange(file.path, await sign(file.digest), file.replace));
+        changes.push(signatureChange(file.path, await sign(file.digest), file.over));
       }
     } finally {
       await signer.close();
@@ -213,8 +215,8 @@ export async function planSign(context: AppContext, request: Request): Promise<P
       ['Hash', hash.replace('sha', 'SHA-')],
     ],
     files: targets.map(
-      ({ path, replace }): PlannedFile => ({
-        action: replace ? 'replace' : 'create',
+      ({ path, over }): PlannedFile => ({
+        action: over === 'nothing' ? 'create' : 'replace',
         path: displayPath(context, `${path}.sig`),
       }),
     ),

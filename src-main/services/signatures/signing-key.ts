@@ -1,5 +1,5 @@
 // What the command line, the window and git's set-up share about signing.
-import { KeywrightError } from '../../../src-shared/errors.ts';
+import { ignoreOurs } from '../../../src-shared/errors.ts';
 import type { KeyOrCertificate } from '../../core/certificates/certificate.ts';
 import { PUBLIC_MODE, type WriteChange } from '../../storage/changes.ts';
 import { ignoreMissing } from '../../storage/io-errors.ts';
@@ -13,18 +13,12 @@ import { loadKeyFile } from '../keys/load-key.ts';
 export async function publicHalfOf(path: string): Promise<KeyOrCertificate | undefined> {
   const loaded = await loadKeyFile(path).catch(ignoreMissing);
   const beside =
-    loaded && !loaded.file.unlock ? undefined : await loadKeyFile(publicPathOf(path)).catch(unlessOurs);
+    loaded && !loaded.file.unlock ? undefined : await loadKeyFile(publicPathOf(path)).catch(ignoreOurs);
   const { publicKey, certificate } = (beside ?? loaded ?? (await loadKeyFile(path))).file;
   return publicKey && { key: publicKey, certificate };
 }
 
-function unlessOurs(error: unknown): undefined {
-  if (error instanceof KeywrightError) return undefined;
-  throw error;
-}
-
 /** Puts a signature beside its file. */
-export function signatureChange(signedPath: string, content: Buffer, replace: boolean): WriteChange {
-  const over = replace ? 'anything' : 'nothing';
+export function signatureChange(signedPath: string, content: Buffer, over: WriteChange['over']): WriteChange {
   return { action: 'write', path: `${signedPath}.sig`, content, over, mode: PUBLIC_MODE, remakeable: true };
 }

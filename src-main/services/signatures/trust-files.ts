@@ -68,11 +68,7 @@ export async function trustFiles(
   return { signers, revocations };
 }
 
-const readerOf = perApp((): { worker?: WorkerHandle<typeof work> } => ({}));
-
 /** It stays, so that a long list is parsed once and not for each page. */
 export function trustReader(context: AppContext): WorkerHandle<typeof work> {
-  const reader = readerOf(context);
-  if (!reader.worker || reader.worker.ended) reader.worker = context.workers.open(SIGNATURE_WORK);
-  return reader.worker;
+  return context.workers.shared(SIGNATURE_WORK);
 }

@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { Input } from '../../../src-shared/contract/index.ts';
 import type { SignedPair, Verification } from '../../../src-shared/contract/signatures.ts';
-import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { hasCode, KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { platform } from '../../../src-shared/platform/platform.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
@@ -85,11 +85,8 @@ export async function pairFiles(context: AppContext, ids: string[]): Promise<Sig
   };
 }
 
-export async function signatureBehind({ files }: AppContext, id: string): Promise<SshSignature> {
-  const { bytes, name } = await files.read(id, MAX_SIGNATURE_BYTES, BESIDE);
-  return readSignature(bytes).catch((error: unknown) => {
-    throw locatedAt(name, error);
-  });
+export function signatureBehind({ files }: AppContext, id: string): Promise<SshSignature> {
+  return files.readAs(id, MAX_SIGNATURE_BYTES, readSignature, BESIDE);
 }
 
 /** The last file's hash is kept, so that trusting its signer or changing the date doesn't read it all again. */

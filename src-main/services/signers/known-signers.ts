@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { basename } from 'node:path';
 import type { SignerView } from '../../../src-shared/contract/signers.ts';
-import { KeywrightError } from '../../../src-shared/errors.ts';
+import { ignoreOurs } from '../../../src-shared/errors.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { keyTitle } from '../../core/keys/public-key.ts';
@@ -50,10 +50,7 @@ export function signerSourceOf(context: AppContext, id: string): SignerSource {
 export async function listSigners(context: AppContext, search: string): Promise<SignerView[]> {
   const matches = keyMatcher(search);
   const files = (await context.inventory.entries()).filter((entry) => entry.privateFile && matches(entry));
-  const identities = await new Agent(context.env).list().catch((error: unknown) => {
-    if (error instanceof KeywrightError) return [];
-    throw error;
-  });
+  const identities = (await new Agent(context.env).list().catch(ignoreOurs)) ?? [];
   const inAgent = identities.flatMap(({ entry, comment }) =>
     entry && !entry.certificate
       ? grantSigner(context, { kind: 'agent', publicKey: entry.key }, comment.toString() || 'No comment')

@@ -1,4 +1,5 @@
 // "Use this key for a host": a Host block, placed where it takes effect and changes no other host.
+
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
@@ -7,7 +8,7 @@ import { LineFile } from '../../core/text/line-file.ts';
 import { fileChanged } from '../../storage/io-errors.ts';
 import type { Context } from '../context.ts';
 import { type KeyEntry, publicKeyOf } from '../keys/key-entry.ts';
-import { type Plan, planChanges } from '../plans/plan.ts';
+import { type Plan, planWithFolders } from '../plans/plan.ts';
 import { pathValue } from './config-paths.ts';
 import { configEdit, insertLines, keywordAt } from './edit-config.ts';
 import { describeSetting, fileLinesOf } from './file-lines.ts';
@@ -152,16 +153,13 @@ export async function planHost(
     title: `Use ${entry.name} for ${host}`,
     warnings: warningsFor(context, config, entry, host, own),
   };
-  const plan = await planChanges(context, review, [change]);
+  const plan = await planWithFolders(context, review, [change]);
   const detail = atTop
     ? 'The first value wins, so the block goes to the top. “Host *” keeps the lines below it applying to every host.'
     : undefined;
   return {
     ...plan,
     files: plan.files.map((file) => ({ ...file, detail })),
-    async apply(job) {
-      await context.writer.ensureFolder(context.sshDir);
-      return { ...(await plan.apply(job)), command: shellCommand('ssh', host) };
-    },
+    apply: async (job) => ({ ...(await plan.apply(job)), command: shellCommand('ssh', host) }),
   };
 }

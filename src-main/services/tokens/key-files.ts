@@ -1,4 +1,5 @@
 // Key files whose secret is on a token: what is known of one, testing it, and changing its flags.
+
 import { randomBytes } from 'node:crypto';
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import type { KeyUse, TokenKeyView } from '../../../src-shared/contract/tokens.ts';
@@ -14,7 +15,7 @@ import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
 import { rewriteKeyChange } from '../keys/change-key.ts';
 import { type KeyEntry, publicKeyOf, requirePrivateFile } from '../keys/key-entry.ts';
-import { type LoadedKeyFile, loadKeyFile, type OpenKey, unlockKey } from '../keys/load-key.ts';
+import { type LoadedKeyFile, loadKeyFile, type OpenKey, withUnlocked } from '../keys/load-key.ts';
 import { publicKeyView } from '../keys/public-key-view.ts';
 import type { Plan } from '../plans/plan.ts';
 import { noteKeys, readNotes, tokenLabel } from './key-notes.ts';
@@ -66,13 +67,10 @@ async function withTokenKey<T>(
   use: (key: TokenKey, open: OpenKey) => Promise<T>,
 ): Promise<T> {
   if (!loaded.file.publicKey?.algorithm.onToken) throw notOnToken(loaded.path);
-  const open = await unlockKey(context, job, loaded);
-  try {
+  return withUnlocked(context, job, loaded, (open) => {
     if (!isSecurityKey(open.key)) throw notOnToken(loaded.path);
-    return await use(open.key, open);
-  } finally {
-    open.passphrase.fill(0);
-  }
+    return use(open.key, open);
+  });
 }
 
 function notOnToken(path: string): KeywrightError {

@@ -1,11 +1,15 @@
 // What neither a key file nor a token keeps: which token a key was seen on, and flags that a passphrase hides.
+// These notes are a convenience. A file that can't be used costs them, and never an operation.
+
+import { join } from 'node:path';
 import * as z from 'zod';
-import { KeywrightError } from '../../../src-shared/errors.ts';
+import { ignoreOurs } from '../../../src-shared/errors.ts';
 import { labelWithSerial } from '../../../src-shared/token-rules.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import type { Port } from '../../devices/fido/port.ts';
+import { OwnDocument } from '../../storage/own-files.ts';
 import type { AppContext } from '../app-context.ts';
-import { ownStore } from './own-store.ts';
+import { perApp } from '../app-context.ts';
 import type { TokenKey } from './token-key.ts';
 
 const note = z.object({
@@ -14,16 +18,10 @@ const note = z.object({
   token: z.string().optional(),
   user: z.string().optional(),
 });
-const schema = z.object({ version: z.literal(1), keys: z.record(z.string(), note) });
-const store = ownStore('token-keys.json', { version: 1, keys: {} }, schema.parse);
+const schema = z.object({ version: z.literal(1), keys: z.record(z.string(), note).default({}) });
+const notesOf = perApp(({ dataDir }) => new OwnDocument(join(dataDir, 'token-keys.json'), 1, schema.parse));
 
 type KeyNote = z.infer<typeof note>;
-
-/** Notes are a convenience. A file that can't be used costs them, and never an operation. */
-function orNothing(error: unknown): undefined {
-  if (error instanceof KeywrightError) return undefined;
-  throw error;
-}
 
 export function tokenLabel({ name, usb }: Port): string {
   return labelWithSerial(name, usb?.serial);
@@ -31,15 +29,15 @@ export function tokenLabel({ name, usb }: Port): string {
 
 /** By fingerprint. */
 export async function readNotes(context: AppContext): Promise<Record<string, KeyNote>> {
-  return (await store.read(context).catch(orNothing))?.keys ?? {};
+  return (await notesOf(context).read().catch(ignoreOurs))?.keys ?? {};
 }
 
 export async function noteKeys(
   context: AppContext,
   seen: { key: TokenKey; token?: string; user?: string }[],
 ): Promise<void> {
-  await store
-    .update(context, (data) => {
+  await notesOf(context)
+    .update((data) => {
       const keys = { ...data.keys };
       for (const { key, ...more } of seen) {
         const print = fingerprint(key.publicKey);
@@ -52,5 +50,6 @@ export async function noteKeys(
       }
       return { ...data, keys };
     })
-    .catch(orNothing);
+    .catch(ignoreOurs);
+  context.changed('tokens');
 }

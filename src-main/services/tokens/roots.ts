@@ -1,23 +1,29 @@
 // The makers' certificates that the user trusts to vouch for tokens. Keywright ships with none.
+
 import type { X509Certificate } from 'node:crypto';
+import { join } from 'node:path';
 import * as z from 'zod';
 import type { RootView } from '../../../src-shared/contract/tokens.ts';
-import { locatedAt } from '../../../src-shared/errors.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
 import { parseX509 } from '../../core/fido/attestation.ts';
 import { parseRoots } from '../../core/fido/roots.ts';
 import { certificateName } from '../../core/fido/verdict.ts';
 import { toSeconds } from '../../core/time.ts';
+import { OwnDocument } from '../../storage/own-files.ts';
 import type { AppContext } from '../app-context.ts';
-import { ownStore } from './own-store.ts';
+import { perApp } from '../app-context.ts';
 
 const MAX_ROOT_FILE_BYTES = 1 << 20;
 
-const schema = z.object({ version: z.literal(1), roots: z.record(z.string(), z.base64()) });
-const store = ownStore('attestation-roots.json', { version: 1, roots: {} }, schema.parse);
+const schema = z.object({ version: z.literal(1), roots: z.record(z.string(), z.base64()).default({}) });
+const rootsOf = perApp(
+  ({ dataDir }) => new OwnDocument(join(dataDir, 'attestation-roots.json'), 1, schema.parse),
+);
 
 export async function readRoots(context: AppContext): Promise<X509Certificate[]> {
-  return Object.values((await store.read(context)).roots).map((der) => parseX509(Buffer.from(der, 'base64')));
+  return Object.values((await rootsOf(context).read()).roots).map((der) =>
+    parseX509(Buffer.from(der, 'base64')),
+  );
 }
 
 export async function listRoots(context: AppContext): Promise<RootView[]> {
@@ -30,14 +36,8 @@ export async function listRoots(context: AppContext): Promise<RootView[]> {
 
 export async function addRoots(context: AppContext, files: string[]): Promise<void> {
   const found: X509Certificate[] = [];
-  for (const file of files) {
-    const { bytes, name } = await context.files.read(file, MAX_ROOT_FILE_BYTES);
-    try {
-      found.push(...parseRoots(bytes));
-    } catch (error) {
-      throw locatedAt(name, error);
-    }
-  }
+  for (const file of files)
+    found.push(...(await context.files.readAs(file, MAX_ROOT_FILE_BYTES, parseRoots)));
   await context.vouch({
     title: `Trust ${plural(found.length, 'root')} to vouch for security keys?`,
     detail: [
@@ -48,9 +48,11 @@ export async function addRoots(context: AppContext, files: string[]): Promise<vo
     action: 'Trust',
   });
   const added = Object.fromEntries(found.map((root) => [root.fingerprint256, root.raw.toString('base64')]));
-  await store.update(context, (data) => ({ ...data, roots: { ...data.roots, ...added } }));
+  await rootsOf(context).update((data) => ({ ...data, roots: { ...data.roots, ...added } }));
+  context.changed('tokens');
 }
 
-export function removeRoot(context: AppContext, id: string): Promise<void> {
-  return store.update(context, ({ version, roots: { [id]: _removed, ...roots } }) => ({ version, roots }));
+export async function removeRoot(context: AppContext, id: string): Promise<void> {
+  await rootsOf(context).update(({ version, roots: { [id]: _removed, ...roots } }) => ({ version, roots }));
+  context.changed('tokens');
 }

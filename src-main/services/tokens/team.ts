@@ -1,4 +1,5 @@
 // Enrolling tokens for other people, and the record of who has which.
+
 import { dirname, join } from 'node:path';
 import { principalsProblem } from '../../../src-shared/certificate-rules.ts';
 import type { Profile } from '../../../src-shared/contract/certificate-profile.ts';
@@ -16,6 +17,7 @@ import { parsePublicKey } from '../../core/keys/public-key.ts';
 import { formatCsv } from '../../core/text/csv.ts';
 import { formatUtcTime } from '../../core/time.ts';
 import { PRIVATE_MODE } from '../../storage/changes.ts';
+import { asItIsNow } from '../../storage/destination.ts';
 import type { EnrolmentRecord } from '../../storage/ledger/records.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
@@ -184,6 +186,6 @@ export async function exportEnrolments(context: AppContext, path: string): Promi
   });
   const content = formatCsv(CSV_HEADER, rows);
   return context.writer.commit('Export enrolments', [
-    { action: 'write', path, content, over: 'anything', mode: PRIVATE_MODE },
+    { action: 'write', path, content, over: await asItIsNow(path), mode: PRIVATE_MODE },
   ]);
 }
