@@ -1,7 +1,6 @@
-// Every request, with values that work, while the disk under it is full or read-only, or its files have gone.
-import { globSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { isSiblingName } from '../../src-main/storage/sibling.ts';
+// Every request, with values that work, while the disk under it is full or read-only.
+import { globSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { requests } from '../../src-shared/contract/index.ts';
 import { inputsFor } from '../support/hostile-inputs.ts';
 import { ok, sshKeygen } from '../support/programs.ts';
@@ -73,92 +72,6 @@ for (const [fault, code] of [
     });
   }
 }
-
-test('a file that is removed after the review is not brought back', async ({ launch, home }) => {
-  const { app, harm, inputFor } = await prepare(launch, home);
-  let removed: string[] = [];
-  await app.page.exposeFunction('remove', (files) => {
-    const present = usersFiles(home);
-    removed = files.map(({ path }) => path).filter((path) => path in present);
-    for (const path of removed) rmSync(path, { force: true });
-  });
-  let tried = 0;
-  for (const name of NAMES.filter((each) => /\.plan/.test(each))) {
-    const before = usersFiles(home);
-    removed = [];
-    const { outcomes } = await app.page.evaluate(
-      (call) => window.attack(...call, 'remove'),
-      [name, inputFor(name)],
-    );
-    const { failure } = outcomes.at(-1);
-    expect.soft(failure?.code, name).not.toBe('internal');
-    const after = usersFiles(home);
-    // What only adds a line may start the file afresh.
-    for (const path of removed.filter((each) => each in after))
-      expect.soft(before[path] !== '' && after[path].includes(before[path]), `${name}: ${path}`).toBe(false);
-    expect.soft(leftovers(home), name).toEqual([]);
-    tried += Math.sign(removed.length);
-    await harm();
-  }
-  expect(tried).toBeGreaterThan(10);
-});
-
-/** In main: notes what a kill would leave, before each call that changes a file. */
-function watchSteps(_, [folders, journal]) {
-  const { existsSync, readdirSync, readFileSync } = process.getBuiltinModule('fs');
-  const filesIn = (folder) =>
-    (existsSync(folder) ? readdirSync(folder, { withFileTypes: true }) : [])
-      .filter((entry) => entry.isFile() && entry.name !== 'ssh-calls')
-      .flatMap(({ name }) => {
-        try {
-          return [[`${folder}/${name}`, readFileSync(`${folder}/${name}`, 'latin1')]];
-        } catch {
-          // A call that was already under way has moved it.
-          return [];
-        }
-      });
-  const fs = process.getBuiltinModule('fs/promises');
-  globalThis.moments = [];
-  for (const call of ['open', 'link', 'rename', 'unlink', 'chmod', 'rm']) {
-    const real = fs[call];
-    fs[call] = (path, ...rest) => {
-      if (String(path).startsWith(folders[0]) && rest[0] !== 'r')
-        globalThis.moments.push([Object.fromEntries(folders.flatMap(filesIn)), filesIn(journal).join()]);
-      return real(path, ...rest);
-    };
-  }
-  process.getBuiltinModule('module').syncBuiltinESMExports();
-}
-
-test('at each step of each plan, every file is old or new, and the journal knows of each staged key', async ({
-  launch,
-  home,
-}) => {
-  const { app, attack, harm, inputFor } = await prepare(launch, home);
-  await app.electron.evaluate(watchSteps, [[home.dir, home.at('.ssh')], home.at('data/journal')]);
-  const takeMoments = () => app.electron.evaluate(() => globalThis.moments.splice(0));
-  const seen = { steps: 0, stagedKeys: 0 };
-  for (const name of NAMES.filter((each) => /\.plan/.test(each))) {
-    const before = usersFiles(home);
-    await takeMoments();
-    await attack(name, inputFor(name));
-    const after = usersFiles(home);
-    for (const [files, journal] of await takeMoments()) {
-      seen.steps++;
-      for (const path of Object.keys({ ...before, ...files })) {
-        if (!isSiblingName(basename(path))) {
-          if (files[path] !== before[path]) expect.soft(files[path], `${name}: ${path}`).toBe(after[path]);
-        } else if (files[path].includes('PRIVATE KEY')) {
-          seen.stagedKeys++;
-          expect.soft(journal, name).toContain(path);
-        }
-      }
-    }
-    await harm();
-  }
-  expect(seen.steps).toBeGreaterThan(100);
-  expect(seen.stagedKeys).toBeGreaterThan(10);
-});
 
 test('a disk that fills between a key and its .pub is made good by the next start', async ({
   launch,

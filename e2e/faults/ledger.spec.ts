@@ -1,18 +1,15 @@
 // The app is killed at each step by which a certificate gets into the ledger and onto the disk.
-import { spawn } from 'node:child_process';
+
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { DatabaseSync } from 'node:sqlite';
 import type { App } from '../support/app.ts';
 import { makeKey, ok, sshKeygen } from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
-import { injecting, ONE_FILE_THREAD, STEPS, stepsIn, tracing } from '../support/system-calls.ts';
+import { attach, injecting, ONE_FILE_THREAD, STEPS, stepsIn, tracing } from '../support/system-calls.ts';
 import { expect, test } from '../support/window-test.ts';
+import { PROFILE } from './furnished-app.ts';
 
-const PROFILE = {
-  ...{ kind: 'user', validity: '+1d', permissions: [], forceCommand: '', sourceAddress: '' },
-  ...{ noTouchRequired: false, verifyRequired: false, custom: [], rsaSignature: 'rsa-sha2-512' },
-};
 /** SQLite writes a few dozen pages for each change, all alike. */
 const EVERY_NTH_PAGE = 12;
 
@@ -20,14 +17,6 @@ async function ask(app: App, name: string, input: object = {}) {
   const outcome = await app.request(name, input);
   expect(outcome.failure, name).toBeUndefined();
   return outcome.value;
-}
-
-/** Resolves once strace has hold of all of main's threads. */
-async function attach({ electron }: App, flags: string[]) {
-  const tracer = spawn('strace', [...flags, '-p', String(electron.process().pid)]);
-  expect(String(await once(tracer.stderr, 'data'))).toContain('attached');
-  tracer.stderr.resume();
-  return tracer;
 }
 
 test('no serial is given twice, and no certificate is out that the ledger lacks', async ({
@@ -76,7 +65,10 @@ test('no serial is given twice, and no certificate is out that the ledger lacks'
   const ledger = home.at('data/ledger.sqlite');
   const onLedger = ['-P', ledger, '-P', `${ledger}-journal`];
   const traced = await planIssue();
-  const tracer = await attach(app, [...tracing(log.at('calls'), `${STEPS}|^pwrite`), ...onLedger]);
+  const tracer = await attach(app.electron.process().pid, [
+    ...tracing(log.at('calls'), `${STEPS}|^pwrite`),
+    ...onLedger,
+  ]);
   await ask(app, 'plans.apply', traced);
   tracer.kill();
   await once(tracer, 'exit');
@@ -90,7 +82,7 @@ test('no serial is given twice, and no certificate is out that the ledger lacks'
   kills.push(injecting({ call: 'fchmod', when: 1 }, 'signal=KILL'));
   for (const flags of kills) {
     const plan = await planIssue();
-    await attach(app, flags);
+    await attach(app.electron.process().pid, flags);
     const exit = once(app.electron.process(), 'exit');
     await expect(app.request('plans.apply', plan), flags.join(' ')).rejects.toThrow();
     await exit;

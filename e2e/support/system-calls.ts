@@ -1,4 +1,6 @@
 // Stopping a real program at a chosen system call, with strace.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 
 /** The calls by which a write becomes lasting or visible. */
 export const STEPS = '/^(fsync|fdatasync|rename|link|unlink)';
@@ -31,3 +33,12 @@ export const injecting = ({ call, when }: Step, fault: string) => [
   ...tracing('/dev/null', call),
   ...['-e', `inject=${call}:${fault}:when=${when}`],
 ];
+
+/** Resolves once strace has hold of all of a running program's threads. */
+export async function attach(pid: number, flags: string[]) {
+  const tracer = spawn('strace', [...flags, '-p', String(pid)]);
+  const said = String(await once(tracer.stderr, 'data'));
+  if (!said.includes('attached')) throw new Error(said);
+  tracer.stderr.resume();
+  return tracer;
+}

@@ -1,0 +1,230 @@
+// Each write of the app: killed at each step, on a full or read-only disk, and with its files changed after the review.
+
+import { once } from 'node:events';
+import { appendFileSync, globSync, rmSync } from 'node:fs';
+import { relative } from 'node:path';
+import { requests } from '../../src-shared/contract/index.ts';
+import { sshKeygen } from '../support/programs.ts';
+import { attach, injecting } from '../support/system-calls.ts';
+import { expect } from '../support/window-test.ts';
+import { furnishedApp, type User } from './furnished-app.ts';
+import {
+  differences,
+  isAlike,
+  isTemporary,
+  LEDGER,
+  only,
+  type State,
+  stateOf,
+  usersFiles,
+} from './home-state.ts';
+import { test } from './small-disk.ts';
+import { IN_PARTS, isPlan, PLANS_ELSEWHERE, upToWrite, WRITES } from './writes.ts';
+
+const AREAS = Object.entries(Object.groupBy(Object.keys(WRITES), (write) => write.split('.')[0]));
+
+test('no plan is left out', () => {
+  const plans = Object.keys(requests).filter(isPlan);
+  expect(plans.filter((name) => !(name in WRITES)).sort()).toEqual(PLANS_ELSEWHERE);
+});
+
+/** In main: counts the calls by which a change becomes visible, and is killed before the one numbered `fatal`. */
+function countSteps({ shell }, fatal: number) {
+  globalThis.steps = { taken: 0, fatal, isCounting: globalThis.steps !== undefined };
+  if (globalThis.steps.isCounting) return;
+  const fs = process.getBuiltinModule('fs/promises');
+  for (const [owner, call] of [
+    ...['link', 'rename', 'unlink', 'chmod', 'rm'].map((each) => [fs, each]),
+    [shell, 'trashItem'],
+  ]) {
+    const real = owner[call];
+    owner[call] = (...args) => {
+      const isStep = !/keywright-(lock|git)/.test(args.join());
+      if (isStep && ++globalThis.steps.taken === globalThis.steps.fatal) process.kill(process.pid, 'SIGKILL');
+      return real(...args);
+    };
+  }
+  process.getBuiltinModule('module').syncBuiltinESMExports();
+}
+
+/** Each arms one kill, and gives what disarms it. SQLite commits by removing its journal. */
+const KILLS = {
+  async step({ app }: User, number: number) {
+    await app.electron.evaluate(countSteps, number);
+    return () => app.electron.evaluate(countSteps, 0);
+  },
+  async commit({ app, home }: User, when: number) {
+    const flags = [
+      ...injecting({ call: '/^unlink', when }, 'signal=KILL'),
+      '-P',
+      home.at(`${LEDGER}-journal`),
+    ];
+    const tracer = await attach(app.electron.process().pid, flags);
+    return () => tracer.kill() && once(tracer, 'exit');
+  },
+};
+
+async function expectPairsAgree({ home }: User, before: State, now: State) {
+  for (const name of new Set(differences(before, now).map((each) => each.replace(/\.pub$/, '')))) {
+    if (!now[name]?.text.includes('PRIVATE KEY') || !now[`${name}.pub`]) continue;
+    // Fed the key, it can't answer from the .pub.
+    const own = await sshKeygen(['-lf', home.write('share/alone', now[name].text)]);
+    const beside = await sshKeygen(['-lf', home.at(`${name}.pub`)]);
+    expect(/SHA256:\S+/.exec(own.stdout)[0], name).toBe(/SHA256:\S+/.exec(beside.stdout)[0]);
+  }
+}
+
+/** Replacements have random names. An entry of the history counts only once Activity leads to it. */
+function lasting(state: State): State {
+  const kept = only(state, (name) => !isTemporary(name) && !name.startsWith('data/history/'));
+  return Object.fromEntries(
+    Object.entries(kept).map(([name, file]) => [name.replace(/[\da-f-]{36}/, 'id'), file]),
+  );
+}
+
+for (const write of Object.keys(WRITES)) {
+  test(`killed: ${write}`, async ({ launch, home }) => {
+    const user = await furnishedApp(launch, home);
+    const clean = await upToWrite(user, write);
+    const untouched = stateOf(home);
+    expect((await clean.finish()).failure).toBeUndefined();
+    const done = lasting(stateOf(home));
+    const usesLedger = differences(untouched, done).some((name) => name.startsWith(LEDGER));
+
+    let kills = 0;
+    for (const kind of usesLedger ? ['step', 'commit'] : ['step']) {
+      for (let number = 1; ; number++, kills++) {
+        const { finish } = await upToWrite(user, write);
+        const before = lasting(stateOf(home));
+        const disarm = await KILLS[kind](user, number);
+        const exit = once(user.app.electron.process(), 'exit');
+        const outcome = await finish().catch(() => undefined);
+        if (outcome) {
+          expect(outcome.failure).toBeUndefined();
+          await disarm();
+          break;
+        }
+        expect((await exit)[1]).toBe('SIGKILL');
+        await user.start();
+
+        const [where, all] = [`${kind} ${number}`, stateOf(home)];
+        const now = lasting(all);
+        const changed = differences(before, now);
+        expect(
+          changed.filter((name) => !isAlike(now[name], done[name])),
+          `${where}: neither old nor new`,
+        ).toEqual([]);
+        if (!IN_PARTS.includes(write) && differences(usersFiles(before), usersFiles(now)).length > 0)
+          expect(
+            Object.keys(usersFiles({ ...before, ...done })).filter((name) => !isAlike(now[name], done[name])),
+            `${where}: half done`,
+          ).toEqual([]);
+        const isLeftover = (name: string) =>
+          isTemporary(name) && (name.startsWith('.ssh/') || /PRIVATE KEY|Private-Lines/.test(all[name].text));
+        expect(Object.keys(all).filter(isLeftover), where).toEqual([]);
+        await expectPairsAgree(user, before, now);
+      }
+    }
+    expect(kills).toBeGreaterThan(0);
+  });
+}
+
+for (const [area, writes] of AREAS) {
+  test(`full and read-only disks: ${area}`, async ({ launch, home, smallDisk }) => {
+    const disks = { home: smallDisk(home.dir), data: smallDisk(home.at('data')) };
+    const user = await furnishedApp(launch, home);
+    for (const write of writes) {
+      let refusals = 0;
+      for (const [fault, code] of [
+        ['fill', 'disk-full'],
+        ['makeReadOnly', 'permission-denied'],
+      ]) {
+        for (const [place, disk] of Object.entries(disks)) {
+          const { finish } = await upToWrite(user, write);
+          const [where, before] = [`${write}, ${fault} ${place}`, stateOf(home)];
+          const end = disk[fault]();
+          const { failure } = await finish().finally(end);
+          const after = stateOf(home);
+          expect.soft(Object.keys(after).filter(isTemporary), where).toEqual([]);
+          expect
+            .soft(globSync(['{.,*,.ssh}/*.keywright-lock', 'data/journal/*'], { cwd: home.dir }), where)
+            .toEqual([]);
+          if (!failure) continue;
+          refusals++;
+          // The system's trash gives no reason.
+          expect
+            .soft(failure.code, `${where}: ${failure.message}`)
+            .toBe(/trash/.test(failure.message) ? 'io-failed' : code);
+          expect.soft(differences(usersFiles(before), usersFiles(after)), where).toEqual([]);
+        }
+      }
+      expect.soft(refusals, write).toBeGreaterThan(0);
+    }
+  });
+}
+
+const THEIRS = '# written meanwhile\n';
+
+for (const [area, writes] of AREAS.filter(([, all]) => all.some(isPlan))) {
+  test(`changed or removed after the review: ${area}`, async ({ launch, home }) => {
+    const user = await furnishedApp(launch, home);
+    let tried = 0;
+    for (const write of writes.filter(isPlan)) {
+      for (const { path, action } of (await upToWrite(user, write)).files) {
+        const name = relative(home.dir, path);
+        for (const meddling of action === 'create' ? ['changed'] : ['changed', 'removed']) {
+          const { finish } = await upToWrite(user, write);
+          const [where, old] = [`${write}, ${name} ${meddling}`, stateOf(home)[name]?.text];
+
+          if (meddling === 'removed') rmSync(path);
+          else appendFileSync(path, THEIRS);
+          const before = usersFiles(stateOf(home));
+          const { failure } = await finish();
+          const after = usersFiles(stateOf(home));
+          tried++;
+
+          expect.soft(failure?.code, `${where}: ${failure?.message}`).not.toBe('internal');
+          if (failure && !IN_PARTS.includes(write))
+            expect.soft(differences(before, after), where).toEqual([]);
+          // A change is kept, if under a new name. What only adds a line may start a removed file afresh.
+          if (meddling === 'changed')
+            expect
+              .soft(
+                Object.values(after).some(({ text }) => text.includes(THEIRS)),
+                where,
+              )
+              .toBe(true);
+          else expect.soft(after[name]?.text ?? '', where).not.toContain(old.trim().split('\n').at(-1));
+        }
+      }
+    }
+    expect(tried).toBeGreaterThan(0);
+  });
+}
+
+test('a moduli job that can’t be saved doesn’t start', async ({ launch, home, smallDisk }) => {
+  const disk = smallDisk(home.at('data'));
+  const app = await launch();
+  const end = disk.fill();
+  const order = { sizes: [2048], count: 1, trials: 4, megabytes: 8 };
+  expect((await app.request('moduli.start', order).finally(end)).failure.code).toBe('disk-full');
+  expect(await app.request('moduli.job', {})).toEqual({ ok: true, value: undefined });
+});
+
+test('nothing is saved over a private key', async ({ launch, home }) => {
+  const user = await furnishedApp(launch, home);
+  home.write('saved', home.read('friend'));
+  for (const write of [
+    'export.plan',
+    'moduli.planSave',
+    'tokens.exportEnrolments',
+    'certificates.planBackup',
+    'certificates.export',
+  ]) {
+    const { failure } = await user.app.request(write, await WRITES[write](user));
+    expect([failure?.message, home.read('saved')], write).toEqual([
+      expect.stringContaining('private key'),
+      home.read('friend'),
+    ]);
+  }
+});

@@ -1,0 +1,248 @@
+// Every request that writes on this computer, with the input that makes it do so in a furnished home.
+import { randomUUID } from 'node:crypto';
+import { appendFileSync } from 'node:fs';
+import { noKeyOptions } from '../../src-shared/authorized-key-rules.ts';
+import { scratch } from '../support/scratch.ts';
+import { vendorRoot } from '../support/token/vendor.ts';
+import { PAGE } from '../support/working-values.ts';
+import { CA_SETTINGS, PROFILE, type User } from './furnished-app.ts';
+
+/** These write to a server, an agent or a token, whose faults have tests of their own. */
+export const PLANS_ELSEWHERE = [
+  'access.planInstall',
+  'agent.planAdd',
+  'agent.planRemoveAll',
+  'pkcs11.planUpload',
+  'tokens.planAgent',
+];
+
+/** These write users' files in several changes, so a kill may fall between two. */
+export const IN_PARTS = ['access.planReplacement', 'server.planPrepare', 'tokens.planMember'];
+
+const LOCK = { passphrase: '', rounds: 1, cipher: 'aes256-ctr' };
+const NEW_KEY = { ...LOCK, name: 'new', type: 'ed25519', bits: 256 };
+const TEMPLATE = { name: 'Mine', principals: [], profile: PROFILE };
+const USE = { touch: true, verify: false };
+
+const hosts = async ({ ask }: User) => (await ask('knownHosts.files')).files[0].id;
+const hostRow = async (user: User) =>
+  (await user.ask('knownHosts.rows', { file: await hosts(user), ...PAGE })).rows[0].id;
+const list = async ({ ask }: User) => (await ask('revocation.usualList')).id;
+const record = async ({ ask }: User) =>
+  (await ask('certificates.list', { filter: {}, offset: 0, limit: 1 })).rows[0].id;
+const strangersKey = ({ home }: User) => home.read('stranger.pub').trim();
+
+async function signerLine({ ask }: User) {
+  const [{ number, checksum }] = (await ask('signatures.signers', PAGE)).rows;
+  return { line: { number, checksum } };
+}
+
+async function enrolment(user: User) {
+  const key = {
+    ...USE,
+    token: await user.token(),
+    type: 'ed25519-sk',
+    application: 'ssh:',
+    user: '',
+    resident: false,
+  };
+  return { attempt: randomUUID(), key, folder: await user.folder() };
+}
+
+/** Makes another of these writes first. */
+const first = async (user: User, name: string) => user.ask(name, await WRITES[name](user));
+const picking = (name: string, input: (user: User) => unknown) => async (user: User) => {
+  const value = await input(user);
+  await user.willPick(name);
+  return value;
+};
+
+/** By request. A word after its name tells variants apart. */
+export const WRITES: Record<string, (user: User) => Promise<object>> = {
+  'settings.set': async () => ({ preferences: { theme: 'dark' } }),
+  'history.undo': async (u) => ({ entry: (await first(u, 'keys.planRename')).undo }),
+
+  'keys.addFolder': picking('out', () => ({})),
+  'keys.removeFolder': async (u) => (await first(u, 'keys.addFolder')) ?? { folder: await u.folder() },
+  'keys.planNew': async (u) => ({ ...NEW_KEY, folder: await u.folder(), comment: 'new', format: 'openssh' }),
+  'keys.planPassphrase': async (u) => ({ ...LOCK, key: await u.keyId(), passphrase: 'secret' }),
+  'keys.planComment': async (u) => ({ key: await u.keyId(), comment: 'changed' }),
+  'keys.planPublicFile': async (u) => ({ key: await u.keyId('bare') }),
+  'keys.planRename': async (u) => ({ key: await u.keyId(), name: 'renamed' }),
+  'keys.planDelete': async (u) => ({ key: await u.keyId(), forGood: true }),
+  'keys.planDelete trash': async (u) => ({ key: await u.keyId(), forGood: false }),
+  'import.plan': async (u) => ({ file: await u.pick('friend'), folder: await u.folder(), name: 'imported' }),
+  'export.plan': async (u) => ({
+    source: { key: await u.keyId() },
+    format: 'ppk',
+    destination: await u.destination(),
+    passphrase: '',
+  }),
+  'health.planModes': async () => ({}),
+  'health.planFix': async (u) => ({
+    finding: (await u.ask('health.ofKey', { key: await u.keyId('mailed') })).find(
+      ({ fix }) => fix?.how === 'review',
+    ).id,
+  }),
+  'sshConfig.planHost': async (u) => ({ key: await u.keyId(), host: 'other', hostName: '', user: '' }),
+
+  'access.planCertificateName': async (u) => ({ key: await u.keyId() }),
+  'access.planReplacement': async (u) => ({
+    ...{ key: await u.keyId(), forgotten: false, destinations: [] },
+    replacement: { name: 'new', passphrase: '' },
+  }),
+  'access.dismiss': async (u) =>
+    (await first(u, 'access.planReplacement')) ?? { replacement: (await u.ask('access.replacements'))[0].id },
+
+  'knownHosts.planAdd': async (u) => ({
+    file: await hosts(u),
+    source: await u.paste(strangersKey(u)),
+    host: 'three',
+    fingerprints: '',
+    hash: false,
+  }),
+  'knownHosts.planReplace': async (u) => {
+    const source = await u.paste(strangersKey(u));
+    const [{ fingerprint }] = await u.ask('knownHosts.offered', { source });
+    return { given: ['one'], names: ['one'], source, fingerprints: fingerprint, removeUnnamed: false };
+  },
+  'knownHosts.planAuthority': async (u) => ({
+    file: await hosts(u),
+    key: strangersKey(u),
+    hosts: '*',
+    comment: '',
+  }),
+  'knownHosts.planRevoke': async (u) => ({ file: await hosts(u), row: await hostRow(u) }),
+  'knownHosts.planRemoveLines': async (u) => ({ file: await hosts(u), rows: [await hostRow(u)] }),
+  'knownHosts.planRemoveHost': async (u) => ({ file: await hosts(u), names: ['two'] }),
+  'knownHosts.planHash': async (u) => ({ file: await hosts(u), setOption: true }),
+  'knownHosts.planRemoveCopies': async (u) => ({ file: await hosts(u) }),
+  'knownHosts.planClean': async (u) => ({ file: await hosts(u), kinds: ['duplicate'] }),
+  'knownHosts.planMend': async (u) => ({ file: await hosts(u) }),
+
+  'certificates.planNewAuthority': async (u) => ({
+    ...NEW_KEY,
+    settings: CA_SETTINGS,
+    folder: (await u.ask('keys.folders'))[0].id,
+  }),
+  'certificates.planAdopt': async (u) => ({ settings: CA_SETTINGS, signer: await u.keyId('spare') }),
+  'certificates.updateAuthority': async (u) => ({ authority: await u.authority(), settings: CA_SETTINGS }),
+  'certificates.planReplace': async (u) => ({
+    authority: await u.authority(),
+    successor: await u.authority('next'),
+  }),
+  'certificates.removeAuthority': async (u) => ({ authority: await u.authority('next') }),
+  'certificates.saveTemplate': async () => TEMPLATE,
+  'certificates.removeTemplate': async (u) =>
+    (await first(u, 'certificates.saveTemplate')) ?? { name: TEMPLATE.name },
+  'certificates.planIssue': (u) => u.issuing(),
+  'certificates.planRenew': async (u) => ({ selection: { records: [await record(u)] } }),
+  'certificates.save': picking('saved', async (u) => ({ subject: { record: await record(u) } })),
+  'certificates.export': picking('saved', () => ({ filter: {}, format: 'json' })),
+  'certificates.import': async (u) => ({ files: [await u.pick('stranger-cert.pub')] }),
+  'certificates.planBackup': async (u) => ({ destination: await u.destination() }),
+  'certificates.planRestore': async (u) => {
+    for (const name of ['saveTemplate', 'planBackup']) await first(u, `certificates.${name}`);
+    await u.ask('certificates.removeTemplate', { name: TEMPLATE.name });
+    return { file: await u.pick('saved') };
+  },
+  'certificates.planReceive': async (u) => ({ subject: { file: await u.pick('.ssh/sent.pub'), index: 0 } }),
+
+  'revocation.open': async (u) => ({ file: await u.pick('.ssh/revoked_keys.krl') }),
+  'revocation.create': picking('.ssh/revoked_keys.krl', () => ({})),
+  'revocation.close': async (u) => ({ list: (await first(u, 'revocation.open')).id }),
+  'revocation.planSave': async (u) => ({
+    list: await list(u),
+    revoke: { source: { kind: 'person', person: 'friend' }, scope: 'key', reason: 'left', note: '' },
+  }),
+  'revocation.planUndoSave': async (u) => ({ list: (await first(u, 'revocation.planSave')).list.id }),
+  'revocation.record': async (u) => ({ list: await list(u) }),
+  'revocation.planExport': async (u) => ({ list: await list(u), folder: await u.folder() }),
+
+  'signatures.planSign': async (u) => ({
+    subject: { files: [await u.pick('letter')] },
+    signer: await u.keyId(),
+    namespace: 'file',
+    hash: 'sha512',
+  }),
+  'signatures.planTrust': async (u) => ({
+    key: strangersKey(u),
+    principals: 'stranger',
+    authority: false,
+    namespaces: '',
+    comment: '',
+  }),
+  'signatures.planRetire': signerLine,
+  'signatures.planRevoke': signerLine,
+  'signatures.planRemoveLine': signerLine,
+  'signatures.planMend': async () => ({}),
+  'signatures.planGit': async (u) => ({
+    signer: await u.keyId('spare'),
+    name: 'Me',
+    email: 'me@example.org',
+    signCommits: true,
+    signTags: true,
+  }),
+  'signatures.planEmptyRevocations': async ({ home }) => {
+    appendFileSync(home.at('.gitconfig'), `[gpg "ssh"]\n\trevocationFile = ${home.at('out/revoked')}\n`);
+    return {};
+  },
+
+  'authorizedKeys.plan': async (u) => ({
+    source: (await u.ask('authorizedKeys.own')).id,
+    change: { kind: 'add', files: [await u.pick('stranger.pub')], options: noKeyOptions() },
+  }),
+  'server.planPrepare': async (u) => ({
+    ...{ names: ['web'], port: 22, place: { folder: await u.folder() }, types: ['ed25519'] },
+    certify: { authority: await u.authority(), profile: { ...PROFILE, kind: 'host' } },
+  }),
+  'moduli.discard': async () => ({}),
+  'moduli.planSave': async (u) => ({ destination: await u.destination() }),
+  'moduli.planDrop': async (u) => ({ file: await u.pick('moduli'), below: 3072 }),
+
+  'tokens.planEnrol': async (u) => ({
+    ...(await enrolment(u)),
+    ...LOCK,
+    name: 'new',
+    comment: 'new',
+    saveAttestation: true,
+  }),
+  'tokens.planDownload': async (u) => {
+    const token = await u.token();
+    await u.ask('tokens.unlock', { token });
+    const [{ id: key }] = (await u.ask('tokens.contents', { token })).keys;
+    return {
+      ...LOCK,
+      token,
+      keys: [{ ...USE, key, name: 'new' }],
+      folder: (await u.ask('keys.folders'))[0].id,
+    };
+  },
+  'tokens.planFlags': async (u) => ({
+    key: (await first(u, 'tokens.planDownload')).first,
+    touch: false,
+    verify: true,
+  }),
+  'tokens.planMember': async (u) => ({
+    ...(await enrolment(u)),
+    person: 'Ann',
+    certify: { authority: await u.authority(), profile: PROFILE, principals: ['ann'] },
+  }),
+  'tokens.exportEnrolments': async (u) => ({ destination: await u.destination() }),
+  'tokens.recordAttestation': async (u) => ({ ...(await u.evidence()), person: 'Ann' }),
+  'tokens.addRoots': async (u) => ({ files: [await u.pick(scratch().write('root', vendorRoot.der))] }),
+  'tokens.removeRoot': async (u) =>
+    (await first(u, 'tokens.addRoots')) ?? { root: (await u.ask('tokens.roots'))[0].id },
+};
+
+export const isPlan = (request: string) => request.includes('.plan');
+
+/** Starts afresh, and goes as far as the last request before the write: the review's, if it has one. */
+export async function upToWrite(user: User, write: string) {
+  await user.reset();
+  const [[name], input] = [write.split(' '), await WRITES[write](user)];
+  if (!isPlan(name)) return { files: [], finish: () => user.app.request(name, input) };
+  const { value: plan, failure } = await user.app.request(name, input);
+  if (failure) throw new Error(`${write}: ${failure.message}`);
+  return { files: plan.files, finish: () => user.app.request('plans.apply', { plan: plan.id }) };
+}
