@@ -106,10 +106,10 @@ function toRecord(row: Row): CertificateRecord {
 export function countCertificates(ledger: Ledger, query: TimedQuery): number {
   const { where, values } = conditions(query);
   const sql = 'SELECT count(*) AS total FROM certificates';
-  // With no condition at all, SQLite counts pages instead of visiting rows.
+  // With no condition at all, SQLite counts pages instead of visiting rows. The table's own are in its cache already.
   const row =
     where === ALWAYS
-      ? ledger.get<{ total: bigint }>(sql)
+      ? ledger.get<{ total: bigint }>(`${sql} NOT INDEXED`)
       : ledger.get<{ total: bigint }>(`${sql} WHERE ${where}`, ...values);
   return Number(row?.total);
 }
