@@ -39,6 +39,17 @@ it('names the row whose principals spill over, or whose quote never closes', () 
   expect(() => readRoster(Buffer.from(`key,identity,principals\n${KEY},ann,"root\n`), true)).toThrow('row 2');
 });
 
+// In quadratic time, the brackets would outlast the limit for a hang.
+it('reads past a long heading of brackets, and past blank rows without end', () => {
+  const table = `${'('.repeat(400_000)},key,identity\n,${KEY},ann\n${',\n\n'.repeat(50_000)}`;
+  expect(readRoster(Buffer.from(table), true)).toMatchObject([{ row: 2, key: KEY, identity: 'ann' }]);
+});
+
+it('refuses a table far longer than a batch', () => {
+  const table = `key,identity\n${'a,b\n'.repeat(50_000)}`;
+  expect(() => readRoster(Buffer.from(table), true)).toThrow('over 20,000 rows');
+});
+
 it('keeps a bad first row in sight', () => {
   expect(readRoster(Buffer.from(`oops,bob,bob\n${KEY},ann,ann\n`), true)).toHaveLength(2);
 });

@@ -1,6 +1,7 @@
 // A table of key, identity and principals, as a spreadsheet saves or copies it.
 import { isUtf8 } from 'node:buffer';
 import { CsvError, parse } from 'csv-parse/sync';
+import { MAX_BATCH } from '../../../src-shared/certificate-rules.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { cleanText } from '../text/clean-text.ts';
 
@@ -31,8 +32,10 @@ const KEY_CELL = /^((ssh|ecdsa|sk)-\S+\s+AAAA|---- ?BEGIN|-----BEGIN)/;
 const DELIMITERS = ['\t', ';', ',', '|'];
 /** How many records may come before the table, such as a title. */
 const PREAMBLE = 20;
+/** Room for a blank row after each of a batch's. The parser is slow over rows of uneven width. */
+const MAX_ROWS = 2 * (PREAMBLE + MAX_BATCH);
 
-function records(text: string, delimiter: string, to?: number): string[][] {
+function records(text: string, delimiter: string, to: number): string[][] {
   const options = {
     delimiter,
     to,
@@ -45,7 +48,7 @@ function records(text: string, delimiter: string, to?: number): string[][] {
 }
 
 function headingIndex(cells: readonly string[], field: Field): number {
-  const names = cells.map((cell) => cell.toLowerCase().replace(/\(.*\)|[^a-z]/g, ''));
+  const names = cells.map((cell) => cell.toLowerCase().replace(/\([^()]*\)|[^a-z]/g, ''));
   return (
     HEADINGS[field].map((heading) => names.findIndex((name) => heading.test(name))).find((at) => at >= 0) ??
     -1
@@ -83,6 +86,14 @@ function decode(bytes: Buffer): string {
   return new TextDecoder(isUtf8(clean) ? 'utf-8' : 'windows-1252').decode(clean).replace(/^"?sep=.+\n/i, '');
 }
 
+/** A spreadsheet saves every row that was ever formatted, which may be a million. */
+function withoutBlankEnd(text: string): string {
+  let end = text.length;
+  while (/[\s,;|]/.test(text.charAt(end - 1))) end--;
+  const lineEnd = text.indexOf('\n', end);
+  return lineEnd < 0 ? text : text.slice(0, lineEnd + 1);
+}
+
 function findLayout(text: string): (Layout & { delimiter: string }) | undefined {
   const found = DELIMITERS.flatMap((delimiter) => {
     try {
@@ -116,15 +127,22 @@ function toRow(cells: readonly string[], row: number, layout: Layout): RosterRow
  * a table by its file name must have headings, or three cells to a row and no space after a delimiter.
  */
 export function readRoster(bytes: Buffer, declared: boolean): RosterRow[] | undefined {
-  const text = decode(bytes);
+  const text = withoutBlankEnd(decode(bytes));
   const layout = findLayout(text);
   try {
     // A declared table with no layout is parsed all the same, so that a broken quote is reported as one.
-    const all = layout || declared ? records(text, layout?.delimiter ?? ',') : [];
+    const all = layout || declared ? records(text, layout?.delimiter ?? ',', MAX_ROWS + 1) : [];
     if (!layout) return undefined;
     const hasHeadings = headingIndex(all[layout.start - 1] ?? [], 'key') >= 0;
     const isPlain = all[layout.start]?.length === 3 && !/^[^\n\t,;|"]*[,;|] /.test(text);
     if (!declared && !hasHeadings && !isPlain) return undefined;
+    if (all.length > MAX_ROWS) {
+      throw new KeywrightError(
+        'limit-exceeded',
+        `The table has over ${MAX_BATCH.toLocaleString('en')} rows, the limit for a batch.`,
+        'Split it.',
+      );
+    }
     return all.flatMap((cells, index) => {
       const isData = index >= layout.start && cells.some(Boolean) && !/^(#|```)/.test(cells[0] ?? '');
       return isData ? toRow(cells, index + 1, layout) : [];

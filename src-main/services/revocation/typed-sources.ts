@@ -86,7 +86,8 @@ export function typedEntries(source: Source & { kind: 'serials' | 'keyId' }, aut
       'Leave those out, and put a space after each comma between serials.',
     );
   const words = source.text
-    .replace(/\s*[-–]\s*/g, '-')
+    .replace(/\s+/g, ' ')
+    .replace(/ ?[-–] ?/g, '-')
     .split(/[\s,;]+/)
     .filter(Boolean);
   return words.map((word) => ({

@@ -36,7 +36,7 @@ async function signerToLend(context: Context, job: Job, git: GitSettings): Promi
 }
 
 function said(stderr: string): string {
-  return visibleText(stderr.replace(/\s*[\r\n]\s*/g, ' ').slice(0, 600));
+  return visibleText(stderr.replace(/\s+/g, ' ').slice(0, 600));
 }
 
 async function commit(call: GitCall): Promise<void> {

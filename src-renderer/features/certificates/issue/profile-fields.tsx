@@ -138,7 +138,15 @@ function UserOptions({
           label="Only from these addresses"
           placeholder="Anywhere"
           value={profile.sourceAddress}
-          onChange={(text) => onChange({ ...profile, sourceAddress: text.trim().replace(/\s*,\s*/g, ',') })}
+          onChange={(text) =>
+            onChange({
+              ...profile,
+              sourceAddress: text
+                .split(',')
+                .map((part) => part.trim())
+                .join(),
+            })
+          }
           note="Such as 192.0.2.0/24,2001:db8::1"
           problem={addressProblem}
         />
