@@ -3,6 +3,7 @@ import { delimiter, dirname } from 'node:path';
 import { findProgram } from '../../scripts/setup/run.ts';
 import { testAgent } from '../support/agent.ts';
 import type { App } from '../support/app.ts';
+import { manyKeys } from '../support/many-keys.ts';
 import { makeKey, ok, openssh, sshKeygen } from '../support/programs.ts';
 import { KEYS, remoteHost } from '../support/remote-host.ts';
 import { scratch } from '../support/scratch.ts';
@@ -216,4 +217,15 @@ test('a host’s authorized_keys opens in the editor, and a line added there mea
   await expect.poll(host.keys).toBe(`${ssh.read('id_ed25519.pub')}# added meanwhile\n`);
   await expect(app.page.getByRole('row', { name: /leaver/ })).toHaveCount(0);
   await host.stop();
+});
+
+test('a wizard that is opened on a key past the end of its list shows that key', async ({ launch, ssh }) => {
+  await manyKeys(ssh, 501);
+  const { page, dialog } = await launch();
+  await page.getByRole('searchbox').fill('key-501');
+  await expect(page.getByRole('heading', { name: 'key-501' })).toBeVisible();
+  await page.getByRole('button', { name: 'Key actions' }).click();
+  await page.getByRole('menuitem', { name: 'Install on a host' }).click();
+  await expect(dialog().getByLabel('Key to install').locator('option')).toHaveCount(501);
+  await expect(dialog().getByLabel('Key to install').locator(':checked')).toHaveText(/^key-501 /);
 });
