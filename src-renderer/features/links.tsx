@@ -67,7 +67,14 @@ export function MentionLink({ of, children }: MentionProps): ReactNode {
   const known = useKnown(of);
   if (!known) return children;
   const link = <KnownLink known={known}>{children}</KnownLink>;
-  return children === undefined ? <> ({link})</> : link;
+  return children === undefined ? (
+    <>
+      {' '}
+      <span className="aside">({link})</span>
+    </>
+  ) : (
+    link
+  );
 }
 
 interface KeyPrintProps {

@@ -9,6 +9,7 @@ import { type Closable, Dialog, openDialog } from '../../ui/dialog.tsx';
 import { Advanced, SelectField, TextField } from '../../ui/field.tsx';
 import { FileField } from '../../ui/file-field.tsx';
 import { Item, Items } from '../../ui/layout.tsx';
+import { Mentioning } from '../../ui/mention.tsx';
 import { Badge, Callout, FailureCallout, type Tone } from '../../ui/status.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
 
@@ -179,14 +180,21 @@ function ExplainDialog({
   );
   const footer = <Button onPress={onClose}>Close</Button>;
   return (
-    <Dialog title="Will this be accepted?" size="large" header={header} footer={footer} onClose={onClose}>
+    <Dialog
+      title="Will this be accepted?"
+      size="large"
+      unfinished
+      header={header}
+      footer={footer}
+      onClose={onClose}
+    >
       <QuestionFields question={question} update={update} />
       {findings && (
         <Items>
           {findings
             .toSorted((a, b) => Number(b.outcome === 'fail') - Number(a.outcome === 'fail'))
             .map(({ outcome, title, detail }) => (
-              <Item key={title + detail} title={title} note={detail}>
+              <Item key={title + detail} title={title} note={<Mentioning text={detail} />}>
                 <Badge tone={OUTCOMES[outcome][1]}>{OUTCOMES[outcome][0]}</Badge>
               </Item>
             ))}

@@ -40,7 +40,7 @@ function InspectedCertificate({
       {signature && ownKey && (
         <Callout
           tone="accent"
-          title={`This is for your key ${ownKey.name}`}
+          title={`This is for your key “${ownKey.name}”`}
           action={
             <LeaveButton
               variant={ownKey.installed ? 'secondary' : 'primary'}

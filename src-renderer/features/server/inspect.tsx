@@ -32,9 +32,13 @@ async function authorizedKeysView(file: FileRef, source: string): Promise<ReactN
   const open = (): void => showServer({ tab: 'authorized-keys', source });
   const action =
     file.path === undefined ? (
-      <LeaveButton onPress={addToOwn}>Add to my authorized_keys…</LeaveButton>
+      <LeaveButton variant="primary" onPress={addToOwn}>
+        Add to my authorized_keys…
+      </LeaveButton>
     ) : (
-      <LeaveButton onPress={open}>Open in the editor</LeaveButton>
+      <LeaveButton variant="primary" onPress={open}>
+        Open in the editor
+      </LeaveButton>
     );
   return (
     <>
@@ -85,7 +89,11 @@ function sshfpView({ records, broken, text }: SshfpListing): ReactNode {
         icon={Globe}
         title="SSHFP records"
         subtitle="A server’s fingerprints, for DNS"
-        actions={<LeaveButton onPress={compare}>Compare with host keys</LeaveButton>}
+        actions={
+          <LeaveButton variant="primary" onPress={compare}>
+            Compare with host keys
+          </LeaveButton>
+        }
       />
       <Items>
         {records.map(({ owner, type, hash, fingerprint }, index) => (

@@ -72,7 +72,11 @@ function KeyPick({ token, view, pick, file, update }: KeyPickProps): ReactNode {
         <div className="grow">
           <Checkbox
             label={keyTitle(view)}
-            note={[view.type, view.fingerprint].filter(Boolean).join(' · ')}
+            note={
+              <>
+                {view.type} {view.fingerprint && <code>{view.fingerprint}</code>}
+              </>
+            }
             value={pick.wanted}
             onChange={(wanted) => update({ wanted })}
             disabled={!view.fingerprint}

@@ -9,16 +9,11 @@ import type { HostNames } from '../name-choices.tsx';
 import { TrustedFingerprint } from '../trusted-fingerprint.tsx';
 import { Diagnosis } from './diagnosis.tsx';
 
-function Comparison({ warning, known }: { warning: HostWarning | undefined; known: HostNames }): ReactNode {
+function NewKey({ warning, known }: { warning: HostWarning | undefined; known: HostNames }): ReactNode {
   return (
     <>
       <Diagnosis warning={warning} hasAuthority={known.lookup?.hasAuthority} />
-      <Section title="The keys that you trust">
-        {known.keyList}
-        {known.fresh && known.keys.length === 0 && (
-          <p className="muted">None of your files has a plain key for this host.</p>
-        )}
-      </Section>
+
       {warning?.fingerprint && (
         <Section title="The key that the host shows now">
           <Items>
@@ -50,7 +45,7 @@ export function useCheckStep(
 
   const content = (
     <>
-      <Comparison warning={warning} known={known} />
+      <NewKey warning={warning} known={known} />
       <p>
         A reinstalled server has a new key, and so has an impostor. Only a trusted source can tell you which
         this is.
@@ -63,6 +58,12 @@ export function useCheckStep(
           onChange={(on) => setSighted(on ? shown : undefined)}
         />
       )}
+      <Section title="The keys that you trust">
+        {known.keyList}
+        {known.fresh && known.keys.length === 0 && (
+          <p className="muted">None of your files has a plain key for this host.</p>
+        )}
+      </Section>
     </>
   );
   return {
