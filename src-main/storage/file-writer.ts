@@ -75,7 +75,9 @@ export class FileWriter {
     const secret = changes.some((change) => change.action === 'write' && change.secret);
     const folders = new Set(prepared.filter(({ flush }) => flush).map(({ step }) => dirname(step.path)));
 
-    const entry = steps.length > 1 || secret ? await this.#extras.journal?.begin(steps) : undefined;
+    // Even one rename is two calls, a link and an unlink.
+    const isDivisible = steps.length > 1 || steps[0]?.op === 'rename';
+    const entry = isDivisible || secret ? await this.#extras.journal?.begin(steps) : undefined;
     let undo: string | undefined;
     let taken = 0;
     let unfinished = false;
