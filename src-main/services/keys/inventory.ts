@@ -95,7 +95,11 @@ export class Inventory {
   }
 
   async state(): Promise<InventoryState> {
-    await this.#lastScan;
+    await this.#lastScan.catch((error: unknown) => {
+      // Its worker may have crashed. This caller is told, and the next gets a new scan.
+      this.refresh();
+      throw error;
+    });
     return this.#state;
   }
 
