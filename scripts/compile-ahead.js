@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Script } from 'node:vm';
 
-const [filename] = process.argv.splice(2, 1);
+const [filename = ''] = process.argv.splice(2, 1);
 const script = new Script(readFileSync(filename, 'utf8'), { filename });
 process.on('exit', () =>
   writeFileSync(
