@@ -10,10 +10,10 @@ import { groupKeyFiles, type KeyEntry } from './key-entry.ts';
 
 const keyScan: WorkerSpec<typeof KeyScan> = { name: 'key-scan', isolation: 'thread', lingers: true };
 
-/** Small enough that unpacking one answer holds main up for a few milliseconds only. */
-const BATCH = 300;
+/** Main may unpack all the batches that are ahead in one turn, and that must take a few milliseconds only. */
+const BATCH = 150;
 /** So that the worker has work while main is busy, as it is while the window opens. */
-const BATCHES_AHEAD = 4;
+const BATCHES_AHEAD = 3;
 
 export interface InventoryState {
   entries: KeyEntry[];
