@@ -9,22 +9,27 @@ import { displayPath } from '../storage/paths.ts';
 import type { AppContext } from './app-context.ts';
 import { listAuthorities } from './certificates/authorities.ts';
 import { findCertificates, hasLedger } from './certificates/ledger.ts';
+import { inSlices } from './in-slices.ts';
 import { filesOf, type KeyEntry } from './keys/key-entry.ts';
 import { listTokens } from './tokens/token-list.ts';
 
 /** One for each state of the inventory: its entries by fingerprint, and by the shown path of each of their files. */
-const indexes = new WeakMap<KeyEntry[], Map<string, KeyEntry>>();
+const indexes = new WeakMap<KeyEntry[], Promise<Map<string, KeyEntry>>>();
 
-async function keyIndex(context: AppContext): Promise<Map<string, KeyEntry>> {
-  const entries = await context.inventory.entries();
-  const made = indexes.get(entries);
-  if (made) return made;
+function* indexKeys(context: AppContext, entries: KeyEntry[]): Generator<void, Map<string, KeyEntry>> {
   const index = new Map<string, KeyEntry>();
   // Reversed, so that of two entries for one key the list's first wins.
   for (const entry of entries.toReversed()) {
     if (entry.key) index.set(entry.key.sha256, entry);
     for (const { path } of filesOf(entry)) index.set(displayPath(context, path), entry);
+    yield;
   }
+  return index;
+}
+
+async function keyIndex(context: AppContext): Promise<Map<string, KeyEntry>> {
+  const entries = await context.inventory.entries();
+  const index = indexes.get(entries) ?? inSlices(indexKeys(context, entries));
   indexes.set(entries, index);
   return index;
 }
