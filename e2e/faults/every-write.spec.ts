@@ -1,5 +1,4 @@
 // Each write of the app: killed at each step, on a full or read-only disk, and with its files changed after the review.
-
 import { once } from 'node:events';
 import { appendFileSync, globSync, rmSync } from 'node:fs';
 import { relative } from 'node:path';

@@ -1,5 +1,4 @@
 // The app is killed at each step by which a certificate gets into the ledger and onto the disk.
-
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { DatabaseSync } from 'node:sqlite';

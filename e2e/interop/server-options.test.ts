@@ -1,5 +1,4 @@
 // The real sshd passes over exactly the lines that the editor calls broken, and enforces the options that it writes.
-
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { formatOptionList } from '../../src-main/core/authorized-keys/option-list.ts';

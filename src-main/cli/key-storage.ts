@@ -1,5 +1,4 @@
 // How the flags say that a private key is to be stored, and the dialogue that goes with saving a new one.
-
 import { dirname, resolve } from 'node:path';
 import { KeywrightError } from '../../src-shared/errors.ts';
 import type { KeyFileFormat } from '../core/key-files/format.ts';

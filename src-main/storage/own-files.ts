@@ -1,5 +1,4 @@
 // Keywright's own JSON files, in its data folder. Each has a `version`.
-
 import { readFile, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { KeywrightError } from '../../src-shared/errors.ts';

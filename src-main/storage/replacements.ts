@@ -1,5 +1,4 @@
 // The progress of each key replacement, so that it resumes after a restart. It holds only public keys.
-
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';

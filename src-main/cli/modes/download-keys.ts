@@ -1,5 +1,4 @@
 // -K
-
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { opensshPrivate } from '../../core/key-files/openssh-private.ts';
 import { listCredentials } from '../../devices/fido/management.ts';

@@ -1,5 +1,4 @@
 // -Y sign
-
 import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import type { KeyOrCertificate } from '../../core/certificates/certificate.ts';
 import type { Signer } from '../../core/keys/signer.ts';

@@ -1,5 +1,4 @@
 // AuthorizedPrincipalsFile, in sshd_config(5): a name on each line, perhaps after authorized_keys options.
-
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { inNetwork, parseAddress, parseNetwork } from '../addresses.ts';
 import { type LineOption, parseOptionList } from '../authorized-keys/option-list.ts';

@@ -1,5 +1,4 @@
 // What the lines of an allowed signers file say about the key of a signature.
-
 import { type KeyOrCertificate, wireBlob } from '../certificates/certificate.ts';
 import { type CertificateFault, certificateFaults, FAULT_PHRASES } from '../certificates/check.ts';
 import { sameKey } from '../keys/public-key.ts';

@@ -1,5 +1,4 @@
 // From what ssh's output shows to what the user is told, with what this computer knows of their keys added.
-
 import type { AccessFix, KeyMention, LoginResult } from '../../../src-shared/contract/access.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { visibleText } from '../../../src-shared/text.ts';

@@ -1,5 +1,4 @@
 // Carries out a replacement. Each step can be repeated, so resuming is running it again for the hosts that are left.
-
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { HostState } from '../../../src-shared/contract/access.ts';

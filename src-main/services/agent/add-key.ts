@@ -1,5 +1,4 @@
 // Handing a key file to the ssh-agent, as `ssh-add` does.
-
 import { ignoreOurs, KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';

@@ -1,5 +1,4 @@
 // Where an authorized_keys file is. The editor knows only this interface, and a local file is one kind.
-
 import { randomUUID } from 'node:crypto';
 import { dirname, join } from 'node:path';
 import type { FileRef } from '../../../src-shared/contract/files.ts';

@@ -1,5 +1,4 @@
 // A copy of a key, in the format that some other program wants.
-
 import type { ExportChoices } from '../../../src-shared/contract/inspector.ts';
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';

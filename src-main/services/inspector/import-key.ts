@@ -1,5 +1,4 @@
 // Any key, written into a key folder as clean OpenSSH files. The original is only read.
-
 import { join } from 'node:path';
 import type { ImportResult } from '../../../src-shared/contract/inspector.ts';
 import type { PlannedFile } from '../../../src-shared/contract/plans.ts';

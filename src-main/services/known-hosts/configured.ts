@@ -1,5 +1,4 @@
 // What ~/.ssh/config says about known hosts. Its names are read afresh, and never stored.
-
 import { isAbsolute } from 'node:path';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { type Endpoint, hostProblem, knownName, parseEndpoint } from '../../../src-shared/host-names.ts';

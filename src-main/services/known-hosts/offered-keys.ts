@@ -1,5 +1,4 @@
 // Where a new host key comes from: the host itself, or something that the user pasted.
-
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import { knownName, parseEndpoint } from '../../../src-shared/host-names.ts';

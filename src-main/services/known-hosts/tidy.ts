@@ -1,5 +1,4 @@
 // The changes that trust nothing new: remove, revoke, hash, clean and mend.
-
 import { stat } from 'node:fs/promises';
 import type { CleanKind, PlainCopies } from '../../../src-shared/contract/known-hosts.ts';
 import type { Undoable } from '../../../src-shared/contract/plans.ts';

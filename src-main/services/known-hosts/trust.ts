@@ -1,5 +1,4 @@
 // The changes that grant trust. Main itself asks before each, and shows the fingerprints that it has worked out.
-
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { fingerprintsIn, hasFingerprint, splitHostPatterns } from '../../../src-shared/host-names.ts';

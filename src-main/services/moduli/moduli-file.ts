@@ -1,5 +1,4 @@
 // Looking into a moduli file, checking its primes, and dropping lines from it.
-
 import { basename, dirname, join } from 'node:path';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { DroppedModuli, ModuliFileView } from '../../../src-shared/contract/moduli.ts';

@@ -1,5 +1,4 @@
 // The window's one long job: sieve and screen until each size has its primes. It outlives the window, and the app.
-
 import { join } from 'node:path';
 import * as z from 'zod';
 import { type ModuliJobView, type ModuliOrder, moduliOrder } from '../../../src-shared/contract/moduli.ts';

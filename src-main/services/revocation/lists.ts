@@ -1,5 +1,4 @@
 // Which lists are open, and the worker that holds them.
-
 import { basename, dirname, join } from 'node:path';
 import * as z from 'zod';
 import type { FileRef } from '../../../src-shared/contract/files.ts';

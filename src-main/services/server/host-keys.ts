@@ -1,5 +1,4 @@
 // A server's host keys: which there should be, and making one that is missing.
-
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';

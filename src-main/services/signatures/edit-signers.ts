@@ -1,5 +1,4 @@
 // The plans that change an allowed signers file. Lines that they don't name keep their bytes.
-
 import type { Input } from '../../../src-shared/contract/index.ts';
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import type { LineRef } from '../../../src-shared/contract/signatures.ts';

@@ -1,5 +1,4 @@
 // Proves git's set-up: real git, with the user's own settings, signs a commit and verifies it.
-
 import { join } from 'node:path';
 import type { GitProof } from '../../../src-shared/contract/signatures.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';

@@ -1,5 +1,4 @@
 // "Use this key for a host": a Host block, placed where it takes effect and changes no other host.
-
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';

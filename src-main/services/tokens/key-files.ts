@@ -1,5 +1,4 @@
 // Key files whose secret is on a token: what is known of one, testing it, and changing its flags.
-
 import { randomBytes } from 'node:crypto';
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import type { KeyUse, TokenKeyView } from '../../../src-shared/contract/tokens.ts';

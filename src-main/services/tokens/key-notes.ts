@@ -1,6 +1,5 @@
 // What neither a key file nor a token keeps: which token a key was seen on, and flags that a passphrase hides.
 // These notes are a convenience. A file that can't be used costs them, and never an operation.
-
 import { join } from 'node:path';
 import * as z from 'zod';
 import { ignoreOurs } from '../../../src-shared/errors.ts';

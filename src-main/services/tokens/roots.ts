@@ -1,5 +1,4 @@
 // The makers' certificates that the user trusts to vouch for tokens. Keywright ships with none.
-
 import type { X509Certificate } from 'node:crypto';
 import { join } from 'node:path';
 import * as z from 'zod';

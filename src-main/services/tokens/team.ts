@@ -1,5 +1,4 @@
 // Enrolling tokens for other people, and the record of who has which.
-
 import { dirname, join } from 'node:path';
 import { principalsProblem } from '../../../src-shared/certificate-rules.ts';
 import type { Profile } from '../../../src-shared/contract/certificate-profile.ts';

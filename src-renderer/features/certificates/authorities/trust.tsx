@@ -1,5 +1,4 @@
 // What makes a CA trusted. Each note guards against a way in which sshd or ssh silently does something else.
-
 import { type ReactNode, useState } from 'react';
 import { splitPrincipals } from '../../../../src-shared/certificate-rules.ts';
 import {
