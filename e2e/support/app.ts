@@ -39,6 +39,15 @@ export function appEnvironment(home: Scratch) {
   };
 }
 
+/** Electron 41 can crash in the instant when Playwright's debugger attaches. That gets one more try. */
+function startElectron(options: Parameters<typeof _electron.launch>[0]) {
+  return _electron.launch(options).catch((error: Error) => {
+    if (!/Debugger attached[\s\S]*signal=SIGSEGV/.test(error.message)) throw error;
+    console.warn('Electron crashed as the debugger attached, and is started again.');
+    return _electron.launch(options);
+  });
+}
+
 export async function launchApp({
   home = scratch(),
   env = {},
@@ -47,7 +56,7 @@ export async function launchApp({
   args = [],
 }: LaunchOptions = {}) {
   const ssh = scratch(home.at('.ssh'));
-  const electron = await _electron.launch({
+  const electron = await startElectron({
     executablePath: executable ?? ensureElectron(() => {}).binary,
     args: [...(executable ? [] : [ROOT]), '--disable-gpu', ...args],
     chromiumSandbox: !isRoot,
