@@ -1,7 +1,6 @@
 // The signing wizard's first step: whose keys, from files, pastes and tables.
 import { randomUUID } from 'node:crypto';
 import { basename, dirname } from 'node:path';
-import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { MAX_BATCH } from '../../../src-shared/certificate-rules.ts';
 import type { ApplicantView } from '../../../src-shared/contract/certificate-views.ts';
 import { KeywrightError, settle } from '../../../src-shared/errors.ts';
@@ -19,9 +18,9 @@ import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { keyTitle } from '../../core/keys/public-key.ts';
 import { type AppContext, perApp } from '../app-context.ts';
 import type { SourceBytes } from '../file-registry.ts';
+import { pacer } from '../in-slices.ts';
 
 const MAX_SOURCE_BYTES = 32 << 20;
-const ROWS_PER_TURN = 50;
 
 export interface HeldKey extends Pick<ListedKey, 'key' | 'comment'> {
   fingerprint: string;
@@ -121,11 +120,12 @@ function toView(
 async function readSource(context: AppContext, file: string, room: number): Promise<ApplicantView[]> {
   let source: SourceBytes | undefined;
   const entries: Entry[] = [];
+  const pace = pacer();
   try {
     source = await context.files.read(file, MAX_SOURCE_BYTES, 'key');
     for await (const entry of entriesOf(source)) {
       if (entries.push(entry) > room) break;
-      if (entries.length % ROWS_PER_TURN === 0) await yieldToEvents();
+      await pace();
     }
   } catch (error) {
     entries.push({ problem: problemOf(error) });
