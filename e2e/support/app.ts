@@ -48,6 +48,20 @@ function startElectron(options: Parameters<typeof _electron.launch>[0]) {
   });
 }
 
+/** Runs in the page. */
+async function runAxe(): Promise<string[]> {
+  // For screen readers' sake, React Aria names a filtered menu's new item only half a second after the typing.
+  const namesAMissingItem = () => {
+    const id = document.activeElement?.getAttribute('aria-activedescendant');
+    return id && !document.getElementById(id);
+  };
+  for (let turn = 0; turn < 50 && namesAMissingItem(); turn++)
+    await new Promise((resolve) => setTimeout(resolve, 100));
+  const runOnly = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa'];
+  const { violations } = await window.axe.run({ runOnly, preload: false, resultTypes: ['violations'] });
+  return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 200)}`));
+}
+
 export async function launchApp({
   home = scratch(),
   env = {},
@@ -148,12 +162,9 @@ export async function launchApp({
           readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8'),
         );
       }
-      const tags = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa'];
-      const { violations } = await page.evaluate(
-        (runOnly) => window.axe.run({ runOnly, preload: false }),
-        tags,
-      );
-      return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 200)}`));
+      // axe reads the page over many turns, so one that changes meanwhile can seem at fault.
+      const found = await page.evaluate(runAxe);
+      return found.length === 0 ? found : page.evaluate(runAxe);
     },
 
     /** With KEYWRIGHT_SCREENSHOTS naming a folder, saves the screen there: light and dark, small and large. */

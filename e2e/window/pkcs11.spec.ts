@@ -37,7 +37,9 @@ test('a key is copied to a token, and listed from it', async ({ launch, ssh }) =
   expect(await ok(sshKeygen(['-D', SOFTHSM], { env }))).toBe(ssh.read('ca.pub'));
 
   await page.keyboard.press('ControlOrMeta+k');
-  await page.keyboard.type('pkcs token');
+  await page.keyboard.type('p');
+  await expect(page.getByLabel('Find a command')).toHaveAttribute('aria-activedescendant');
+  await page.keyboard.type('kcs token');
   await expect(page.getByRole('menuitem')).toHaveText([/^Keys on a/, /^Copy to a/]);
   await checkScreen(app, 'palette');
   await page.keyboard.press('Enter');
