@@ -1,4 +1,5 @@
 import { readdirSync } from 'node:fs';
+import type { Locator } from '@playwright/test';
 import type { App } from '../support/app.ts';
 import { lacksProgram, makeKey, ok, run, sshKeygen } from '../support/programs.ts';
 import { testServer } from '../support/sshd.ts';
@@ -9,6 +10,16 @@ const PASSPHRASE = 'mangrove tuba olive 41';
 
 const fingerprintOf = async (path: string) => (await ok(sshKeygen(['-lf', path]))).split(' ')[1];
 const press = (app: App, name: string) => app.dialog().getByRole('button', { name, exact: true }).click();
+
+/** Drops a file in the instant when it reaches the target, so that no `dragover` comes first. */
+async function dropAfterLeap({ page }: App, path: string, target: Locator) {
+  const { x, y, width, height } = await target.boundingBox();
+  const session = await page.context().newCDPSession(page);
+  const data = { items: [], files: [path], dragOperationsMask: 1 };
+  await session.send('Input.dispatchDragEvent', { type: 'dragEnter', x: 5, y: 5, data });
+  await session.send('Input.dispatchDragEvent', { type: 'drop', x: x + width / 2, y: y + height / 2, data });
+  await session.detach();
+}
 
 async function answerPassphrase(app: App, passphrase: string) {
   await expect(app.page.locator('input[type="password"]:focus')).toBeVisible();
@@ -30,7 +41,7 @@ test('a dropped PuTTY key is explained and imported, and ssh logs in with it', a
   const { page, dialog } = app;
   await expect(page.getByRole('button', { name: 'Import' })).toBeVisible();
 
-  await app.drop([ppk]);
+  await dropAfterLeap(app, ppk, page.getByRole('heading', { level: 1 }));
   await expect(dialog()).toContainText('OpenSSH would refuse this: it is in PuTTY PPK 3 format');
   await expect(dialog()).toContainText(await fingerprintOf(original));
   await checkScreen(app, 'inspector-ppk');
@@ -113,7 +124,7 @@ test('the Inspector takes pastes and opened files, and leaves fields their own',
 
   await page.getByRole('button', { name: 'Import' }).click();
   await checkScreen(app, 'import-empty');
-  await app.drop([`${pem}.pub`], dialog().getByRole('group', { name: 'The key that you have' }));
+  await dropAfterLeap(app, `${pem}.pub`, dialog().getByRole('group', { name: 'The key that you have' }));
   await expect(dialog().getByLabel('File name')).toHaveValue('old');
   await expect(page.getByRole('dialog', { name: 'Inspector' })).toHaveCount(0);
   await press(app, 'Continue');

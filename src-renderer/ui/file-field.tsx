@@ -50,6 +50,7 @@ export function FileField({
       role="group"
       data-subject={label}
       aria-labelledby={id}
+      onDragEnter={(event) => event.preventDefault()}
       onDragOver={(event) => event.preventDefault()}
       onDrop={drop}
     >

@@ -1,15 +1,23 @@
 import { useCallback, useState } from 'react';
 
+/** A change that builds on the draft after an `await` is a function, since the draft may have moved on. */
+type Change<Draft> = Partial<Draft> | ((current: Draft) => Partial<Draft>);
+
 /** What a step of a wizard is handed. */
 export interface Drafting<Draft> {
   draft: Draft;
-  update(change: Partial<Draft>): void;
+  update(change: Change<Draft>): void;
 }
 
 /** What a wizard has been told so far. It lives and dies with the wizard, so a passphrase in it goes too. */
 export function useDraft<Draft extends object>(
   initial: Draft | (() => Draft),
-): [Draft, (change: Partial<Draft>) => void] {
+): [Draft, (change: Change<Draft>) => void] {
   const [draft, setDraft] = useState(initial);
-  return [draft, useCallback((change) => setDraft((current) => ({ ...current, ...change })), [])];
+  const update = useCallback(
+    (change: Change<Draft>) =>
+      setDraft((current) => ({ ...current, ...(typeof change === 'function' ? change(current) : change) })),
+    [],
+  );
+  return [draft, update];
 }

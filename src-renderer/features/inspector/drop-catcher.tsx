@@ -60,6 +60,8 @@ export function DropCatcher(): ReactNode {
       event.preventDefault();
       void reportingFailure(() => inspectDrop(transfer));
     };
+    // Just after the element under the pointer has changed, `dragenter` alone decides whether a drop is taken.
+    window.addEventListener('dragenter', over, { signal });
     window.addEventListener('dragover', over, { signal });
     window.addEventListener('dragleave', ({ relatedTarget }) => relatedTarget ?? setHovering(false), {
       signal,

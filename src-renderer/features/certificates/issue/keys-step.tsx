@@ -101,7 +101,8 @@ export function useKeysStep({ draft, update }: StepProps): WizardStep {
   const add = async (files: FileRef[]): Promise<void> => {
     // A file that is given again has been mended, and takes the place of its earlier rows.
     const again = new Set(files.map(({ id }) => id));
-    update({ rows: [...rows.filter(({ file }) => !again.has(file)), ...(await readKeys(files))] });
+    const read = await readKeys(files);
+    update((current) => ({ rows: [...current.rows.filter(({ file }) => !again.has(file)), ...read] }));
   };
   const content = (
     <>
@@ -137,7 +138,9 @@ export function useKeysStep({ draft, update }: StepProps): WizardStep {
                 row={row}
                 problem={problemOf(row)}
                 onReplace={(...others) =>
-                  update({ rows: rows.flatMap((each) => (each === row ? others : each)) })
+                  update((current) => ({
+                    rows: current.rows.flatMap((each) => (each === row ? others : each)),
+                  }))
                 }
               />
             ))}
