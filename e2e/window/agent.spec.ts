@@ -3,6 +3,7 @@ import { testAgent } from '../support/agent.ts';
 import { makeKey, ok, sshKeygen } from '../support/programs.ts';
 import { testServer, USER } from '../support/sshd.ts';
 import { checkScreen, expect, test } from '../support/window-test.ts';
+import { runCommand } from './palette.ts';
 
 test('keys go into the real agent with their certificate and limits, and come out again', async ({
   launch,
@@ -42,7 +43,10 @@ test('keys go into the real agent with their certificate and limits, and come ou
     await press('Continue');
     await expect(dialog()).toContainText('ssh-add -c -t 3600');
     await press('Add to the agent');
-    await page.getByRole('dialog', { name: 'Enter the passphrase' }).getByRole('textbox').fill('secret');
+    await page.getByRole('dialog', { name: 'Enter the passphrase' }).getByRole('textbox').fill('sec');
+    // The palette stays shut, and so takes none of the passphrase.
+    await page.keyboard.press('ControlOrMeta+k');
+    await page.keyboard.type('ret');
     await page.keyboard.press('Enter');
     await expect(section).toContainText(/me@work.*Kept until.*Asks before each use/);
     expect([await held(), await app.confirmations()]).toEqual([['(ED25519)', '(ECDSA)', '(ECDSA-CERT)'], []]);
@@ -80,7 +84,7 @@ test('keys go into the real agent with their certificate and limits, and come ou
     await items.last().getByRole('button', { name: 'Remove' }).click();
     await expect(items).toHaveCount(2);
     expect(await held()).toEqual(['(ED25519)', '(ECDSA)']);
-    await press('Remove all…');
+    await runCommand(app, 'remove all');
     await expect(dialog()).toContainText('ssh-add -D');
     await press('Remove all');
     await expect(page.getByText('The agent holds no keys')).toBeVisible();

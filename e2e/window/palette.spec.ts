@@ -4,6 +4,7 @@ import { adoptAuthority, issueFor } from '../support/certificates.ts';
 import { makeKey } from '../support/programs.ts';
 import { softToken, tokensEnv } from '../support/soft-token.ts';
 import { checkScreen, expect, test } from '../support/window-test.ts';
+import { runCommand } from './palette.ts';
 
 const PAGES = [
   'Overview',
@@ -17,13 +18,6 @@ const PAGES = [
   'Server',
   'Activity',
 ];
-
-async function run({ page }: App, words: string) {
-  await page.keyboard.press('ControlOrMeta+k');
-  await page.getByLabel('Find a command').fill(words);
-  await expect(page.getByRole('menuitem')).toHaveCount(1);
-  await page.getByRole('menuitem').click();
-}
 
 /** The buttons of the page, other than menus, for which the palette has nothing of that name. */
 async function unreachable({ page }: App): Promise<string[]> {
@@ -60,7 +54,7 @@ test('the palette has every button of every page', async ({ launch, ssh }) => {
   }
 });
 
-test('the palette tells the buttons of rows, callouts and toasts apart by what they act on', async ({
+test('the palette has the buttons of rows, callouts, toasts and dialogs, each with what it acts on', async ({
   launch,
   ssh,
 }) => {
@@ -77,14 +71,39 @@ test('the palette tells the buttons of rows, callouts and toasts apart by what t
   await page.getByLabel('Find a command').fill('bravo');
   await checkScreen(app, 'palette-rows');
   await page.keyboard.press('Escape');
-  await run(app, `${fix} bravo`);
+  await runCommand(app, `${fix} bravo`);
   await expect.poll(modes).toEqual([0o644, 0o600]);
   await expect(page.getByText('Fixed bravo.')).toBeVisible();
-  await run(app, 'undo fixed bravo');
+  await runCommand(app, 'undo fixed bravo');
   await expect.poll(modes).toEqual([0o644, 0o644]);
 
   await app.goTo('Keys');
   await expect(page.getByRole('region', { name: 'Health' })).toContainText('Others can get at');
-  await run(app, `${fix} others can get at`);
+  await runCommand(app, `${fix} others can get at`);
   await expect.poll(modes).toEqual([0o600, 0o644]);
+
+  await test.step('over a wizard it has only the wizard’s buttons, and loses nothing', async () => {
+    await runCommand(app, 'rename alpha');
+    const wizard = page.getByRole('dialog', { name: 'Rename alpha' });
+    await wizard.getByRole('textbox').fill('charlie');
+    await page.keyboard.press('ControlOrMeta+k');
+    await expect(page.locator('.palette-title').first()).toHaveText('Cancel');
+    await page.getByLabel('Find a command').fill('go to');
+    await expect(app.dialog()).toContainText('once this dialog is finished');
+    await checkScreen(app, 'palette-wizard');
+    await page.keyboard.press('Escape');
+    await expect(wizard.getByRole('textbox')).toBeFocused();
+    await runCommand(app, 'continue');
+    await expect(wizard).toContainText(ssh.at('charlie'));
+    await wizard.getByRole('button', { name: 'Rename', exact: true }).click();
+    await expect(wizard).toHaveCount(0);
+  });
+
+  await test.step('a dialog with nothing to lose gives way to a command', async () => {
+    await page.getByRole('button', { name: /^Health/ }).click();
+    await expect(app.dialog()).toContainText('findings in 2 keys');
+    await runCommand(app, 'go to activity');
+    await expect(page.getByRole('heading', { level: 1 })).toHaveText('Activity');
+    await expect(page.getByRole('dialog')).toHaveCount(0);
+  });
 });

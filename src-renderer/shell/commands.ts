@@ -3,11 +3,13 @@ import type { MenuItem } from '../../src-shared/contract/menu.ts';
 import { call } from '../bridge/call.ts';
 import { onEvent } from '../bridge/events.ts';
 import { type Command, type Feature, goTo } from '../features/feature.ts';
-import { isDialogOpen } from '../ui/dialog.tsx';
+import { isAnswerAwaited, topDialog } from '../ui/dialog.tsx';
 import { reportingFailure } from '../ui/toast.tsx';
 
 export interface MenuCommand extends Command {
   menu: MenuItem['menu'];
+  /** The others rest while a dialog is open. */
+  overDialogs?: boolean;
 }
 
 export function commandsOf(features: readonly Feature[]): MenuCommand[] {
@@ -28,7 +30,7 @@ export function commandsOf(features: readonly Feature[]): MenuCommand[] {
   ];
 }
 
-/** Puts commands into the native menu and on their shortcuts. They rest while a dialog is open. */
+/** Puts commands into the native menu and on their shortcuts. */
 export function useCommands(commands: MenuCommand[]): void {
   useEffect(() => {
     const items = commands.map(({ title, menu, shortcut }, index) => ({
@@ -39,7 +41,8 @@ export function useCommands(commands: MenuCommand[]): void {
     }));
     void call('menu.set', { items });
     const run = (command: MenuCommand | undefined): void => {
-      if (!isDialogOpen()) void reportingFailure(command?.run);
+      const rests = command?.overDialogs ? isAnswerAwaited() : topDialog() !== undefined;
+      if (!rests) void reportingFailure(command?.run);
     };
     // A key that the page handles never reaches the menu, so nothing runs twice.
     const onKeyDown = (event: KeyboardEvent): void => {

@@ -2,7 +2,14 @@ import type { ReactNode } from 'react';
 import { Autocomplete, Input, Menu, MenuItem, TextField } from 'react-aria-components';
 import { platform } from '../../src-shared/platform/platform.ts';
 import type { Command } from '../features/feature.ts';
-import { type Closable, Dialog, openDialog } from '../ui/dialog.tsx';
+import {
+  type Closable,
+  closeDialogs,
+  Dialog,
+  isWorkUnfinished,
+  openDialog,
+  topDialog,
+} from '../ui/dialog.tsx';
 import { type ScreenAction, screenActions } from '../ui/screen-actions.ts';
 import { reportingFailure } from '../ui/toast.tsx';
 
@@ -13,9 +20,17 @@ function matches(title: string, typed: string): boolean {
     .every((word) => title.toLowerCase().includes(word));
 }
 
-function Palette({ commands, onClose }: Closable & { commands: (Command & ScreenAction)[] }): ReactNode {
+type Entry = Command & ScreenAction;
+
+interface PaletteProps extends Closable {
+  commands: Entry[];
+  /** Where to look when no command matches. */
+  advice: string;
+}
+
+function Palette({ commands, advice, onClose }: PaletteProps): ReactNode {
   return (
-    <Dialog title="Commands" onClose={onClose}>
+    <Dialog title="Commands" insistent onClose={onClose}>
       <Autocomplete filter={matches}>
         <TextField aria-label="Find a command">
           <Input className="input" placeholder="What do you want to do?" />
@@ -23,13 +38,9 @@ function Palette({ commands, onClose }: Closable & { commands: (Command & Screen
         <Menu
           className="palette"
           aria-label="Commands"
-          renderEmptyState={() => (
-            <p className="muted">
-              No command matches. Those for a key, a certificate or a host are here while it is selected.
-            </p>
-          )}
+          renderEmptyState={() => <p className="muted">No command matches. {advice}</p>}
         >
-          {commands.map(({ title, icon: Icon, shortcut, subject = '', run }, index) => (
+          {commands.map(({ title, icon: Icon, shortcut, subject = '', hasChanged, run }, index) => (
             <MenuItem
               // biome-ignore lint/suspicious/noArrayIndexKey: the list never changes, and two rows may read the same.
               key={index}
@@ -37,7 +48,7 @@ function Palette({ commands, onClose }: Closable & { commands: (Command & Screen
               textValue={`${title} ${subject}`}
               onAction={() => {
                 onClose();
-                void reportingFailure(run);
+                if (!hasChanged?.()) void reportingFailure(run);
               }}
             >
               <Icon aria-hidden />
@@ -59,10 +70,31 @@ function repeats({ title, subject, run }: ScreenAction, command: Command): boole
 }
 
 /** The app's own commands come first, so that the same words lead to the same one on every page. */
-export function openPalette(own: Command[]): void {
-  const commands = [
+function commandsForPage(own: Command[]): Entry[] {
+  return [
     ...own,
-    ...screenActions().filter((action) => !own.some((command) => repeats(action, command))),
+    ...screenActions(undefined).filter((action) => !own.some((command) => repeats(action, command))),
   ];
-  openDialog((close) => <Palette commands={commands} onClose={close} />);
+}
+
+/** The dialog's actions come first. The app's own close it, and so are left out while that would lose input. */
+function commandsForDialog(own: Command[], dialog: Element): Entry[] {
+  const leaving = own.map((command) => ({
+    ...command,
+    shortcut: undefined,
+    run() {
+      closeDialogs();
+      return command.run();
+    },
+  }));
+  return [...screenActions(dialog), ...(isWorkUnfinished() ? [] : leaving)];
+}
+
+export function openPalette(own: Command[]): void {
+  const dialog = topDialog();
+  const commands = dialog ? commandsForDialog(own, dialog) : commandsForPage(own);
+  const advice = isWorkUnfinished()
+    ? 'The others are here once this dialog is finished or cancelled.'
+    : 'Those for a key, a certificate or a host are here while it is selected.';
+  openDialog((close) => <Palette commands={commands} advice={advice} onClose={close} />);
 }

@@ -32,6 +32,7 @@ export function Shell({ features }: { features: readonly Feature[] }): ReactNode
           icon: CommandIcon,
           shortcut: 'K',
           menu: 'go',
+          overDialogs: true,
           run: () => openPalette(commandsOf(features)),
         },
       ],

@@ -1,6 +1,6 @@
 import './button.css';
 import { ChevronRight, Ellipsis, Link2, type LucideIcon } from 'lucide-react';
-import type { ReactNode, Ref } from 'react';
+import type { ReactNode, RefObject } from 'react';
 import {
   Button as AriaButton,
   Menu,
@@ -26,8 +26,11 @@ interface ButtonProps {
   children: ReactNode;
 }
 
-/** Every button on a page is in the command palette too. */
-function useButtonOffer(icon: LucideIcon, run: Action['run'] | undefined): Ref<HTMLButtonElement> {
+/** Every button on a page or in a dialog is in the command palette too. */
+function useButtonOffer(
+  icon: LucideIcon,
+  run: Action['run'] | undefined,
+): RefObject<HTMLButtonElement | null> {
   return useOffer(run ? [{ icon, run }] : []);
 }
 
@@ -40,7 +43,8 @@ export function Button({
   onPress,
   children,
 }: ButtonProps): ReactNode {
-  const ref = useButtonOffer(Icon ?? ChevronRight, disabled ? undefined : onPress);
+  const run: Action['run'] | undefined = submit ? () => ref.current?.form?.requestSubmit() : onPress;
+  const ref = useButtonOffer(Icon ?? ChevronRight, disabled ? undefined : run);
   return (
     <AriaButton
       ref={ref}

@@ -20,6 +20,8 @@ export interface DialogProps extends Closable {
   page?: unknown;
   /** It holds input that closing it would lose. */
   unfinished?: boolean;
+  /** It must be answered first, so the palette doesn't open over it. */
+  insistent?: boolean;
   children: ReactNode;
 }
 
@@ -45,6 +47,7 @@ export function Dialog({
   onClose,
   page,
   unfinished,
+  insistent,
   children,
 }: DialogProps): ReactNode {
   const form = useRef<HTMLFormElement>(null);
@@ -66,7 +69,7 @@ export function Dialog({
   useEffect(() => {
     const escapeWithoutFocus = (event: KeyboardEvent): void => {
       if (event.key !== 'Escape' || event.target !== document.body || event.defaultPrevented) return;
-      if (![...document.querySelectorAll('.scrim')].at(-1)?.contains(form.current)) return;
+      if (!topDialog()?.contains(form.current)) return;
       event.preventDefault();
       onClose();
     };
@@ -76,7 +79,13 @@ export function Dialog({
 
   return (
     <ModalOverlay className="scrim" isOpen onOpenChange={onClose}>
-      <Modal className="dialog" data-size={size} data-unfinished={unfinished || undefined}>
+      <Modal
+        className="dialog"
+        data-size={size}
+        data-subject={title}
+        data-unfinished={unfinished || undefined}
+        data-insistent={insistent || undefined}
+      >
         <AriaDialog>
           <form
             ref={form}
@@ -115,8 +124,17 @@ export function openDialog(render: (close: () => void) => ReactNode): void {
   useDialogs.setState(({ dialogs }) => ({ dialogs: [...dialogs, { id, content: render(close) }] }));
 }
 
-export function isDialogOpen(): boolean {
-  return document.querySelector('.scrim') !== null;
+/** Ask `isWorkUnfinished` first. */
+export function closeDialogs(): void {
+  useDialogs.setState({ dialogs: [] });
+}
+
+export function topDialog(): Element | undefined {
+  return [...document.querySelectorAll('.dialog')].at(-1);
+}
+
+export function isAnswerAwaited(): boolean {
+  return document.querySelector('[data-insistent]') !== null;
 }
 
 export function isWorkUnfinished(): boolean {

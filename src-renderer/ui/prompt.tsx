@@ -6,7 +6,7 @@ import { plural, visibleText } from '../../src-shared/text.ts';
 import { call } from '../bridge/call.ts';
 import { type JobState, updateJob, useJobs } from '../bridge/jobs.ts';
 import { Button } from './button.tsx';
-import { type Closable, Dialog } from './dialog.tsx';
+import { type Closable, Dialog, type DialogProps } from './dialog.tsx';
 import { SecretField } from './secret-field.tsx';
 import { Callout, ProgressBar, Tile } from './status.tsx';
 
@@ -16,6 +16,10 @@ const PROGRESS_DELAY_MS = 300;
 interface QuestionProps<Asked> extends Closable {
   question: Asked;
   onAnswer(answer: string | boolean): void;
+}
+
+function PromptDialog(props: DialogProps): ReactNode {
+  return <Dialog {...props} size="small" unfinished insistent />;
 }
 
 function Buttons({
@@ -71,9 +75,8 @@ function SecretPrompt({ question, onAnswer, onClose }: QuestionProps<SecretQuest
   const triesLeft = question.kind === 'pin' ? question.triesLeft : undefined;
   const tries = triesLeft === undefined ? '' : `${plural(triesLeft, 'try', 'tries')} left.`;
   return (
-    <Dialog
+    <PromptDialog
       title={`Enter the ${name}`}
-      size="small"
       footer={
         <Buttons
           action={question.kind === 'password' ? 'Log in' : 'Unlock'}
@@ -98,7 +101,7 @@ function SecretPrompt({ question, onAnswer, onClose }: QuestionProps<SecretQuest
           destroys its keys.
         </Callout>
       )}
-    </Dialog>
+    </PromptDialog>
   );
 }
 
@@ -106,9 +109,8 @@ function SecretPrompt({ question, onAnswer, onClose }: QuestionProps<SecretQuest
 function ConfirmPrompt({ question, onAnswer }: QuestionProps<ConfirmQuestion>): ReactNode {
   const decline = (): void => onAnswer(false);
   return (
-    <Dialog
+    <PromptDialog
       title={visibleText(question.title)}
-      size="small"
       footer={
         <>
           <Button submit>Cancel</Button>
@@ -121,7 +123,7 @@ function ConfirmPrompt({ question, onAnswer }: QuestionProps<ConfirmQuestion>): 
       onClose={decline}
     >
       <p className="wrap">{visibleText(question.detail)}</p>
-    </Dialog>
+    </PromptDialog>
   );
 }
 
@@ -132,12 +134,7 @@ function TouchPrompt({ request, onClose }: Closable & { request: TouchRequest })
     return () => clearInterval(timer);
   }, []);
   return (
-    <Dialog
-      title="Touch your security key"
-      size="small"
-      footer={<Buttons onClose={onClose} />}
-      onClose={onClose}
-    >
+    <PromptDialog title="Touch your security key" footer={<Buttons onClose={onClose} />} onClose={onClose}>
       <div className="touch stack">
         <Tile icon={Fingerprint} large />
         <p className="wrap">
@@ -147,7 +144,7 @@ function TouchPrompt({ request, onClose }: Closable & { request: TouchRequest })
           {plural(Math.max(request.seconds - elapsed, 0), 'second')} left
         </p>
       </div>
-    </Dialog>
+    </PromptDialog>
   );
 }
 
@@ -159,15 +156,14 @@ function ProgressPrompt({ progress, onClose }: Closable & { progress: Progress }
   }, []);
   if (!due) return null;
   return (
-    <Dialog
+    <PromptDialog
       title={progress.title ?? 'Working…'}
-      size="small"
       footer={<Buttons onClose={onClose} />}
       onClose={onClose}
     >
       <p className="wrap">{visibleText(progress.label)}</p>
       <ProgressBar {...progress} />
-    </Dialog>
+    </PromptDialog>
   );
 }
 

@@ -12,6 +12,8 @@ export interface Action {
 export interface ScreenAction extends Action {
   /** What it acts on, such as the selected key. */
   subject?: string;
+  /** Whether its control has since come to do something else, as when “Continue” has become “Delete”. */
+  hasChanged?(): boolean;
 }
 
 /** Without a title, it goes by the name of its element. */
@@ -35,13 +37,25 @@ function subjectOf(control: Element): string | undefined {
   return holder?.dataset.subject || holder?.innerText.trim().split('\n')[0];
 }
 
-/** In the order in which they stand on the page. */
-export function screenActions(): ScreenAction[] {
-  return [...document.querySelectorAll('main :is(button, .tabs), .toasts button')].flatMap((control) =>
-    (offers.get(control) ?? []).map((offer) => ({
-      title: control.ariaLabel ?? control.textContent.trim(),
+function actionsOf(control: Element): Action[] {
+  return (offers.get(control) ?? []).map((offer) => ({
+    title: control.ariaLabel ?? control.textContent.trim(),
+    ...offer,
+  }));
+}
+
+/** Those of a dialog, or else of the page, in the order in which they stand there. Then those of the toasts. */
+export function screenActions(dialog: Element | undefined): ScreenAction[] {
+  const controls = [
+    ...((dialog ?? document.querySelector('main'))?.querySelectorAll('button, .tabs') ?? []),
+    ...document.querySelectorAll('.toasts button'),
+  ];
+  return controls.flatMap((control) =>
+    actionsOf(control).map((action) => ({
+      ...action,
       subject: subjectOf(control),
-      ...offer,
+      hasChanged: () =>
+        control.isConnected && !actionsOf(control).some(({ title }) => title === action.title),
     })),
   );
 }
