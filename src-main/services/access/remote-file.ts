@@ -32,7 +32,8 @@ const SCRIPT = [
   't=$f.keywright-$$',
   'clean() { rm -f "$t"; }',
   'trap clean EXIT',
-  `trap "exit ${STATUS.unwritable}" HUP INT PIPE TERM`,
+  // A signal may come after the rename, so its status must promise nothing.
+  'trap "exit 1" HUP INT PIPE TERM',
   `mkdir -p .ssh && { [ -e "$f" ] || : > "$t"; } && { [ -e "$t" ] || cp -p "$f" "$t"; } && chmod u+w,go-w "$t" && cat > "$t" && [ $(wc -c < "$t") -eq "$length" ] || exit ${STATUS.unwritable}`,
   'sync "$t" 2>/dev/null',
   `[ "$(stamp)" = "$before" ] || exit ${STATUS.changed}`,
@@ -50,31 +51,32 @@ export type RemoteEdit = (current: Buffer) => Uint8Array | undefined | Promise<U
 export type EditOutcome = 'saved' | 'unchanged' | 'no-shell' | 'not-in';
 
 function remoteError(status: number | null): KeywrightError {
-  const [code, message, hint] =
-    status === STATUS.unreadable
-      ? ([
-          'permission-denied',
-          'Its authorized_keys can’t be read.',
-          'Check the file’s owner and mode there.',
-        ] as const)
-      : status === STATUS.unwritable
-        ? ([
-            'disk-full',
-            'Its authorized_keys couldn’t be written, and is as it was.',
-            'Check that its disk isn’t full or read-only.',
-          ] as const)
-        : status === STATUS.changed
-          ? ([
-              'file-changed',
-              'Something else changed its authorized_keys meanwhile, so it was left alone.',
-              'Try again.',
-            ] as const)
-          : ([
-              'io-failed',
-              'The connection dropped. Its authorized_keys is whole: either the old one or the new.',
-              'Try again.',
-            ] as const);
-  return new KeywrightError(code, message, hint);
+  switch (status) {
+    case STATUS.unreadable:
+      return new KeywrightError(
+        'permission-denied',
+        'Its authorized_keys can’t be read.',
+        'Check the file’s owner and mode there.',
+      );
+    case STATUS.unwritable:
+      return new KeywrightError(
+        'disk-full',
+        'Its authorized_keys couldn’t be written, and is as it was.',
+        'Check that its disk isn’t full or read-only.',
+      );
+    case STATUS.changed:
+      return new KeywrightError(
+        'file-changed',
+        'Something else changed its authorized_keys meanwhile, so it was left alone.',
+        'Try again.',
+      );
+    default:
+      return new KeywrightError(
+        'io-failed',
+        'The connection dropped. Its authorized_keys is whole: either the old one or the new.',
+        'Try again.',
+      );
+  }
 }
 
 function fileIn(output: Buffer): Buffer {
