@@ -17,8 +17,9 @@ import {
   stateOf,
   usersFiles,
 } from './home-state.ts';
+import { armKill } from './kill-steps.ts';
 import { test } from './small-disk.ts';
-import { IN_PARTS, isPlan, PLANS_ELSEWHERE, upToWrite, WRITES } from './writes.ts';
+import { isPlan, PLANS_ELSEWHERE, upToWrite, WRITES } from './writes.ts';
 
 const AREAS = Object.entries(Object.groupBy(Object.keys(WRITES), (write) => write.split('.')[0]));
 
@@ -27,31 +28,9 @@ test('no plan is left out', () => {
   expect(plans.filter((name) => !(name in WRITES)).sort()).toEqual(PLANS_ELSEWHERE);
 });
 
-/** In main: counts the calls by which a change becomes visible, and is killed before the one numbered `fatal`. */
-function countSteps({ shell }, fatal: number) {
-  globalThis.steps = { taken: 0, fatal, isCounting: globalThis.steps !== undefined };
-  if (globalThis.steps.isCounting) return;
-  const fs = process.getBuiltinModule('fs/promises');
-  for (const [owner, call] of [
-    ...['link', 'rename', 'unlink', 'chmod', 'rm'].map((each) => [fs, each]),
-    [shell, 'trashItem'],
-  ]) {
-    const real = owner[call];
-    owner[call] = (...args) => {
-      const isStep = !/keywright-(lock|git)/.test(args.join());
-      if (isStep && ++globalThis.steps.taken === globalThis.steps.fatal) process.kill(process.pid, 'SIGKILL');
-      return real(...args);
-    };
-  }
-  process.getBuiltinModule('module').syncBuiltinESMExports();
-}
-
 /** Each arms one kill, and gives what disarms it. SQLite commits by removing its journal. */
 const KILLS = {
-  async step({ app }: User, number: number) {
-    await app.electron.evaluate(countSteps, number);
-    return () => app.electron.evaluate(countSteps, 0);
-  },
+  step: ({ app }: User, number: number) => armKill(app, number),
   async commit({ app, home }: User, when: number) {
     const flags = [
       ...injecting({ call: '/^unlink', when }, 'signal=KILL'),
@@ -81,7 +60,7 @@ function lasting(state: State): State {
   );
 }
 
-for (const write of Object.keys(WRITES)) {
+for (const [write, { inParts, between = {} }] of Object.entries(WRITES)) {
   test(`killed: ${write}`, async ({ launch, home }) => {
     const user = await furnishedApp(launch, home);
     const clean = await upToWrite(user, write);
@@ -91,6 +70,7 @@ for (const write of Object.keys(WRITES)) {
     const usesLedger = differences(untouched, done).some((name) => name.startsWith(LEDGER));
 
     let kills = 0;
+    const caughtBetween = new Set<string>();
     for (const kind of usesLedger ? ['step', 'commit'] : ['step']) {
       for (let number = 1; ; number++, kills++) {
         const { finish } = await upToWrite(user, write);
@@ -108,15 +88,12 @@ for (const write of Object.keys(WRITES)) {
 
         const [where, all] = [`${kind} ${number}`, stateOf(home)];
         const now = lasting(all);
-        // Replacing a CA spends serials first, and names the successor last: two changes to one table.
-        const isBetween = (name: string) =>
-          write === 'certificates.planReplace' && name === `${LEDGER}/authorities`;
-        const changed = differences(before, now).filter((name) => !isBetween(name));
+        const unfinished = differences(before, now).filter((name) => !isAlike(now[name], done[name]));
         expect(
-          changed.filter((name) => !isAlike(now[name], done[name])),
+          unfinished.filter((name) => !(name in between)),
           `${where}: neither old nor new`,
         ).toEqual([]);
-        if (!IN_PARTS.includes(write) && differences(usersFiles(before), usersFiles(now)).length > 0)
+        if (!inParts && differences(usersFiles(before), usersFiles(now)).length > 0)
           expect(
             Object.keys(usersFiles({ ...before, ...done })).filter((name) => !isAlike(now[name], done[name])),
             `${where}: half done`,
@@ -125,9 +102,17 @@ for (const write of Object.keys(WRITES)) {
           isTemporary(name) && (name.startsWith('.ssh/') || /PRIVATE KEY|Private-Lines/.test(all[name].text));
         expect(Object.keys(all).filter(isLeftover), where).toEqual([]);
         await expectPairsAgree(user, before, now);
+
+        for (const name of unfinished) {
+          caughtBetween.add(name);
+          between[name](before[name].text, now[name].text);
+          await user.ask(write.split(' ')[0], await WRITES[write](user));
+          expect(isAlike(stateOf(home)[name], done[name]), `${where}: ${name} after a repeat`).toBe(true);
+        }
       }
     }
     expect(kills).toBeGreaterThan(0);
+    expect(caughtBetween).toEqual(new Set(Object.keys(between)));
   });
 }
 
@@ -186,8 +171,7 @@ for (const [area, writes] of AREAS.filter(([, all]) => all.some(isPlan))) {
           tried++;
 
           expect.soft(failure?.code, `${where}: ${failure?.message}`).not.toBe('internal');
-          if (failure && !IN_PARTS.includes(write))
-            expect.soft(differences(before, after), where).toEqual([]);
+          if (failure && !WRITES[write].inParts) expect.soft(differences(before, after), where).toEqual([]);
           // A change is kept, if under a new name. What only adds a line may start a removed file afresh.
           if (meddling === 'changed')
             expect

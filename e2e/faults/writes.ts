@@ -1,13 +1,17 @@
 // Every request that writes on this computer, with the input that makes it do so in a furnished home.
+// A large batch of certificates, and setting a damaged ledger aside, have specs of their own.
 import { randomUUID } from 'node:crypto';
 import { appendFileSync } from 'node:fs';
+import { sortable } from '../../src-main/storage/ledger/database.ts';
 import { noKeyOptions } from '../../src-shared/authorized-key-rules.ts';
 import { scratch } from '../support/scratch.ts';
 import { vendorRoot } from '../support/token/vendor.ts';
+import { expect } from '../support/window-test.ts';
 import { PAGE } from '../support/working-values.ts';
 import { CA_SETTINGS, PROFILE, type User } from './furnished-app.ts';
+import { LEDGER } from './home-state.ts';
 
-/** These write to a server, an agent or a token, whose faults have tests of their own. */
+/** The first writes on a server, as server.spec.ts tries. The rest give keys to an agent or a token, and touch no file. */
 export const PLANS_ELSEWHERE = [
   'access.planInstall',
   'agent.planAdd',
@@ -16,8 +20,17 @@ export const PLANS_ELSEWHERE = [
   'tokens.planAgent',
 ];
 
-/** These write users' files in several changes, so a kill may fall between two. */
-export const IN_PARTS = ['access.planReplacement', 'server.planPrepare', 'tokens.planMember'];
+interface Write {
+  (user: User): Promise<object>;
+  /** It writes users' files in several changes, so a kill may fall between two. */
+  inParts?: true;
+  /** For each file or table that it changes twice, what must hold between the two. Repeating the write finishes it. */
+  between?: Record<string, (before: string, now: string) => void>;
+}
+
+const withTraits = (traits: Pick<Write, 'inParts' | 'between'>, input: Write): Write =>
+  Object.assign(input, traits);
+const inParts = (input: Write) => withTraits({ inParts: true }, input);
 
 const LOCK = { passphrase: '', rounds: 1, cipher: 'aes256-ctr' };
 const NEW_KEY = { ...LOCK, name: 'new', type: 'ed25519', bits: 256 };
@@ -49,6 +62,14 @@ async function enrolment(user: User) {
   return { attempt: randomUUID(), key, folder: await user.folder() };
 }
 
+/** A serial is spent for good before anything is signed with it, and a CA is retired only after its reissue. */
+function expectOnlySerialSpent(before: string, now: string) {
+  const spent = JSON.parse(before).map((row) =>
+    row.name === 'next' ? { ...row, next_serial: sortable(BigInt(row.next_serial) + 1n) } : row,
+  );
+  expect(JSON.parse(now)).toEqual(spent);
+}
+
 /** Makes another of these writes first. */
 const first = async (user: User, name: string) => user.ask(name, await WRITES[name](user));
 const picking = (name: string, input: (user: User) => unknown) => async (user: User) => {
@@ -58,7 +79,7 @@ const picking = (name: string, input: (user: User) => unknown) => async (user: U
 };
 
 /** By request. A word after its name tells variants apart. */
-export const WRITES: Record<string, (user: User) => Promise<object>> = {
+export const WRITES: Record<string, Write> = {
   'settings.set': async () => ({ preferences: { theme: 'dark' } }),
   'history.undo': async (u) => ({ entry: (await first(u, 'keys.planRename')).undo }),
 
@@ -87,10 +108,10 @@ export const WRITES: Record<string, (user: User) => Promise<object>> = {
   'sshConfig.planHost': async (u) => ({ key: await u.keyId(), host: 'other', hostName: '', user: '' }),
 
   'access.planCertificateName': async (u) => ({ key: await u.keyId() }),
-  'access.planReplacement': async (u) => ({
+  'access.planReplacement': inParts(async (u) => ({
     ...{ key: await u.keyId(), forgotten: false, destinations: [] },
     replacement: { name: 'new', passphrase: '' },
-  }),
+  })),
   'access.dismiss': async (u) =>
     (await first(u, 'access.planReplacement')) ?? { replacement: (await u.ask('access.replacements'))[0].id },
 
@@ -127,10 +148,13 @@ export const WRITES: Record<string, (user: User) => Promise<object>> = {
   }),
   'certificates.planAdopt': async (u) => ({ settings: CA_SETTINGS, signer: await u.keyId('spare') }),
   'certificates.updateAuthority': async (u) => ({ authority: await u.authority(), settings: CA_SETTINGS }),
-  'certificates.planReplace': async (u) => ({
-    authority: await u.authority(),
-    successor: await u.authority('next'),
-  }),
+  'certificates.planReplace': withTraits(
+    { between: { [`${LEDGER}/authorities`]: expectOnlySerialSpent } },
+    async (u) => ({
+      authority: await u.authority(),
+      successor: await u.authority('next'),
+    }),
+  ),
   'certificates.removeAuthority': async (u) => ({ authority: await u.authority('next') }),
   'certificates.saveTemplate': async () => TEMPLATE,
   'certificates.removeTemplate': async (u) =>
@@ -192,10 +216,10 @@ export const WRITES: Record<string, (user: User) => Promise<object>> = {
     source: (await u.ask('authorizedKeys.own')).id,
     change: { kind: 'add', files: [await u.pick('stranger.pub')], options: noKeyOptions() },
   }),
-  'server.planPrepare': async (u) => ({
+  'server.planPrepare': inParts(async (u) => ({
     ...{ names: ['web'], port: 22, place: { folder: await u.folder() }, types: ['ed25519'] },
     certify: { authority: await u.authority(), profile: { ...PROFILE, kind: 'host' } },
-  }),
+  })),
   'moduli.discard': async () => ({}),
   'moduli.planSave': async (u) => ({ destination: await u.destination() }),
   'moduli.planDrop': async (u) => ({ file: await u.pick('moduli'), below: 3072 }),
@@ -223,11 +247,11 @@ export const WRITES: Record<string, (user: User) => Promise<object>> = {
     touch: false,
     verify: true,
   }),
-  'tokens.planMember': async (u) => ({
+  'tokens.planMember': inParts(async (u) => ({
     ...(await enrolment(u)),
     person: 'Ann',
     certify: { authority: await u.authority(), profile: PROFILE, principals: ['ann'] },
-  }),
+  })),
   'tokens.exportEnrolments': async (u) => ({ destination: await u.destination() }),
   'tokens.recordAttestation': async (u) => ({ ...(await u.evidence()), person: 'Ann' }),
   'tokens.addRoots': async (u) => ({ files: [await u.pick(scratch().write('root', vendorRoot.der))] }),
