@@ -148,7 +148,7 @@ export async function planRestore(context: AppContext, job: Job, file: string): 
 export async function setLedgerAside(context: AppContext, job: Job): Promise<string> {
   const isDamaged = await askLedger(context, 'checkLedger', undefined, job).then(
     () => false,
-    (error: unknown) => hasCode(error, 'file-damaged'),
+    (error: unknown) => hasCode(error, 'file-damaged') || Promise.reject(error),
   );
   if (!isDamaged)
     throw new KeywrightError('not-allowed', 'The ledger is not damaged, so it stays where it is.');
@@ -156,7 +156,7 @@ export async function setLedgerAside(context: AppContext, job: Job): Promise<str
   const path = ledgerPath(context);
   const aside = `${path}.damaged-${formatAbsoluteTime(toSeconds(context.now()))}`;
   await atPath(path, () => rename(path, aside));
-  await rename(`${path}-journal`, `${aside}-journal`).catch(ignoreMissing);
+  await atPath(`${path}-journal`, () => rename(`${path}-journal`, `${aside}-journal`)).catch(ignoreMissing);
   context.changed('certificates');
   return displayPath(context, aside);
 }
