@@ -7,7 +7,9 @@ import { makeKey, ok, sshKeygen } from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
 import { attach, injecting, ONE_FILE_THREAD, STEPS, stepsIn, tracing } from '../support/system-calls.ts';
 import { expect, test } from '../support/window-test.ts';
-import { PROFILE } from './furnished-app.ts';
+import { furnishedApp, PROFILE } from './furnished-app.ts';
+import { armKill } from './kill-steps.ts';
+import { upToWrite, WRITES } from './writes.ts';
 
 /** SQLite writes a few dozen pages for each change, all alike. */
 const EVERY_NTH_PAGE = 12;
@@ -94,4 +96,24 @@ test('no serial is given twice, and no certificate is out that the ledger lacks'
   const database = new DatabaseSync(ledger, { readOnly: true });
   expect(database.prepare('PRAGMA integrity_check').get().integrity_check).toBe('ok');
   database.close();
+});
+
+test('a file that a CA’s replacement was killed before writing is written by the next renewal', async ({
+  launch,
+  home,
+}) => {
+  const user = await furnishedApp(launch, home);
+  const signer = async () =>
+    /Signing CA: \S+ (\S+)/.exec(await ok(sshKeygen(['-Lf', home.at('friend-cert.pub')])))[1];
+  const { finish } = await upToWrite(user, 'certificates.planReplace');
+  await armKill(user.app, 1);
+  const exit = once(user.app.electron.process(), 'exit');
+  await expect(finish()).rejects.toThrow();
+  await exit;
+  await user.start();
+  expect(await signer()).toBe(await user.authority());
+
+  for (const write of ['certificates.planReplace', 'certificates.planRenew'])
+    await user.ask(write, await WRITES[write](user));
+  expect(await signer()).toBe(await user.authority('next'));
 });

@@ -45,11 +45,15 @@ function lifetimeOf({ origin, recordedAt, validAfter, validBefore }: Certificate
   return validAfter === 0n ? max(validBefore - recordedAt, DAY) : max(validBefore - validAfter, 1n);
 }
 
-/** Its file is replaced only while that still holds a certificate of this CA for this key and these names. */
+/**
+ * Its file is replaced only while that still holds a certificate for this key and these names: of this CA, or of
+ * one that it replaced, as a replacement that was cut off leaves it.
+ */
 function destinationOf(
-  { path }: CertificateRecord,
+  { path, authority }: CertificateRecord,
   old: Certificate,
   occupant: Occupant | undefined,
+  authorities: readonly Authority[],
 ): Destination | undefined {
   if (path === undefined || occupant === undefined || occupant === 'unusable') return undefined;
   if (occupant === 'nothing') return { path, over: occupant };
@@ -57,7 +61,10 @@ function destinationOf(
   const isOurs =
     there &&
     sameKey(there.key, old.key) &&
-    sameKey(there.authority, old.authority) &&
+    (sameKey(there.authority, old.authority) ||
+      authorities.some(
+        ({ publicKey, replacedBy }) => replacedBy === authority && sameKey(publicKey, there.authority),
+      )) &&
     there.keyId.equals(old.keyId) &&
     there.principals.join() === old.principals.join();
   return isOurs ? { path, over: { stamp: occupant.stamp } } : undefined;
@@ -81,6 +88,7 @@ function* groupsOf(
   records: readonly CertificateRecord[],
   { authorityFor, keepsEnd }: Resigning,
   occupants: Map<string, Occupant | undefined>,
+  authorities: readonly Authority[],
 ): Generator<void, Map<Authority, BatchItem[]>> {
   const groups = new Map<Authority, BatchItem[]>();
   for (const record of records) {
@@ -89,7 +97,7 @@ function* groupsOf(
     const { key, kind, principals, criticalOptions, extensions } = old;
     const { identity, fingerprint, comment, path = '' } = record;
     const validity = periodFor(record, authority, keepsEnd);
-    const destination = destinationOf(record, old, occupants.get(path));
+    const destination = destinationOf(record, old, occupants.get(path), authorities);
     // Only the newest of several certificates with one file gets it.
     if (destination) occupants.delete(path);
     // SHA-1 is not carried on, since servers refuse it.
@@ -194,9 +202,9 @@ export async function planResigning(
   const paths = records.flatMap(({ path }) => path ?? []);
   const found = await survey(context, paths);
   const occupants = new Map(paths.map((path, index) => [path, found[index]]));
+  const groups = await inSlices(groupsOf(records, how, occupants, await listAuthorities(context)));
   const batches: Batch[] = [];
-  for (const [authority, group] of await inSlices(groupsOf(records, how, occupants)))
-    batches.push(await batchFor(context, authority, group));
+  for (const [authority, group] of groups) batches.push(await batchFor(context, authority, group));
   const items = batches.flatMap((batch) => batch.items);
   // With several CAs, each that needs it asks in its turn.
   const [only] = batches.length === 1 ? batches : [];
