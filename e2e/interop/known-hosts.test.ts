@@ -131,6 +131,17 @@ describe.skipIf(lacksJudge())('beside ssh-keygen', () => {
     [['-H'], `# comment\r\nweb,::1 ${KEY}\r\n`],
   ])('%j on %j', async (args, content) => void (await expectSame(args, content)));
 
+  test('a file of many blocks, with long lines and damaged salts among the usual ones', async () => {
+    const hosts = ['web', '10.0.0.5', hashedName('web'), hashedName('::1'), `WEB${',::1'.repeat(20)}`, '#'];
+    const comment = (index: number) => 'c'.repeat(index % 400 === 7 ? 70_000 : index % 90);
+    const lines = Array.from({ length: 1500 }, (_, index) => `${hosts[index % 6]} ${KEY} ${comment(index)}`);
+    const content = joinLines(...lines);
+    for (const args of [['-F', 'web'], ['-H'], ['-R', 'web']])
+      expect((await expectSame(args, content)).status).toBe(0);
+    const damaged = hashedName('::1').replace(/(?<=^.{9})./, '_');
+    expect((await expectSame(['-R', 'web'], `${content}${damaged} ${KEY}\n`)).status).toBe(1);
+  });
+
   test.each([0o600, 0o666])('a file of mode %d gets the same new mode', async (mode) => {
     const [ours, theirs] = await Promise.all(
       [keygen, sshKeygen].map((program) => outcome(program, ['-H'], '', mode)),

@@ -142,9 +142,9 @@ export const TARGETS: Record<string, Parse[]> = {
     (bytes) => relatedNames([new LineFile(bytes)], NAMES, NAMES),
     (bytes) =>
       perform(bytes, { kind: 'clean', kinds: ['duplicate', 'broken', 'obsolete', 'unknown'], known: NAMES }),
-    hashAll,
+    (bytes) => [...hashAll(bytes)],
     (bytes) => findAll(bytes, NAMES[0]),
-    (bytes) => removeAll(bytes, NAMES[0]),
+    (bytes) => [...removeAll(bytes, NAMES[0])],
     looksLikeKnownHosts,
     readOffers,
   ],

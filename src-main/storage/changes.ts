@@ -14,12 +14,15 @@ export interface WriteChange {
   remakeable?: boolean;
 }
 
+/** Parts are written while the next are being made. Such content is never whole in memory, so it has no undo. */
+export type Content = Uint8Array | Generator<Uint8Array>;
+
 /** Changes a file that others write to as well. `edit` is replayed on its fresh bytes, under a lock. */
 export interface EditChange {
   action: 'edit';
   path: string;
   /** Gets undefined for a missing file. Throws if its own targets have changed. May run more than once. */
-  edit(current: Buffer | undefined): Uint8Array | Promise<Uint8Array>;
+  edit(current: Buffer | undefined): Content | Promise<Content>;
   mode: number;
   limit: number;
   /** Where to leave the content from before the edit, as `known_hosts.old`. */

@@ -91,6 +91,21 @@ test('an edit is replayed when another program appends under it', async () => {
   expect(listing(files)).toEqual({ hosts: 'old\nfrom ssh\nours\n', 'hosts.old': 'old\nfrom ssh\n' });
 });
 
+test('an edit in parts is whole, or leaves nothing if a late part fails', async () => {
+  const files = scratch();
+  const change = { ...append(files.write('hosts', 'old\n'), ''), keepOldAs: files.at('hosts.old') };
+  const parts = Array.from({ length: 10 }, (_, index) => Buffer.alloc(1 << 20, index));
+  function* failing() {
+    yield* parts;
+    throw new Error('late');
+  }
+  await expect(new FileWriter().commit('', [{ ...change, edit: failing }])).rejects.toThrow('late');
+  expect(listing(files)).toEqual({ hosts: 'old\n' });
+  await new FileWriter().commit('', [{ ...change, edit: () => parts.values() }]);
+  expect(files.bytes('hosts').equals(Buffer.concat(parts))).toBe(true);
+  expect(files.read('hosts.old')).toBe('old\n');
+});
+
 test('edits at once lose nothing, and a dead owner’s lock holds none of them up', async () => {
   const files = scratch();
   files.write(`list.keywright-lock/${DEAD}`, '');

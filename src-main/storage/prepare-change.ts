@@ -3,7 +3,7 @@ import type { Stats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { KeywrightError } from '../../src-shared/errors.ts';
 import { mentionsPrivateKey } from '../core/key-files/secrets.ts';
-import type { EditChange, FileChange, WriteChange } from './changes.ts';
+import type { Content, EditChange, FileChange, WriteChange } from './changes.ts';
 import type { Effect } from './history.ts';
 import { atPath, fileChanged, ignoreMissing } from './io-errors.ts';
 import { pathExists, readSnapshot, stampOf } from './read-file.ts';
@@ -24,13 +24,14 @@ export interface PreparedChange {
   replayable?: boolean;
 }
 
-function contentEffect(path: string, before: Buffer | undefined, after: Uint8Array): Effect | undefined {
-  return before && mentionsPrivateKey(before) ? undefined : { kind: 'content', path, before, after };
+function contentEffect(path: string, before: Buffer | undefined, after: Content): Effect | undefined {
+  if (!(after instanceof Uint8Array) || (before && mentionsPrivateKey(before))) return undefined;
+  return { kind: 'content', path, before, after };
 }
 
 /** With `model`, the file gets that one's mode and owner, whatever it replaces. */
 async function prepareWrite(
-  change: WriteChange,
+  change: Omit<WriteChange, 'content'> & { content: Content },
   backUp: boolean,
   model?: Stats,
 ): Promise<PreparedChange & { step: { op: 'put' } }> {
@@ -75,7 +76,8 @@ async function prepareWrite(
 async function prepareEdit(change: EditChange, backUp: boolean): Promise<PreparedChange[]> {
   const current = await readSnapshot(change.path, change.limit).catch(ignoreMissing);
   const content = await change.edit(current?.bytes);
-  if (current?.bytes.equals(content) && change.keepOldAs === undefined) return [];
+  if (content instanceof Uint8Array && current?.bytes.equals(content) && change.keepOldAs === undefined)
+    return [];
 
   // Whether the file is still as it was read is checked last, just before the rename, where a clash is replayed.
   const write = await prepareWrite(

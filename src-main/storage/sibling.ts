@@ -1,11 +1,13 @@
 // The first half of an atomic write: the new content, complete, in a file beside its target.
 import type { Stats } from 'node:fs';
-import { open, readdir, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
+import { type FileHandle, open, readdir, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { platform } from '../../src-shared/platform/platform.ts';
+import type { Content } from './changes.ts';
 import { ignoreMissing } from './io-errors.ts';
 import { isAbandoned, newOwnerTag } from './owners.ts';
 
+const FLUSH_AHEAD_BYTES = 4 << 20;
 const SIBLING = /^\.keywright-(\d+-[\w-]+)\.tmp$/;
 
 export function isSiblingName(name: string): boolean {
@@ -33,9 +35,31 @@ export interface SiblingOptions {
   secret?: boolean;
 }
 
+/** The disk works while the parts are made, so that little is left for the last flush. */
+async function writeParts(handle: FileHandle, parts: Iterable<Uint8Array>): Promise<void> {
+  let [writing, flushing] = [Promise.resolve(), Promise.resolve()];
+  let unflushed = 0;
+  try {
+    for (const part of parts) {
+      await writing;
+      if (unflushed >= FLUSH_AHEAD_BYTES) {
+        await flushing;
+        flushing = handle.datasync();
+        // Its failure is met at the next wait, and until then must not count as unhandled.
+        flushing.catch(() => undefined);
+        unflushed = 0;
+      }
+      writing = handle.writeFile(part);
+      unflushed += part.length;
+    }
+  } finally {
+    await Promise.all([writing, flushing]);
+  }
+}
+
 export async function writeSibling(
   path: string,
-  content: Uint8Array,
+  content: Content,
   { mode, like, flush, secret }: SiblingOptions,
 ): Promise<void> {
   // Exclusive, and never more open than its final mode, from the first byte.
@@ -48,7 +72,7 @@ export async function writeSibling(
     }
     if (secret && platform.permissions === 'access-lists')
       await (await import('./access-list.ts')).closeToOthers(path);
-    await handle.writeFile(content);
+    await (content instanceof Uint8Array ? handle.writeFile(content) : writeParts(handle, content));
     if (flush) await handle.sync();
   } finally {
     await handle.close();

@@ -8,11 +8,12 @@ import {
   type FoundLine,
   findAll,
   hashAll,
+  type Rewriting,
   type Rewritten,
   removeAll,
 } from '../../core/known-hosts/whole-file.ts';
 import { LineFile, toLineText } from '../../core/text/line-file.ts';
-import { type FileChange, PUBLIC_MODE } from '../../storage/changes.ts';
+import { type Content, type FileChange, PUBLIC_MODE } from '../../storage/changes.ts';
 import { atPath, fileChanged } from '../../storage/io-errors.ts';
 import { readSnapshot } from '../../storage/read-file.ts';
 import type { Command } from '../command.ts';
@@ -21,16 +22,19 @@ import { print, printable, printData, warn } from '../output.ts';
 
 const MARKER_WORDS = { 'cert-authority': 'CA', revoked: 'REVOKED' };
 
-/** Runs `work` on a file's bytes, and names the file in its errors. */
-function within<Result>(path: string, bytes: Buffer, work: (bytes: Buffer) => Result): Result {
+/** ssh would not see what we see in such a file. It reads CRLF well enough. */
+function warnOfQuirks(path: string, bytes: Buffer): void {
+  const quirks = bytes.includes(0) || bytes[0] === 0xef ? new LineFile(bytes).quirks() : [];
+  if (quirks.length > 0)
+    warn(
+      `${path} has ${quirks.join(' and ')}, which ssh misreads. Keywright’s Known hosts page can mend it.`,
+    );
+}
+
+function findIn(path: string, bytes: Buffer, name: string): FoundLine[] {
   try {
-    // ssh would not see what we see in such a file. It reads CRLF well enough.
-    const quirks = bytes.includes(0) || bytes[0] === 0xef ? new LineFile(bytes).quirks() : [];
-    if (quirks.length > 0)
-      warn(
-        `${path} has ${quirks.join(' and ')}, which ssh misreads. Keywright’s Known hosts page can mend it.`,
-      );
-    return work(bytes);
+    warnOfQuirks(path, bytes);
+    return findAll(bytes, name);
   } catch (error) {
     throw locatedAt(path, error);
   }
@@ -73,7 +77,7 @@ async function find(flags: Flags, path: string, host: string): Promise<number> {
   const { bytes } = await readSnapshot(path, MAX_KNOWN_HOSTS_BYTES);
   const name = toLineText(host);
   const output: Buffer[] = [];
-  for (const found of within(path, bytes, () => findAll(bytes, name))) {
+  for (const found of findIn(path, bytes, name)) {
     const { marker } = found.entry;
     const shown = await show(found);
     if (shown === undefined) continue;
@@ -91,17 +95,25 @@ async function find(flags: Flags, path: string, host: string): Promise<number> {
 async function rewriteFile<Result extends Rewritten>(
   { context }: Command,
   path: string,
-  rewrite: (bytes: Buffer) => Result,
-  isWorthWriting: (result: Result) => boolean,
+  rewrite: (bytes: Buffer) => Rewriting<Result>,
+  isWorthWriting?: (result: Result) => boolean,
 ): Promise<Result> {
   const { mode } = await atPath(path, () => stat(path));
   const leaveAlone = new KeywrightError('cancelled', 'There is nothing to write.');
   let result: Result | undefined;
-  const edit = (bytes: Buffer | undefined): Buffer => {
+  function* parts(bytes: Buffer): Generator<Buffer> {
+    try {
+      warnOfQuirks(path, bytes);
+      result = yield* rewrite(bytes);
+    } catch (error) {
+      throw locatedAt(path, error);
+    }
+    if (result.invalid.length > 0 || isWorthWriting?.(result) === false) throw leaveAlone;
+  }
+  const edit = (bytes: Buffer | undefined): Content => {
     if (!bytes) throw fileChanged(path);
-    result = within(path, bytes, rewrite);
-    if (result.invalid.length > 0 || !isWorthWriting(result)) throw leaveAlone;
-    return result.bytes;
+    // Where there may well be nothing to write, nothing is until that is known.
+    return isWorthWriting ? Buffer.concat([...parts(bytes)]) : parts(bytes);
   };
   const changes: FileChange[] = [
     { action: 'edit', path, edit, mode: PUBLIC_MODE, limit: MAX_KNOWN_HOSTS_BYTES, keepOldAs: `${path}.old` },
@@ -130,7 +142,7 @@ function printUpdated(path: string): void {
 }
 
 async function hash(command: Command, path: string): Promise<number> {
-  const result = await rewriteFile(command, path, hashAll, () => true);
+  const result = await rewriteFile(command, path, hashAll);
   for (const { number, hosts } of result.patterns)
     warn(`${path}:${number}: ignoring host name with wildcard: ${hosts.slice(0, 64)}`);
   if (result.invalid.length > 0) return refuse(path, result);

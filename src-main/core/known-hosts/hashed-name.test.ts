@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { hashedName } from '../../../e2e/support/host-lines.ts';
-import { viewed } from '../text/viewed.ts';
-import { hashName, isOtherName, nameBlock, unhash } from './hashed-name.ts';
+import { hashName, otherNameTest, unhash, viewOf } from './hashed-name.ts';
+
+const isOther = (field: Buffer, name: string) => otherNameTest(name)(viewOf(field), 0);
 
 test('hashes are those of createHmac for names of every length, and no salt comes twice', () => {
   const salts = new Set<string>();
@@ -11,18 +12,17 @@ test('hashes are those of createHmac for names of every length, and no salt come
     const salt = field.split('|')[2];
     expect(field).toBe(hashedName(name, Buffer.from(salt, 'base64')));
     expect(unhash(field, [`${name}x`, name])).toBe(name);
-    expect(
-      [name, 'other'].map((each) => isOtherName(viewed(Buffer.from(field)).view, 0, nameBlock(each))),
-    ).toEqual([false, true]);
+    expect(isOther(Buffer.from(field), name)).toBe(false);
     salts.add(salt);
   }
   expect(salts.size).toBe(2500);
 });
 
-test('a damaged salt is never taken for another name’s', () => {
+test('a damaged or cut-off salt is never taken for another name’s', () => {
   const field = hashedName('web');
-  for (let at = 1; at < 32; at++)
-    expect(isOtherName(viewed(Buffer.from(field).fill('_', at, at + 1)).view, 0, nameBlock('other'))).toBe(
-      false,
-    );
+  expect(isOther(Buffer.from(field), 'other')).toBe(true);
+  for (let at = 1; at < 32; at++) {
+    expect(isOther(Buffer.from(field).fill('_', at, at + 1), 'other')).toBe(false);
+    expect(isOther(Buffer.from(field.slice(0, at)), 'other')).toBe(false);
+  }
 });

@@ -12,7 +12,7 @@ import {
   matchedName,
   parseHostLine,
 } from './line.ts';
-import { hashUsual, notFor, type Run, runsOf } from './runs.ts';
+import { type Filter, hashUsual, isUsual, notFor, type Run, runsOf } from './runs.ts';
 
 export interface FoundLine extends FoundEntry {
   text: string;
@@ -21,24 +21,26 @@ export interface FoundLine extends FoundEntry {
 
 export function findAll(bytes: Buffer, name: string): FoundLine[] {
   const names = [name];
-  return runsOf(bytes, notFor(bytes, name)).flatMap((run) => {
-    if ('usual' in run) return [];
-    return findEntries(run.others, names)
-      .filter(({ entry }) => isCurrentType(entry.type))
-      .map(({ number, entry }) => ({
-        number: run.before + number,
-        entry,
-        text: run.others.text(number),
-        end: run.others.end(number),
-      }));
-  });
+  const found: FoundLine[] = [];
+  for (const run of runsOf(bytes, notFor(name))) {
+    if ('passed' in run) continue;
+    const { others, before } = run;
+    for (const { number, entry } of findEntries(others, names))
+      if (isCurrentType(entry.type))
+        found.push({ number: before + number, entry, text: others.text(number), end: others.end(number) });
+  }
+  return found;
 }
 
 export interface Rewritten {
-  bytes: Buffer;
-  /** With any of these, `bytes` is not to be written. */
+  /** With any of these, the new content is not to be kept. */
   invalid: { number: number; problem: string }[];
 }
+
+/** Yields the new content part by part, and then returns what it met. */
+export type Rewriting<Result extends Rewritten> = Generator<Buffer, Result>;
+
+const PART_BYTES = 1 << 18;
 
 /** Gives the lines that take an entry's place, the reason why it is invalid, or undefined to leave it. */
 type Rule = (entry: HostEntry, number: number) => string[] | string | undefined;
@@ -49,12 +51,11 @@ function judge(text: string, number: number, rule: Rule): ReturnType<Rule> {
   return isCurrentType(line.type) ? rule(line, number) : 'Its key type is not one that ssh takes.';
 }
 
-function rewrite(
-  size: number,
-  runs: Run[],
+function* rewrite(
+  runs: Iterable<Run>,
   rule: Rule,
-  writeUsual: (usual: Buffer, sink: ByteSink) => void,
-): Rewritten {
+  changeUsual = (usual: string): string => usual,
+): Rewriting<Rewritten> {
   const invalid: Rewritten['invalid'] = [];
   function* changes(file: LineFile, before: number): Generator<[number, string[]]> {
     for (const { number, text } of file.lines()) {
@@ -65,12 +66,16 @@ function rewrite(
       else if (file.end(number) === '') yield [number, [text]];
     }
   }
-  const sink = new ByteSink(3 * size);
+  let sink = new ByteSink(2 * PART_BYTES);
   for (const run of runs) {
-    if ('usual' in run) writeUsual(run.usual, sink);
+    if ('passed' in run) sink.text(changeUsual(run.passed));
     else sink.bytes(run.others.with({ replace: changes(run.others, run.before) }));
+    if (sink.length < PART_BYTES) continue;
+    yield sink.finish();
+    sink = new ByteSink(2 * PART_BYTES);
   }
-  return { bytes: sink.finish(), invalid };
+  yield sink.finish();
+  return { invalid };
 }
 
 export interface Hashed extends Rewritten {
@@ -78,7 +83,7 @@ export interface Hashed extends Rewritten {
   patterns: { number: number; hosts: string }[];
 }
 
-export function hashAll(bytes: Buffer): Hashed {
+export function* hashAll(bytes: Buffer): Rewriting<Hashed> {
   const patterns: Hashed['patterns'] = [];
   let sawPlain = false;
   const rule: Rule = (entry, number) => {
@@ -87,19 +92,17 @@ export function hashAll(bytes: Buffer): Hashed {
     sawPlain = true;
     return hashedLines(entry);
   };
-  const rewritten = rewrite(
-    bytes.length,
-    runsOf(bytes, () => true),
-    rule,
-    (usual, sink) => {
-      sawPlain = hashUsual(usual, sink) || sawPlain;
-    },
-  );
+  const notePlain: Filter = (block, start) => {
+    if (!isUsual(block, start)) return false;
+    sawPlain ||= !isHashed(block.text, start);
+    return true;
+  };
+  const rewritten = yield* rewrite(runsOf(bytes, notePlain), rule, hashUsual);
   return { ...rewritten, sawPlain, patterns };
 }
 
 /** Removes each whole line that applies to `name`, unless it has a marker. `removed` are their numbers. */
-export function removeAll(bytes: Buffer, name: string): Rewritten & { removed: number[] } {
+export function* removeAll(bytes: Buffer, name: string): Rewriting<Rewritten & { removed: number[] }> {
   const names = [name];
   const removed: number[] = [];
   const rule: Rule = ({ marker, hosts }, number) => {
@@ -108,8 +111,7 @@ export function removeAll(bytes: Buffer, name: string): Rewritten & { removed: n
     removed.push(number);
     return [];
   };
-  return {
-    ...rewrite(bytes.length, runsOf(bytes, notFor(bytes, name)), rule, (usual, sink) => sink.bytes(usual)),
-    removed,
-  };
+  const isForOthers = notFor(name);
+  const stays: Filter = (block, start) => isUsual(block, start) && isForOthers(block, start);
+  return { ...(yield* rewrite(runsOf(bytes, stays), rule)), removed };
 }

@@ -1,5 +1,3 @@
-import { viewed } from './viewed.ts';
-
 /** Each write to a Buffer is a native call, so short texts are gathered first. */
 const BATCH = 1 << 14;
 const MAX_GUESS = 1 << 30;
@@ -7,13 +5,16 @@ const MAX_GUESS = 1 << 30;
 /** Builds a large file from many small pieces, without keeping the pieces. */
 export class ByteSink {
   #buffer: Buffer;
-  #view: DataView | undefined;
   #length = 0;
   #pending = '';
 
   /** Guess generously: the system gives no memory to the part that is never written. */
   constructor(expectedBytes: number) {
     this.#buffer = Buffer.alloc(Math.min(expectedBytes, MAX_GUESS));
+  }
+
+  get length(): number {
+    return this.#length + this.#pending.length;
   }
 
   /** `text` has one character for each byte. */
@@ -23,21 +24,10 @@ export class ByteSink {
   }
 
   bytes(source: Buffer): void {
-    const at = this.claim(source.length);
-    this.#buffer.set(source, at);
-  }
-
-  /** Makes room for the caller to fill, and says where in `view` it is. */
-  claim(length: number): number {
     this.#flush();
-    this.#reserve(length);
-    this.#length += length;
-    return this.#length - length;
-  }
-
-  get view(): DataView {
-    this.#view ??= viewed(this.#buffer).view;
-    return this.#view;
+    this.#reserve(source.length);
+    this.#buffer.set(source, this.#length);
+    this.#length += source.length;
   }
 
   finish(): Buffer {
@@ -57,6 +47,5 @@ export class ByteSink {
     const larger = Buffer.alloc(Math.ceil(1.5 * (this.#length + more)));
     this.#buffer.copy(larger, 0, 0, this.#length);
     this.#buffer = larger;
-    this.#view = undefined;
   }
 }

@@ -25,7 +25,9 @@ export async function describeChange(context: Context, change: FileChange): Prom
       };
     case 'edit': {
       const before = (await readSnapshot(change.path, change.limit).catch(ignoreMissing))?.bytes;
-      const diff = diffFiles(before ?? Buffer.alloc(0), Buffer.from(await change.edit(before)));
+      const after = await change.edit(before);
+      const parts = after instanceof Uint8Array ? [after] : [...after];
+      const diff = diffFiles(before ?? Buffer.alloc(0), Buffer.concat(parts));
       return { action: before ? 'edit' : 'create', path, diff };
     }
     case 'rename':
