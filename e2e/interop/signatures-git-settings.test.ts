@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { findProgram } from '../../scripts/setup/run.ts';
 import { gitSettingChanges, gitSettingPath, readGitSettings } from '../../src-main/services/git/settings.ts';
+import { signingSettings } from '../../src-main/services/git/signing-settings.ts';
 import { FileWriter } from '../../src-main/storage/file-writer.ts';
 import { lacksProgram, ok, run } from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
@@ -38,6 +40,44 @@ describe.skipIf(lacksProgram('git'))('git settings', () => {
     expect(home.read('.config/git/more')).toBe('[user]\n\tsigningKey = /new\n');
     expect(home.read('.config/git/config')).toBe(`${main}[gpg]\n\tformat = ssh\n`);
     expect(home.exists('.gitconfig')).toBe(false);
+  });
+
+  test('for signing, git is started only if it may have something new to say', async () => {
+    const { home, context } = gitUser();
+    home.write(
+      'bin/git',
+      `#!/bin/sh\nprintf . >> '${home.at('starts')}'\nexec '${findProgram('git')}' "$@"\n`,
+      0o700,
+    );
+    home.write('starts', '');
+    Object.assign(context.env, {
+      PATH: home.at('bin'),
+      GIT_CONFIG_SYSTEM: home.at('system'),
+      GIT_CONFIG_NOSYSTEM: undefined,
+    });
+    const key = async () => (await signingSettings(context))['user.signingKey']?.value;
+    const together = async () => [...(await Promise.all([key(), key()])), home.read('starts').length];
+
+    home.write('.gitconfig', '[user]\n\tname = Me\n');
+    expect(await together()).toEqual([undefined, undefined, 0]);
+    home.write('system', '[user]\n\tSigningKey = /system\n');
+    expect(await together()).toEqual(['/system', '/system', 1]);
+    home.write('.config/git/config', '[user]\n\tsigningKey = /own\n');
+    expect(await together()).toEqual(['/own', '/own', 2]);
+
+    // An included file counts from before it exists.
+    home.write('.gitconfig', '[include]\n\tpath = more\n\tpath = ~/last\n');
+    expect(await together()).toEqual(['/own', '/own', expect.any(Number)]);
+    for (const [file, value] of [
+      ['more', '/one'],
+      ['more', '/other'],
+      ['last', '/last'],
+    ]) {
+      home.write(file, `[user]\n\tsigningKey = ${value}\n`);
+      expect(await key()).toBe(value);
+    }
+    const starts = home.read('starts').length;
+    expect(await together()).toEqual(['/last', '/last', starts]);
   });
 
   test('a missing git is an ordinary state, and a broken file is named', async () => {

@@ -1,6 +1,6 @@
 // The user's own git settings: those that hold outside any repository. git reads and edits them, never we.
 import { readFile, writeFile } from 'node:fs/promises';
-import { isAbsolute, join, parse, resolve } from 'node:path';
+import { dirname, isAbsolute, join, parse, resolve } from 'node:path';
 import { hasCode, KeywrightError } from '../../../src-shared/errors.ts';
 import { hasControls } from '../../../src-shared/text.ts';
 import { type EditChange, PUBLIC_MODE } from '../../storage/changes.ts';
@@ -9,7 +9,7 @@ import { pathExists } from '../../storage/read-file.ts';
 import type { Context } from '../context.ts';
 import { gitMissing, gitOutput, inScratchFolder } from './run-git.ts';
 
-const MAX_CONFIG_BYTES = 4 << 20;
+export const MAX_CONFIG_BYTES = 4 << 20;
 
 /** All that Keywright ever writes. None of them names a program, so no value can make git run one. */
 const WRITABLE = [
@@ -38,15 +38,17 @@ export type GitSettings = Partial<Record<GitSettingName, GitSetting>>;
 /** New values. `null` removes a setting. */
 export type GitEdits = Partial<Record<WritableGitSetting, string | null>>;
 
-type GitContext = Pick<Context, 'env' | 'home'>;
+export type GitContext = Pick<Context, 'env' | 'home'>;
 
 /** Unlike `ssh`, git goes by `$HOME`. */
 function gitHome({ env, home }: GitContext): string {
   return env.HOME || home;
 }
 
-/** The settings that concern signing, or undefined when git is not installed. */
-export async function readGitSettings(context: GitContext): Promise<GitSettings | undefined> {
+/** With the settings come the files that git read, or would have included. Undefined when git is not installed. */
+export async function listGitSettings(
+  context: GitContext,
+): Promise<{ settings: GitSettings; files: string[] } | undefined> {
   const listing = await gitOutput(['config', '--list', '--null', '--show-scope', '--show-origin'], {
     env: context.env,
     cwd: parse(context.home).root,
@@ -56,14 +58,23 @@ export async function readGitSettings(context: GitContext): Promise<GitSettings 
   if (!listing) return undefined;
 
   const settings: GitSettings = {};
+  const files = new Set<string>();
   const entries = listing.toString().matchAll(/([^\0]*)\0([^\0]*)\0([^\0\n]*)(?:\n([^\0]*))?\0/g);
   // A name without a value means true, and the last value wins.
   for (const [, scope, origin = '', key, value = 'true'] of entries) {
+    if (scope === 'local') continue;
+    const file = origin.replace(/^file:/, '');
+    files.add(file);
+    if (key === 'include.path') files.add(gitSettingPath(context, { value }) ?? join(dirname(file), value));
     const name = READABLE.find((known) => known.toLowerCase() === key);
-    if (!name || scope === 'local') continue;
-    settings[name] = { value, file: scope === 'global' ? origin.replace(/^file:/, '') : undefined };
+    if (name) settings[name] = { value, file: scope === 'global' ? file : undefined };
   }
-  return settings;
+  return { settings, files: [...files] };
+}
+
+/** The settings that concern signing, or undefined when git is not installed. */
+export async function readGitSettings(context: GitContext): Promise<GitSettings | undefined> {
+  return (await listGitSettings(context))?.settings;
 }
 
 /**
@@ -76,13 +87,18 @@ export function gitSettingPath(context: GitContext, setting: GitSetting | undefi
   return isAbsolute(value) ? resolve(value) : undefined;
 }
 
-/** Where `git config --global` writes, as git-config(1) tells under FILES. */
-export async function globalGitFile(context: GitContext): Promise<string> {
+/** The user's own files, as git-config(1) tells under FILES. */
+export function globalGitFiles(context: GitContext): [usual: string, ...others: string[]] {
   const { GIT_CONFIG_GLOBAL, XDG_CONFIG_HOME } = context.env;
-  if (GIT_CONFIG_GLOBAL) return resolve(GIT_CONFIG_GLOBAL);
-  const usual = join(gitHome(context), '.gitconfig');
-  const other = join(XDG_CONFIG_HOME || join(gitHome(context), '.config'), 'git', 'config');
-  return !(await pathExists(usual)) && (await pathExists(other)) ? other : usual;
+  if (GIT_CONFIG_GLOBAL) return [resolve(GIT_CONFIG_GLOBAL)];
+  const home = gitHome(context);
+  return [join(home, '.gitconfig'), join(XDG_CONFIG_HOME || join(home, '.config'), 'git', 'config')];
+}
+
+/** Where `git config --global` writes. */
+export async function globalGitFile(context: GitContext): Promise<string> {
+  const [usual, other] = globalGitFiles(context);
+  return other && !(await pathExists(usual)) && (await pathExists(other)) ? other : usual;
 }
 
 type Edit = readonly [name: WritableGitSetting, value: string | null];

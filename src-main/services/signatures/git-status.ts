@@ -12,6 +12,7 @@ import { agentHolds } from '../agent/add-key.ts';
 import type { AppContext } from '../app-context.ts';
 import type { Context } from '../context.ts';
 import { type GitSettings, gitSettingPath, readGitSettings } from '../git/settings.ts';
+import { signingSettings } from '../git/signing-settings.ts';
 import { privatePathOf } from '../keys/key-paths.ts';
 import { publicHalfOf } from './signing-key.ts';
 import { trustFiles, trustReader } from './trust-files.ts';
@@ -125,7 +126,7 @@ async function findingsIn(context: AppContext, git: GitSettings | undefined): Pr
  * signatures. In the window, `showGitSigning()` of features/signatures/store.ts leads to where each is mended.
  */
 export async function gitSigningFindings(context: AppContext): Promise<GitFinding[]> {
-  const read = await settle(() => readGitSettings(context));
+  const read = await settle(() => signingSettings(context));
   if (read.ok) return findingsIn(context, read.value);
   return [finding('settings', 'git can’t read its settings', read.failure.message)];
 }

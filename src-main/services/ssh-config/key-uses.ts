@@ -14,7 +14,8 @@ import { displayPath } from '../../storage/paths.ts';
 import { pathExists } from '../../storage/read-file.ts';
 import type { AppContext } from '../app-context.ts';
 import type { Context } from '../context.ts';
-import { gitSettingChanges, gitSettingPath, readGitSettings } from '../git/settings.ts';
+import { gitSettingChanges, gitSettingPath } from '../git/settings.ts';
+import { signingSettings } from '../git/signing-settings.ts';
 import { filesOf, type KeyEntry, stemOf } from '../keys/key-entry.ts';
 import { isTriedByDefault, KEY_SUFFIXES } from '../keys/key-names.ts';
 import { describeChange } from '../plans/plan.ts';
@@ -56,7 +57,7 @@ async function pathsOf(entry: KeyEntry): Promise<Map<string, string | undefined>
 
 async function gitUse(context: Context, paths: Map<string, string | undefined>): Promise<KeyUses['git']> {
   // Settings that git itself can't read name nothing.
-  const settings = await readGitSettings(context).catch((error: unknown) => {
+  const settings = await signingSettings(context).catch((error: unknown) => {
     if (!(error instanceof KeywrightError)) throw error;
   });
   const setting = settings?.['user.signingKey'];
