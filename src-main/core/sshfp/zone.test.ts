@@ -21,6 +21,13 @@ test.each([
     `$ORIGIN example.\n@ SOA ns me ( 1\n 2 3 4 5 )\nweb A 192.0.2.1\n  TXT "sshfp ; ("\n  SSHFP 4 2 (\n ${SPLIT}\n )`,
     'web.example.',
   ],
+  [
+    'a zone that BIND wrote out',
+    `$ORIGIN .\nweb.example\tA\t192.0.2.1\n\t\tSSHFP\t4 2 ${HEX}`,
+    'web.example.',
+  ],
+  ['a relative origin', `$ORIGIN example.\n$ORIGIN lan\nweb SSHFP 4 2 ${HEX}`, 'web.lan.example.'],
+  ['a lifetime in several units', `web A 192.0.2.1\n  1h30m IN SSHFP 4 2 ${HEX}`, 'web'],
 ])('reads %s', (_source, text, owner) => {
   const { records, broken } = readZone(text);
   expect([records, broken]).toEqual([

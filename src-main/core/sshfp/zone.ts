@@ -73,14 +73,15 @@ function dataStart(words: string[]): number {
 }
 
 function startsWithOwner([first = '', ...rest]: string[], indented: boolean): boolean {
-  if (/^(\d+[smhdw]?|in|sshfp|type44|rrsig|nsec3?|\\#)$/.test(first)) return false;
+  if (/^((\d+[smhdw]){1,5}|\d+|in|sshfp|type44|rrsig|nsec3?|\\#)$/.test(first)) return false;
   // Pasted text is often indented as a whole, so a word before the class or type is a name even after a space.
   return !indented || rest.slice(0, 2).some((word) => word === 'in' || word === 'sshfp');
 }
 
 function qualified(name: string, origin: string | undefined): string | undefined {
   if (name === '@') return origin;
-  return origin === undefined || name.endsWith('.') ? name : `${name}.${origin}`;
+  if (origin === undefined || name.endsWith('.')) return name;
+  return origin === '.' ? `${name}.` : `${name}.${origin}`;
 }
 
 /** Takes `CleanText`. Records of other types are passed over. */
@@ -88,8 +89,8 @@ export function readZone(text: string): ZoneRecords {
   const found: ZoneRecords = { records: [], broken: [] };
   let [origin, owner]: (string | undefined)[] = [];
   for (const { line, indented, words } of entriesOf(text)) {
-    const [first = '', second] = words;
-    if (first === '$origin') origin = second;
+    const [first = '', second = '@'] = words;
+    if (first === '$origin') origin = qualified(second, origin);
     if (first.startsWith('$')) continue;
     if (startsWithOwner(words, indented)) owner = qualified(first, origin);
     const start = dataStart(words);
