@@ -13,9 +13,8 @@ import { chooseSignatureName, type Signer } from '../../core/keys/signer.ts';
 import { Reader } from '../../core/wire/reader.ts';
 import { Writer } from '../../core/wire/writer.ts';
 import { agentAddress, type ExchangeOptions, exchange, noAgent } from './connection.ts';
+import { REPLY, REQUEST } from './messages.ts';
 
-const REQUEST = { list: 11, sign: 13, add: 17, remove: 18, removeAll: 19, addConstrained: 25 } as const;
-const REPLY = { success: 6, identities: 12, signature: 14 } as const;
 const CONSTRAINT = { lifetime: 1, confirm: 2, extension: 255 } as const;
 const SIGNATURE_FLAGS: Readonly<Record<string, number>> = { 'rsa-sha2-256': 2, 'rsa-sha2-512': 4 };
 const PROMPT_REPLY: ExchangeOptions = { timeoutMs: 10_000 };
@@ -53,11 +52,12 @@ function encodeIdentity(key: PrivateKey, certificate: Certificate | undefined): 
   const fields = new Reader(plain, 'the private key');
   // The name, and then what the certificate has already.
   for (let skipped = 0; skipped <= (key.algorithm.fieldsInCertificate ?? 0); skipped++) fields.string();
-  return new Writer()
+  const identity = new Writer()
     .string(key.algorithm.certificateName)
     .string(certificate.blob)
-    .bytes(fields.rest())
-    .finish();
+    .bytes(fields.rest());
+  plain.fill(0);
+  return identity.finish();
 }
 
 function encodeConstraints(
@@ -89,12 +89,14 @@ export class Agent {
 
   async add(key: PrivateKey, options: AddOptions): Promise<void> {
     const constraints = encodeConstraints(key, options);
+    const identity = encodeIdentity(key, options.certificate);
     const message = new Writer()
       .uint8(constraints.length > 0 ? REQUEST.addConstrained : REQUEST.add)
-      .bytes(encodeIdentity(key, options.certificate))
+      .bytes(identity)
       .string(options.comment)
       .bytes(constraints);
-    await this.#call(message, REPLY.success, 'take the key');
+    identity.fill(0);
+    await this.#call(message, REPLY.success, 'take the key').finally(() => message.finish().fill(0));
   }
 
   async remove(blob: Buffer): Promise<void> {

@@ -3,8 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { cancelled, KeywrightError } from '../../../src-shared/errors.ts';
 import { type Link, type Port, REPORT_BYTES } from './port.ts';
-import { unplugged } from './ports.ts';
-import { malformedReply, STATUS, StatusError } from './status.ts';
+import { malformedReply, STATUS, StatusError, tokenFailed, unplugged } from './status.ts';
 
 export const HID = {
   msg: 0x03,
@@ -113,21 +112,14 @@ export class Channel {
       if (reply.command === command) return reply.data;
       if (reply.command !== HID.error) throw malformedReply();
       if (reply.data[0] === ERROR.command) throw new StatusError(name, STATUS.invalidCommand);
-      if (reply.data[0] !== ERROR.busy) throw this.#failed(`reported the transport error ${reply.data[0]}`);
+      if (reply.data[0] !== ERROR.busy)
+        throw tokenFailed(name, `reported the transport error ${reply.data[0]}`);
       await sleep(BUSY.pauseMs);
     }
     throw new KeywrightError(
       'busy',
       `${name} is busy with another program.`,
       'Finish or cancel what ssh or the browser is asking of it, then try again.',
-    );
-  }
-
-  #failed(predicate: string): KeywrightError {
-    return new KeywrightError(
-      'device-failed',
-      `${this.#port.name} ${predicate}.`,
-      'Unplug it, plug it in, and try again.',
     );
   }
 
@@ -144,7 +136,7 @@ export class Channel {
     const deadline = performance.now() + WAIT_MS.init;
     for (;;) {
       const reply = await this.#message(deadline);
-      if (!reply) throw this.#failed('doesn’t answer');
+      if (!reply) throw tokenFailed(this.#port.name, 'doesn’t answer');
       if (reply.command !== HID.init || reply.data.subarray(0, 8).equals(nonce)) return reply;
     }
   }
@@ -165,7 +157,9 @@ export class Channel {
     // A touch that beat the cancel has had its effect, such as a replaced key, so its answer counts.
     if (waiting && last?.command === HID.cbor && last.data[0] === STATUS.ok) return last;
     if (signal?.aborted) throw cancelled();
-    throw waiting ? new StatusError(this.#port.name, STATUS.timeout) : this.#failed('doesn’t answer');
+    throw waiting
+      ? new StatusError(this.#port.name, STATUS.timeout)
+      : tokenFailed(this.#port.name, 'doesn’t answer');
   }
 
   /** CANCEL has no reply of its own: the open request ends, and its answer must still be read. */

@@ -1,5 +1,3 @@
-import { KeywrightError } from '../../../src-shared/errors.ts';
-import { platform } from '../../../src-shared/platform/platform.ts';
 import type { Port } from './port.ts';
 import { socketPort } from './socket-ports.ts';
 import { usbPorts } from './usb-ports.ts';
@@ -11,12 +9,4 @@ export async function listPorts(env: NodeJS.ProcessEnv): Promise<Port[]> {
   // Virtual tokens work even where node-hid doesn't load.
   const usb = await usbPorts().catch((error: unknown) => (paths.size > 0 ? [] : Promise.reject(error)));
   return [...usb, ...virtual];
-}
-
-export function noToken(): KeywrightError {
-  return new KeywrightError('device-missing', 'No security key is plugged in.', platform.noTokenAdvice);
-}
-
-export function unplugged(name = 'The security key'): KeywrightError {
-  return new KeywrightError('device-missing', `${name} was unplugged.`, 'Plug it in and try again.');
 }

@@ -1,11 +1,18 @@
-// What a token's refusals mean to its user. The codes are those of CTAP 2.1, section 8.2.
+// What a token's refusals and failures mean to its user. The codes are those of CTAP 2.1, section 8.2.
 import { type ErrorCode, KeywrightError } from '../../../src-shared/errors.ts';
+import { platform } from '../../../src-shared/platform/platform.ts';
 
 export const STATUS = {
   ok: 0x00,
   invalidCommand: 0x01,
+  credentialExcluded: 0x19,
   invalidCredential: 0x22,
+  unsupportedAlgorithm: 0x26,
   denied: 0x27,
+  storeFull: 0x28,
+  unsupportedOption: 0x2b,
+  invalidOption: 0x2c,
+  cancelled: 0x2d,
   noCredentials: 0x2e,
   timeout: 0x2f,
   notAllowed: 0x30,
@@ -15,56 +22,108 @@ export const STATUS = {
   pinPaused: 0x34,
   pinNotSet: 0x35,
   pinRequired: 0x36,
+  pinPolicy: 0x37,
+  authExpired: 0x38,
+  actionTimeout: 0x3a,
+  touchRequired: 0x3b,
   uvBlocked: 0x3c,
+  invalidSubcommand: 0x3e,
   uvInvalid: 0x3f,
+  unauthorised: 0x40,
 } as const;
+
+const REPLUG = 'Unplug it, plug it in, and try again.';
 
 type Meaning = [statuses: number[], code: ErrorCode, predicate: string, hint: string];
 
 const MEANINGS: Meaning[] = [
-  [[0x19], 'file-exists', 'already holds this key', 'Download it instead.'],
-  [[0x26], 'format-unsupported', 'can’t make this type of key', 'Choose ECDSA (ecdsa-sk) instead.'],
-  [[0x01, 0x2b, 0x2c, 0x3e], 'format-unsupported', 'lacks this feature', 'Use a newer security key.'],
-  [[0x27, 0x2d], 'not-allowed', 'declined the request', 'Try again, and approve it on the security key.'],
+  [[STATUS.credentialExcluded], 'file-exists', 'already holds this key', 'Download it instead.'],
   [
-    [0x28],
+    [STATUS.unsupportedAlgorithm],
+    'format-unsupported',
+    'can’t make this type of key',
+    'Choose ECDSA (ecdsa-sk) instead.',
+  ],
+  [
+    [STATUS.invalidCommand, STATUS.unsupportedOption, STATUS.invalidOption, STATUS.invalidSubcommand],
+    'format-unsupported',
+    'lacks this feature',
+    'Use a newer security key.',
+  ],
+  [
+    [STATUS.denied, STATUS.cancelled],
+    'not-allowed',
+    'declined the request',
+    'Try again, and approve it on the security key.',
+  ],
+  [
+    [STATUS.storeFull],
     'limit-exceeded',
     'has no room for another resident key',
     'Delete one, or make a key that isn’t resident.',
   ],
   [
-    [0x22, 0x2e],
+    [STATUS.invalidCredential, STATUS.noCredentials],
     'not-found',
     'doesn’t hold this key',
     'Plug in the security key that made it. If this is the one, the key may need its PIN: turn on “verify-required” for the file.',
   ],
-  [[0x2f, 0x3a, 0x3b], 'timed-out', 'wasn’t touched in time', 'Try again, and touch it when it blinks.'],
-  [[0x30], 'not-allowed', 'doesn’t allow this now', 'Unplug it, plug it in again, and try at once.'],
-  [[0x31], 'pin-wrong', 'says that the PIN is incorrect', 'Check Caps Lock and the keyboard layout.'],
   [
-    [0x32],
+    [STATUS.timeout, STATUS.actionTimeout, STATUS.touchRequired],
+    'timed-out',
+    'wasn’t touched in time',
+    'Try again, and touch it when it blinks.',
+  ],
+  [
+    [STATUS.notAllowed],
+    'not-allowed',
+    'doesn’t allow this now',
+    'Unplug it, plug it in again, and try at once.',
+  ],
+  [
+    [STATUS.pinInvalid],
+    'pin-wrong',
+    'says that the PIN is incorrect',
+    'Check Caps Lock and the keyboard layout.',
+  ],
+  [
+    [STATUS.pinBlocked],
     'pin-blocked',
     'has blocked its PIN after too many wrong ones',
     'Only a reset helps, and that destroys every key on it.',
   ],
   [
-    [0x34],
+    [STATUS.pinPaused],
     'pin-blocked',
     'has had three wrong PINs in a row',
     'Unplug it and plug it in again before the next try.',
   ],
   [
-    [0x35],
+    [STATUS.pinNotSet],
     'pin-needed',
     'has no PIN yet, and this needs one',
     'Set a PIN on Keywright’s Security keys page.',
   ],
-  [[0x36], 'pin-needed', 'needs its PIN for this', 'Try again, and enter the PIN.'],
-  [[0x37], 'bad-input', 'won’t accept this PIN under its rules', 'Change the PIN to a new, longer one.'],
-  [[0x3f], 'pin-wrong', 'didn’t recognise the fingerprint', 'Try again.'],
-  [[0x3c], 'pin-blocked', 'has locked its fingerprint reader', 'Use the PIN.'],
-  [[0x33, 0x38, 0x40], 'pin-needed', 'no longer accepts the PIN that was entered earlier', 'Try again.'],
+  [[STATUS.pinRequired], 'pin-needed', 'needs its PIN for this', 'Try again, and enter the PIN.'],
+  [
+    [STATUS.pinPolicy],
+    'bad-input',
+    'won’t accept this PIN under its rules',
+    'Change the PIN to a new, longer one.',
+  ],
+  [[STATUS.uvInvalid], 'pin-wrong', 'didn’t recognise the fingerprint', 'Try again.'],
+  [[STATUS.uvBlocked], 'pin-blocked', 'has locked its fingerprint reader', 'Use the PIN.'],
+  [
+    [STATUS.authInvalid, STATUS.authExpired, STATUS.unauthorised],
+    'pin-needed',
+    'no longer accepts the PIN that was entered earlier',
+    'Try again.',
+  ],
 ];
+
+export function rejectedWith(code: number): string {
+  return `rejected the request with code 0x${code.toString(16).padStart(2, '0')}`;
+}
 
 /** A refusal by a token. */
 export class StatusError extends KeywrightError {
@@ -74,8 +133,8 @@ export class StatusError extends KeywrightError {
     const [, code, predicate, hint]: Meaning = MEANINGS.find(([statuses]) => statuses.includes(status)) ?? [
       [],
       'device-failed',
-      `rejected the request with code 0x${status.toString(16).padStart(2, '0')}`,
-      'Unplug it, plug it in, and try again.',
+      rejectedWith(status),
+      REPLUG,
     ];
     super(code, `${token} ${predicate}.`, hint);
     this.status = status;
@@ -86,11 +145,23 @@ export function hasStatus(error: unknown, ...statuses: number[]): boolean {
   return error instanceof StatusError && statuses.includes(error.status);
 }
 
+export function noToken(): KeywrightError {
+  return new KeywrightError('device-missing', 'No security key is plugged in.', platform.noTokenAdvice);
+}
+
+export function unplugged(name = 'The security key'): KeywrightError {
+  return new KeywrightError('device-missing', `${name} was unplugged.`, 'Plug it in and try again.');
+}
+
+export function tokenFailed(token: string, predicate: string): KeywrightError {
+  return new KeywrightError('device-failed', `${token} ${predicate}.`, REPLUG);
+}
+
 export function malformedReply(): KeywrightError {
   return new KeywrightError(
     'device-failed',
     'The security key sent a malformed reply.',
-    'Unplug it, plug it in, and try again. If that doesn’t help, try another port or another security key.',
+    `${REPLUG} If that doesn’t help, try another port or another security key.`,
   );
 }
 

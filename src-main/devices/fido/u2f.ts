@@ -1,6 +1,5 @@
 // FIDO U2F raw messages, for tokens from before CTAP2.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { KeywrightError } from '../../../src-shared/errors.ts';
 import { digest } from '../../core/digest.ts';
 import type { Attestation } from '../../core/fido/attestation.ts';
 import { type AuthData, COSE, p256ToCose } from '../../core/fido/auth-data.ts';
@@ -9,7 +8,7 @@ import { HAS_CREDENTIAL, SK_FLAG } from '../../core/keys/security-key.ts';
 import { Reader } from '../../core/wire/reader.ts';
 import { Writer } from '../../core/wire/writer.ts';
 import { HID, TOUCH_SECONDS, type Watch } from './channel.ts';
-import { malformedReply, parsingReply, STATUS, StatusError } from './status.ts';
+import { malformedReply, parsingReply, rejectedWith, STATUS, StatusError, tokenFailed } from './status.ts';
 import type { Token } from './token.ts';
 
 const INS = { register: 1, sign: 2 };
@@ -51,12 +50,7 @@ async function untilTouched(
     const [word, body] = await exchange(token, ins, P1.enforceTouch, data, signal);
     if (word === WORD.ok) return new Reader(body, 'the reply');
     if (WORD.notMine.includes(word)) throw new StatusError(token.name, STATUS.noCredentials);
-    if (word !== WORD.needsTouch)
-      throw new KeywrightError(
-        'device-failed',
-        `${token.name} rejected the request with code 0x${word.toString(16)}.`,
-        'Unplug it, plug it in, and try again.',
-      );
+    if (word !== WORD.needsTouch) throw tokenFailed(token.name, rejectedWith(word));
     if (first) onTouch?.();
     await sleep(POLL_MS);
   }

@@ -3,7 +3,25 @@ export const CKO = { certificate: 1, publicKey: 2, privateKey: 3 } as const;
 export const CKK = { rsa: 0, ec: 3, edwards: 0x40 } as const;
 export const CKM = { rsaPkcs: 1, ecdsa: 0x1041, eddsa: 0x1057 } as const;
 export const CKU = { user: 1, contextSpecific: 2 } as const;
-export const CKR = { ok: 0, alreadyLoggedIn: 0x100, alreadyInitialized: 0x191 } as const;
+
+export const CKR = {
+  ok: 0,
+  attributeValueInvalid: 0x13,
+  deviceMemory: 0x31,
+  deviceRemoved: 0x32,
+  functionNotSupported: 0x54,
+  mechanismInvalid: 0x70,
+  pinIncorrect: 0xa0,
+  pinLengthRange: 0xa2,
+  pinExpired: 0xa3,
+  pinLocked: 0xa4,
+  tokenNotPresent: 0xe0,
+  writeProtected: 0xe2,
+  alreadyLoggedIn: 0x100,
+  notLoggedIn: 0x101,
+  curveNotSupported: 0x140,
+  alreadyInitialized: 0x191,
+} as const;
 
 export const CKA = {
   class: 0,

@@ -1,8 +1,8 @@
 import { type ErrorCode, KeywrightError } from '../../../src-shared/errors.ts';
+import { CKR } from './constants.ts';
 
 type Explanation = [code: ErrorCode, message: string, hint: string];
 
-const PIN_LOCKED = 0xa4;
 const GONE: Explanation = ['device-missing', 'The token was removed.', 'Plug it in, then try again.'];
 const NOT_CAPABLE: Explanation = [
   'device-failed',
@@ -15,25 +15,28 @@ const READ_ONLY: Explanation = [
   'Use its maker’s tool.',
 ];
 
-/** By CKR_ value. */
 const EXPLANATIONS: Readonly<Record<number, Explanation>> = {
-  19: NOT_CAPABLE,
-  49: ['device-failed', 'The token is full.', 'Delete a key from it with its maker’s tool.'],
-  50: GONE,
-  84: READ_ONLY,
-  112: NOT_CAPABLE,
-  160: ['pin-wrong', 'The PIN is wrong.', 'Take care: a few wrong PINs lock the token.'],
-  162: ['pin-wrong', 'The PIN is too short or too long for this token.', 'Check it, then try again.'],
-  163: ['pin-blocked', 'The token’s PIN has expired.', 'Change it with its maker’s tool.'],
-  [PIN_LOCKED]: [
+  [CKR.attributeValueInvalid]: NOT_CAPABLE,
+  [CKR.deviceMemory]: ['device-failed', 'The token is full.', 'Delete a key from it with its maker’s tool.'],
+  [CKR.deviceRemoved]: GONE,
+  [CKR.functionNotSupported]: READ_ONLY,
+  [CKR.mechanismInvalid]: NOT_CAPABLE,
+  [CKR.pinIncorrect]: ['pin-wrong', 'The PIN is wrong.', 'Take care: a few wrong PINs lock the token.'],
+  [CKR.pinLengthRange]: [
+    'pin-wrong',
+    'The PIN is too short or too long for this token.',
+    'Check it, then try again.',
+  ],
+  [CKR.pinExpired]: ['pin-blocked', 'The token’s PIN has expired.', 'Change it with its maker’s tool.'],
+  [CKR.pinLocked]: [
     'pin-blocked',
     'The token’s PIN is locked.',
     'Unlock it with its PUK or security officer’s PIN.',
   ],
-  224: GONE,
-  226: READ_ONLY,
-  257: ['pin-needed', 'The token wants its PIN for this.', 'Try again, and enter it.'],
-  320: NOT_CAPABLE,
+  [CKR.tokenNotPresent]: GONE,
+  [CKR.writeProtected]: READ_ONLY,
+  [CKR.notLoggedIn]: ['pin-needed', 'The token wants its PIN for this.', 'Try again, and enter it.'],
+  [CKR.curveNotSupported]: NOT_CAPABLE,
 };
 
 export function tokenError(call: string, status: number): KeywrightError {
@@ -46,5 +49,5 @@ export function tokenError(call: string, status: number): KeywrightError {
 }
 
 export function pinLocked(): KeywrightError {
-  return tokenError('C_Login', PIN_LOCKED);
+  return tokenError('C_Login', CKR.pinLocked);
 }

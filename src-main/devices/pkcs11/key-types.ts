@@ -144,7 +144,7 @@ export function tokenKeyType(algorithm: KeyAlgorithm): TokenKeyType {
   if (type) return type;
   throw new KeywrightError(
     'format-unsupported',
-    `A PKCS#11 token can’t hold an ${algorithm.title} key.`,
+    `A PKCS#11 token can’t hold ${algorithm.title} keys.`,
     'Use RSA, ECDSA or Ed25519.',
   );
 }
