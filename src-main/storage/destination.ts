@@ -7,16 +7,17 @@ import { readSnapshot, stampOf } from './read-file.ts';
 
 /**
  * For a write's `over`: whatever is there as the review is made, and nothing that comes later. The system's dialog
- * may have asked about replacing the file, but it can't know that a private key would be lost.
+ * may have asked about replacing the file, but it can't know that a private key would be lost. `saved` names what is
+ * to be written, such as "a signature".
  */
-export async function asItIsNow(path: string): Promise<WriteChange['over']> {
+export async function asItIsNow(path: string, saved: string): Promise<WriteChange['over']> {
   const stats = await atPath(path, () => stat(path)).catch(ignoreMissing);
   if (!stats) return 'nothing';
   const mayBeKey = stats.isFile() && stats.size <= MAX_KEY_FILE_BYTES;
   if (mayBeKey && holdsPrivateKey((await readSnapshot(path, MAX_KEY_FILE_BYTES)).bytes)) {
     throw new KeywrightError(
       'file-exists',
-      `${path}: A private key is there, and an export never replaces one.`,
+      `${path}: A private key is there, and ${saved} never replaces one.`,
       'Choose another name.',
     );
   }

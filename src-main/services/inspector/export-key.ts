@@ -108,7 +108,7 @@ export async function planExport(
       `This key can’t be exported as ${format.title}.`,
       'Choose another format.',
     );
-  const over = await asItIsNow(path);
+  const over = await asItIsNow(path, 'an export');
   const shown = displayPath(context, path);
   const title = `Export ${source.stem}`;
   const detail = `${format.secret ? 'Private' : 'Public'} key, ${format.title} format.`;

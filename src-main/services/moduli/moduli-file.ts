@@ -148,7 +148,7 @@ export async function planSaveModuli(context: AppContext, path: string): Promise
   const content = Buffer.from(`${lines.join('\n')}\n`);
   const review = { title: `Save ${plural(lines.length, 'prime')}` };
   return planChanges(context, review, [
-    { action: 'write', path, content, over: await asItIsNow(path), mode: PUBLIC_MODE },
+    { action: 'write', path, content, over: await asItIsNow(path, 'a moduli file'), mode: PUBLIC_MODE },
   ]);
 }
 

@@ -147,7 +147,7 @@ export async function planExport(
         action: 'write',
         path: join(folder, name),
         content,
-        over: await asItIsNow(join(folder, name)),
+        over: await asItIsNow(join(folder, name), 'a revocation list'),
         mode: PUBLIC_MODE,
       }),
     ),

@@ -59,7 +59,12 @@ export async function makeHostKey(
     const changes = [
       { ...(await privateFileChange(context, job, save)), resetMode: true },
       // A .pub without its private key is a leftover.
-      publicFileChange(publicPathOf(path), key.publicKey, comment, await asItIsNow(publicPathOf(path))),
+      publicFileChange(
+        publicPathOf(path),
+        key.publicKey,
+        comment,
+        await asItIsNow(publicPathOf(path), 'a public key'),
+      ),
     ];
     return { key: key.publicKey, changes };
   } finally {

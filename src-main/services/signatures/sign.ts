@@ -104,7 +104,9 @@ async function targetsOf({ files }: AppContext, { subject }: Request): Promise<T
       'Leave the .sig files out.',
     );
   }
-  return Promise.all([...paths].map(async (path) => ({ path, over: await asItIsNow(`${path}.sig`) })));
+  return Promise.all(
+    [...paths].map(async (path) => ({ path, over: await asItIsNow(`${path}.sig`, 'a signature') })),
+  );
 }
 
 async function digestsOf(

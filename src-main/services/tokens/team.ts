@@ -185,6 +185,12 @@ export async function exportEnrolments(context: AppContext, path: string): Promi
   });
   const content = formatCsv(CSV_HEADER, rows);
   return context.writer.commit('Export enrolments', [
-    { action: 'write', path, content, over: await asItIsNow(path), mode: PRIVATE_MODE },
+    {
+      action: 'write',
+      path,
+      content,
+      over: await asItIsNow(path, 'a list of enrolments'),
+      mode: PRIVATE_MODE,
+    },
   ]);
 }
