@@ -37,8 +37,10 @@ for (const signal of ['TERM', 'KILL']) {
     const left = new Set<string>();
     for (let when = 1; ; when++) {
       host.authorize(old);
-      // Without -f, only the shell is traced, and each step is a program that it waits for.
-      const flags = injecting({ call: 'wait4', when }, `signal=${signal}`).filter((flag) => flag !== '-f');
+      // Without -f, only the shell is traced, and each step is a program that it starts.
+      const flags = injecting({ call: 'vfork,clone', when }, `signal=${signal}`).filter(
+        (flag) => flag !== '-f',
+      );
       wrap(`eval "exec strace ${flags.join(' ')} $SSH_ORIGINAL_COMMAND"`);
       const { failure } = await install();
       if (!failure) break;
