@@ -1,3 +1,5 @@
+import type { Name } from './contract/links.ts';
+
 /** Codes are stable: the window and the command line branch on them, never on a message. */
 export type ErrorCode =
   | 'bad-input'
@@ -36,6 +38,7 @@ export interface Failure {
   message: string;
   /** What to do about it. */
   hint?: string;
+  names?: Name[];
 }
 
 export type Outcome<T> = { ok: true; value: T } | { ok: false; failure: Failure };
@@ -43,12 +46,19 @@ export type Outcome<T> = { ok: true; value: T } | { ok: false; failure: Failure 
 export class KeywrightError extends Error implements Failure {
   readonly code: ErrorCode;
   readonly hint: string | undefined;
+  names: Name[] | undefined;
 
   constructor(code: ErrorCode, message: string, hint?: string) {
     super(message);
     this.name = 'KeywrightError';
     this.code = code;
     this.hint = hint;
+  }
+
+  /** Lets the window link these names in the message. */
+  naming(...names: Name[]): this {
+    if (names.length > 0) this.names = [...(this.names ?? []), ...names];
+    return this;
   }
 }
 
@@ -69,11 +79,16 @@ export function cancelled(): KeywrightError {
 /** Core code sees bytes, not names: whoever knows the file, or the line, puts it in front. */
 export function locatedAt(place: string, error: unknown): unknown {
   if (!(error instanceof KeywrightError) || error.code === 'cancelled') return error;
-  return new KeywrightError(error.code, `${place}: ${error.message}`, error.hint);
+  return new KeywrightError(error.code, `${place}: ${error.message}`, error.hint).naming(
+    ...(error.names ?? []),
+  );
 }
 
 export function toFailure(error: unknown): Failure {
-  if (error instanceof KeywrightError) return { code: error.code, message: error.message, hint: error.hint };
+  if (error instanceof KeywrightError) {
+    const { code, message, hint, names } = error;
+    return { code, message, hint, ...(names && { names }) };
+  }
   if (error instanceof Error && error.name === 'AbortError') return toFailure(cancelled());
   return {
     code: 'internal',
@@ -92,6 +107,6 @@ export async function settle<T>(work: () => T | Promise<T>): Promise<Outcome<T>>
 
 export function unwrap<T>(outcome: Outcome<T>): T {
   if (outcome.ok) return outcome.value;
-  const { code, message, hint } = outcome.failure;
-  throw new KeywrightError(code, message, hint);
+  const { code, message, hint, names = [] } = outcome.failure;
+  throw new KeywrightError(code, message, hint).naming(...names);
 }

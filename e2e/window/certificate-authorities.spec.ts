@@ -236,6 +236,9 @@ test('a CA refuses what is revoked or unattested, and is replaced without a lock
   await press(app, 'Done');
   await expect(page.getByRole('region', { name: 'CA detail' })).toContainText('Replaced by New CA');
   await app.screenshot('replaced');
+  const detail = page.getByRole('region', { name: 'CA detail' });
+  await detail.getByRole('button', { name: 'New CA', exact: true }).click();
+  await expect(detail.getByRole('heading', { level: 2 })).toHaveText('New CA');
   await ok(server.login(files.at('ann')));
 
   files.write('trusted_user_ca_keys', ssh.read('new.pub'));

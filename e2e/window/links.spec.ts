@@ -1,8 +1,11 @@
 import { testAgent } from '../support/agent.ts';
 import { adoptAuthority } from '../support/certificates.ts';
 import { makeKey, ok, sshKeygen } from '../support/programs.ts';
-import { press } from '../support/token-screens.ts';
+import { HSM_PIN, lacksSoftHsm, SOFTHSM, testHsm } from '../support/softhsm.ts';
+import { enterPin, press } from '../support/token-screens.ts';
 import { checkScreen, expect, test } from '../support/window-test.ts';
+import { runCommand } from './palette.ts';
+import { holdToasts } from './toasts.ts';
 
 test('a key, its certificate and its CA lead to one another, and the palette has their actions', async ({
   launch,
@@ -11,7 +14,11 @@ test('a key, its certificate and its CA lead to one another, and the palette has
   ssh.write('config', '');
   await Promise.all([makeKey(ssh.at('ca_key')), makeKey(ssh.at('work'))]);
   await ok(sshKeygen(['-qs', ssh.at('ca_key'), '-I', 'me@work', '-n', 'me', ssh.at('work.pub')]));
-  const app = await launch();
+  await makeKey(ssh.at('work laptop'), '-N', 'secret', '-a', '1');
+  ssh.write('spare', ssh.read('work laptop'), 0o600);
+  await ok(sshKeygen(['-p', '-P', 'secret', '-N', '', '-f', ssh.at('spare')]));
+  const app = await launch({ env: lacksSoftHsm() ? {} : (await testHsm()).env });
+  await holdToasts(app);
   const { page, dialog } = app;
   const follow = (name: string) => page.getByRole('button', { name, exact: true }).last().click();
   const shows = (region: string, title: string) =>
@@ -29,12 +36,45 @@ test('a key, its certificate and its CA lead to one another, and the palette has
   await follow(ssh.at('ca_key'));
   await expect(page.getByText('This is the key of the CA Team CA.')).toBeVisible();
 
-  await page.getByRole('row', { name: /^work/ }).click();
+  await page.getByRole('row', { name: /^work(?! laptop)/ }).click();
   await follow('me@work');
   await expect(dialog()).toContainText('work (Ed25519)');
   await dialog().getByRole('button', { name: 'Team CA' }).click();
   await shows('CA detail', 'Team CA');
   await expect(page.getByRole('dialog')).toHaveCount(0);
+
+  await test.step('a path with a space in it, in a finding', async () => {
+    await app.goTo('Keys');
+    await page.getByRole('row', { name: /^spare/ }).click();
+    await follow(ssh.at('work laptop'));
+    await shows('Key detail', 'work laptop');
+  });
+
+  const toastLink = (name: string) =>
+    page.getByRole('region', { name: 'Notifications' }).getByRole('button', { name, exact: true });
+  await test.step('a name in a toast, from under a dialog', async () => {
+    await runCommand(app, 'rename');
+    await dialog().getByRole('textbox').fill('travel');
+    await press(app, 'Continue', 'Rename');
+    await expect(page.getByRole('dialog')).toHaveCount(0);
+    await page.getByRole('row', { name: /^ca_key/ }).click();
+    await follow('Agent');
+    await toastLink('travel').click();
+    await shows('Key detail', 'travel');
+    await expect(page.getByRole('dialog')).toHaveCount(0);
+  });
+
+  await test.step('a PKCS#11 token', async (step) => {
+    step.skip(lacksSoftHsm(), 'needs SoftHSM');
+    await page.getByRole('row', { name: /^ca_key/ }).click();
+    await shows('Key detail', 'ca_key');
+    await runCommand(app, 'copy to a pkcs');
+    await app.willPick(SOFTHSM);
+    await press(app, 'Choose…', 'Continue');
+    await enterPin(app, HSM_PIN);
+    await toastLink('test token').click();
+    await expect(page.getByRole('dialog', { name: 'Keys on a PKCS#11 token' })).toContainText('(Team CA)');
+  });
 });
 
 test('a review shows what it names without losing the wizard, and Activity and the agent lead there', async ({

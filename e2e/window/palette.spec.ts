@@ -5,6 +5,7 @@ import { makeKey } from '../support/programs.ts';
 import { softToken, tokensEnv } from '../support/soft-token.ts';
 import { checkScreen, expect, test } from '../support/window-test.ts';
 import { runCommand } from './palette.ts';
+import { holdToasts } from './toasts.ts';
 
 const PAGES = [
   'Overview',
@@ -63,6 +64,7 @@ test('the palette has the buttons of rows, callouts, toasts and dialogs, each wi
   const modes = () => ['alpha', 'bravo'].map((name) => statSync(ssh.at(name)).mode & 0o777);
   const app = await launch({ start: 'Overview' });
   const { page } = app;
+  await holdToasts(app);
   const rows = page.getByRole('region', { name: 'Others can get at the private key' }).getByRole('listitem');
   await expect(rows).toHaveCount(2);
   const fix = await rows.first().getByRole('button').last().innerText();

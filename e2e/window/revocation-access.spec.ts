@@ -69,6 +69,9 @@ test('a person is revoked and refused while a colleague gets in, then taken back
   await checkScreen(app, 'revoke-why');
   await press(app, 'Continue');
   await expect(reviewFact(app, 'Loses access')).toHaveText('ann@desktop, ann@laptop');
+  await reviewFact(app, 'Loses access').getByRole('button', { name: 'ann@laptop' }).click();
+  await expect(page.getByRole('dialog', { name: 'ann@laptop' })).toContainText(`${USER}, ann`);
+  await press(app, 'Done');
   await press(app, 'Revoke');
   await expect(dialog()).toContainText('authorized_keys still lists a revoked key, on line 2.');
   await obeyList();

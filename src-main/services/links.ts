@@ -1,5 +1,6 @@
 // What a mention on the screen leads to. A screen may hold dozens, so nothing here reads a key file or walks the keys.
-import type { Known, Mention } from '../../src-shared/contract/links.ts';
+import { basename } from 'node:path';
+import type { Known, Mention, Name } from '../../src-shared/contract/links.ts';
 import { settle } from '../../src-shared/errors.ts';
 import { visibleText } from '../../src-shared/text.ts';
 import { labelWithSerial } from '../../src-shared/token-rules.ts';
@@ -8,7 +9,7 @@ import { keyTitle } from '../core/keys/public-key.ts';
 import { displayPath } from '../storage/paths.ts';
 import type { AppContext } from './app-context.ts';
 import { listAuthorities } from './certificates/authorities.ts';
-import { findCertificates, hasLedger } from './certificates/ledger.ts';
+import { findCertificates, hasLedger, listEnrolments } from './certificates/ledger.ts';
 import { inSlices } from './in-slices.ts';
 import { filesOf, type KeyEntry } from './keys/key-entry.ts';
 import { listTokens } from './tokens/token-list.ts';
@@ -51,7 +52,7 @@ function known(
 }
 
 async function findKey(context: AppContext, fingerprintOrPath: string): Promise<Known | undefined> {
-  const entry = (await keyIndex(context)).get(fingerprintOrPath);
+  const entry = (await keyIndex(context)).get(displayPath(context, fingerprintOrPath));
   if (!entry) return undefined;
   const { id, path } = context.files.grant(entry.path, 'key');
   const { name, key, comment } = entry;
@@ -105,6 +106,20 @@ async function findToken(context: AppContext, label: string): Promise<Known | un
   );
 }
 
+async function findEnrolment(context: AppContext, fingerprint: string): Promise<Known | undefined> {
+  if (!(await hasLedger(context))) return undefined;
+  const enrolment = (await listEnrolments(context)).find((each) => each.fingerprint === fingerprint);
+  return (
+    enrolment &&
+    known('enrolment', fingerprint, enrolment.person, { 'Security key': enrolment.model, Key: fingerprint })
+  );
+}
+
+function findLibrary(context: AppContext, id: string): Known {
+  const path = context.files.pathOf(id, 'chosen', 'found:pkcs11');
+  return known('library', id, basename(path), { File: displayPath(context, path) });
+}
+
 /** A ledger or a device that can't be read leaves a mention as plain text. Its own page says why. */
 async function unlessFailing(find: () => Promise<Known | undefined>): Promise<Known | undefined> {
   const outcome = await settle(find);
@@ -113,8 +128,30 @@ async function unlessFailing(find: () => Promise<Known | undefined>): Promise<Kn
 
 export async function findMentioned(context: AppContext, mention: Mention): Promise<Known | undefined> {
   if ('path' in mention) return findKey(context, mention.path);
+  if ('key' in mention) return findKey(context, context.files.pathOf(mention.key, 'key'));
+  if ('library' in mention) return findLibrary(context, mention.library);
+  if ('enrolled' in mention) return unlessFailing(() => findEnrolment(context, mention.enrolled));
   if ('token' in mention) return unlessFailing(() => findToken(context, mention.token));
   if ('serial' in mention) return unlessFailing(() => findCertificate(context, mention));
   const { fingerprint } = mention;
   return (await unlessFailing(() => findAuthority(context, fingerprint))) ?? findKey(context, fingerprint);
+}
+
+const PATH_START = /(?<![^\s“"(])(?:~|[A-Z]:)?[/\\]/g;
+const PATH_END = /[.,;:]?(?:[\s”")]|$)/g;
+/** Each start is tried with each end, so both are bounded. */
+const MAX_PATHS = 20;
+const MAX_WORDS_IN_PATH = 30;
+
+/** Where one key's path begins another's, as `~/work` does `~/work laptop`, the longer is meant. */
+export async function findPaths(context: AppContext, text: string): Promise<Name[]> {
+  const index = await keyIndex(context);
+  return [...text.matchAll(PATH_START)].slice(0, MAX_PATHS).flatMap((start) => {
+    const rest = text.slice(start.index);
+    const path = [...rest.matchAll(PATH_END)]
+      .slice(0, MAX_WORDS_IN_PATH)
+      .map((end) => rest.slice(0, end.index))
+      .findLast((candidate) => index.has(displayPath(context, candidate)));
+    return path === undefined ? [] : { text: path, of: { path } };
+  });
 }

@@ -1,5 +1,6 @@
 // The open revocation lists. One may hold millions of entries, so main sees only pages and summaries.
 import { basename, parse } from 'node:path';
+import type { Name } from '../../src-shared/contract/links.ts';
 import type { Page } from '../../src-shared/contract/request.ts';
 import type {
   Choice,
@@ -25,7 +26,7 @@ import { detailOf } from './revocation/detail.ts';
 import type { Directory, ListedKey } from './revocation/directory.ts';
 import { decodeNamed, Editor, type OpenList, type Step } from './revocation/editor.ts';
 import { type LedgerChanges, type Motive, syncLedger, unlistedIn } from './revocation/ledger-sync.ts';
-import { describeEntries, type ListReview, reviewChange } from './revocation/review.ts';
+import { describeEntries, type ListReview, namesInEntries, reviewChange } from './revocation/review.ts';
 import { type RowQuery, rowsOf } from './revocation/rows.ts';
 import { type Addition, entriesToAdd, type Staging, stepOf } from './revocation/steps.ts';
 import { stillListedIn } from './revocation/still-listed.ts';
@@ -129,12 +130,12 @@ export async function test({
   path,
   isNew,
   subjects,
-}: OpenList & { subjects: (Subject & { name: string })[] }): Promise<Verdict[]> {
+}: OpenList & { subjects: (Subject & { name: string; names: Name[] })[] }): Promise<Verdict[]> {
   const { current, saved } = await editorOf(path).editableState(isNew);
   return subjects.map((subject) => {
     const found = Array.from(revocationsOf(current.entries, subject), describeRevocation);
     const differsOnDisk = found.length > 0 !== (findRevocation(saved, subject) !== undefined);
-    return { subject: subject.name, reasons: found, differsOnDisk };
+    return { subject: subject.name, names: subject.names, reasons: found, differsOnDisk };
   });
 }
 
@@ -149,9 +150,16 @@ export function unstage({ path, all }: { path: string; all: boolean }): void {
   editor.staged = all ? [] : editor.staged.slice(0, -1);
 }
 
-export async function describe(addition: Addition): Promise<{ found: string[]; total: number }> {
+export async function describe(
+  addition: Addition,
+): Promise<{ found: string[]; names: Name[]; total: number }> {
   const entries = await entriesToAdd(addition);
-  return { found: describeEntries(entries, directoryFor(entries), MAX_FOUND), total: countEntries(entries) };
+  const directory = directoryFor(entries);
+  return {
+    found: describeEntries(entries, directory, MAX_FOUND),
+    names: namesInEntries(entries, directory, MAX_FOUND),
+    total: countEntries(entries),
+  };
 }
 
 export interface SaveRequest extends OpenList {

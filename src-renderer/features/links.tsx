@@ -1,31 +1,30 @@
 // Links to the things that have a page. Each leads there, out of any dialog that has nothing to lose.
 import type { ReactNode } from 'react';
 import type { Known, Mention } from '../../src-shared/contract/links.ts';
+import { call } from '../bridge/call.ts';
 import { useQuery } from '../bridge/use-query.ts';
 import { Link } from '../ui/button.tsx';
 import { CopyValue } from '../ui/copy.tsx';
-import { isWorkUnfinished, openDialog, useLeave } from '../ui/dialog.tsx';
+import { closeDialogs, isWorkUnfinished, openDialog, useLeave } from '../ui/dialog.tsx';
 import { DoneDialog } from '../ui/done-dialog.tsx';
 import { Facts } from '../ui/layout.tsx';
 import type { MentionProps } from '../ui/mention.tsx';
 import { showAuthority, showCertificate } from './certificates/store.ts';
 import { showKey } from './keys/store.ts';
-import { showTokens } from './tokens/store.ts';
+import { showLibrary } from './pkcs11/tokens-dialog.tsx';
+import { showEnrolment, showTokens } from './tokens/store.ts';
 
-const KINDS: Record<Known['kind'], { noun: string; show(id: string): void }> = {
+const KINDS: Record<Known['kind'], { noun: string; show(id: string, name: string): void }> = {
   key: { noun: 'Key', show: showKey },
   authority: { noun: 'Certificate authority', show: showAuthority },
   certificate: { noun: 'Certificate', show: showCertificate },
   token: { noun: 'Security key', show: (selected) => showTokens({ tab: 'tokens', selected }) },
+  enrolment: { noun: 'Team member', show: showEnrolment },
+  library: { noun: 'PKCS#11 library', show: (id, name) => showLibrary({ id, name }) },
 };
 
 export function PageLink({ to, children }: { to(): unknown; children: ReactNode }): ReactNode {
   return <Link onPress={useLeave()(to)}>{children}</Link>;
-}
-
-/** Without an id, the key is in none of the key folders, and only its name is shown. */
-export function KeyLink({ id, name }: { id?: string; name: string }): ReactNode {
-  return id === undefined ? name : <PageLink to={() => showKey(id)}>{name}</PageLink>;
 }
 
 function openGlance({ kind, name, facts }: Known): void {
@@ -42,9 +41,26 @@ function openGlance({ kind, name, facts }: Known): void {
 }
 
 /** Leaving would throw a half-filled wizard away, so there the thing is shown on top of it. */
+function follow(known: Known): void {
+  if (isWorkUnfinished()) openGlance(known);
+  else {
+    closeDialogs();
+    KINDS[known.kind].show(known.id, known.name);
+  }
+}
+
 function KnownLink({ known, children = known.name }: { known: Known; children?: ReactNode }): ReactNode {
-  const goThere = useLeave()(() => KINDS[known.kind].show(known.id));
-  return <Link onPress={() => (isWorkUnfinished() ? openGlance(known) : goThere())}>{children}</Link>;
+  return <Link onPress={() => follow(known)}>{children}</Link>;
+}
+
+/** Without an id, the key is in none of the key folders, and only its name is shown. */
+export function KeyLink({ id, name }: { id?: string; name: string }): ReactNode {
+  if (id === undefined) return name;
+  const followKey = async (): Promise<void> => {
+    const known = await call('links.find', { mention: { key: id } });
+    follow(known ?? { kind: 'key', id, name, facts: [['File', 'It is no longer in your key folders']] });
+  };
+  return <Link onPress={followKey}>{name}</Link>;
 }
 
 export function useKnown(mention: Mention | undefined): Known | undefined {

@@ -1,6 +1,8 @@
 // Text that names a key, a certificate, a CA or a security key. The app says where each of those leads.
 import { type ComponentType, createContext, type ReactNode, useContext } from 'react';
-import type { Mention } from '../../src-shared/contract/links.ts';
+import { MAX_SEARCHED_TEXT, type Mention, type Name } from '../../src-shared/contract/links.ts';
+import { splitMentions } from '../../src-shared/split-mentions.ts';
+import { useQuery } from '../bridge/use-query.ts';
 
 export interface MentionProps {
   of: Mention;
@@ -26,19 +28,27 @@ export function Fingerprint({ value }: { value: string }): ReactNode {
   );
 }
 
-const FINGERPRINT_OR_PATH = /(SHA256:[A-Za-z0-9+/]{43}|(?<!\S)(?:~|[A-Z]:)?[/\\]\S{0,1000}[^\s.,;:])/;
+interface MentioningProps {
+  text: string;
+  names?: readonly Name[];
+}
 
-/** Running text, in which the fingerprints and the paths of keys are links. */
-export function Mentioning({ text }: { text: string }): ReactNode {
-  return text.split(FINGERPRINT_OR_PATH).map((part, index) => {
-    if (index % 2 === 0) return part;
+/** Running text, in which these names are links, and so are the fingerprints and the paths of keys. */
+export function Mentioning({ text, names = [] }: MentioningProps): ReactNode {
+  const searched = /[/\\]/.test(text) ? { text: text.slice(0, MAX_SEARCHED_TEXT) } : undefined;
+  const paths = useQuery('links.paths', searched, ['keys']).value ?? [];
+  const parts = splitMentions(text, [...paths, ...names]);
+  return parts.map(({ text: part, of, isFingerprint }, index) => {
     const key = `${index} ${part}`;
-    return part.startsWith('SHA256:') ? (
-      <Fingerprint key={key} value={part} />
-    ) : (
-      <Mentioned key={key} of={{ path: part }}>
-        {part}
-      </Mentioned>
-    );
+    if (of)
+      return (
+        <Mentioned key={key} of={of}>
+          {part}
+        </Mentioned>
+      );
+    if (!isFingerprint) return part;
+    // Beside a name that is a link already, a fingerprint needn't bring its own.
+    const isNamed = parts[index - 1]?.text === ', ' && parts[index - 2]?.of !== undefined;
+    return isNamed ? <code key={key}>{part}</code> : <Fingerprint key={key} value={part} />;
   });
 }

@@ -1,6 +1,6 @@
 // biome-ignore-all lint/suspicious/noArrayIndexKey: a review never changes, and its lines may repeat.
 import type { ReactNode } from 'react';
-import type { DiffLine, Fact, PlannedFile, Review } from '../../src-shared/contract/plans.ts';
+import type { DiffLine, PlannedFile, Review } from '../../src-shared/contract/plans.ts';
 import { visibleText } from '../../src-shared/text.ts';
 import { CopyBlock } from './copy.tsx';
 import { Facts, Items, MoreItems } from './layout.tsx';
@@ -39,12 +39,7 @@ function Diff({ lines }: { lines: DiffLine[] }): ReactNode {
   );
 }
 
-function FactValue({ fact: [, value, about] }: { fact: Fact }): ReactNode {
-  const text = visibleText(value);
-  return about ? <Mentioned of={about}>{text}</Mentioned> : <Mentioning text={text} />;
-}
-
-function FileItem({ action, path, detail, diff }: PlannedFile): ReactNode {
+function FileItem({ action, path, detail, diff, names }: PlannedFile & Pick<Review, 'names'>): ReactNode {
   const [title, tone] = ACTIONS[action];
   return (
     <li>
@@ -55,7 +50,7 @@ function FileItem({ action, path, detail, diff }: PlannedFile): ReactNode {
           </Mentioned>
           {detail && (
             <div className="muted small">
-              <Mentioning text={visibleText(detail)} />
+              <Mentioning text={visibleText(detail)} names={names} />
             </div>
           )}
         </div>
@@ -67,14 +62,21 @@ function FileItem({ action, path, detail, diff }: PlannedFile): ReactNode {
 }
 
 /** What a plan will do, for the last look before it is applied. */
-export function ReviewView({ facts, files, warnings, command }: Review): ReactNode {
+export function ReviewView({ facts, files, warnings, names, command }: Review): ReactNode {
   return (
     <>
-      {facts && <Facts facts={facts.map((fact) => [fact[0], <FactValue key={fact[0]} fact={fact} />])} />}
+      {facts && (
+        <Facts
+          facts={facts.map(([label, value, own]) => [
+            label,
+            <Mentioning key={label} text={visibleText(value)} names={own} />,
+          ])}
+        />
+      )}
       {files.length > 0 && (
         <Items>
           {files.slice(0, MAX_FILES).map((file, index) => (
-            <FileItem key={index} {...file} />
+            <FileItem key={index} {...file} names={names} />
           ))}
           <MoreItems count={files.length - MAX_FILES} noun="file" />
         </Items>
@@ -82,8 +84,8 @@ export function ReviewView({ facts, files, warnings, command }: Review): ReactNo
       {warnings && warnings.length > 0 && (
         <div className="stack tight">
           {warnings.map((warning, index) => (
-            <Callout key={index} tone="warning">
-              <Mentioning text={visibleText(warning)} />
+            <Callout key={index} tone="warning" names={names}>
+              {visibleText(warning)}
             </Callout>
           ))}
         </div>

@@ -1,9 +1,11 @@
 import './status.css';
 import { CircleAlert, CircleCheck, Info, type LucideIcon, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
+import type { Name } from '../../src-shared/contract/links.ts';
 import type { Failure } from '../../src-shared/errors.ts';
 import type { Progress } from '../../src-shared/job.ts';
 import { visibleText } from '../../src-shared/text.ts';
+import { Mentioning } from './mention.tsx';
 
 export type Tone = 'neutral' | 'accent' | 'good' | 'warning' | 'danger';
 
@@ -45,10 +47,12 @@ interface CalloutProps {
   title?: string;
   /** A button that deals with it. */
   action?: ReactNode;
+  /** Those in the title, and in children that are plain text. */
+  names?: Name[];
   children?: ReactNode;
 }
 
-export function Callout({ tone = 'neutral', title, action, children }: CalloutProps): ReactNode {
+export function Callout({ tone = 'neutral', title, action, names, children }: CalloutProps): ReactNode {
   const Icon = ICONS[tone];
   return (
     <div className="callout" data-tone={tone} data-subject="" role={tone === 'danger' ? 'alert' : undefined}>
@@ -57,10 +61,12 @@ export function Callout({ tone = 'neutral', title, action, children }: CalloutPr
         <div className="grow wrap">
           {title && (
             <p>
-              <strong>{title}</strong>
+              <strong>
+                <Mentioning text={title} names={names} />
+              </strong>
             </p>
           )}
-          {children}
+          {typeof children === 'string' ? <Mentioning text={children} names={names} /> : children}
         </div>
       </div>
       {action}
@@ -83,7 +89,7 @@ export function FailureCallout({
 }): ReactNode {
   if (!failure) return null;
   return (
-    <Callout tone="danger" title={visibleText(failure.message)} action={action}>
+    <Callout tone="danger" title={visibleText(failure.message)} names={failure.names} action={action}>
       {failure.hint}
     </Callout>
   );

@@ -3,16 +3,19 @@ import { CircleAlert, CircleCheck, Undo2, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button } from 'react-aria-components';
 import { create } from 'zustand';
+import type { Name } from '../../src-shared/contract/links.ts';
 import type { Undoable } from '../../src-shared/contract/plans.ts';
 import { toFailure } from '../../src-shared/errors.ts';
 import { visibleText } from '../../src-shared/text.ts';
 import { call } from '../bridge/call.ts';
+import { Mentioning } from './mention.tsx';
 import { useOffer } from './screen-actions.ts';
 
 interface Toast {
   tone: 'good' | 'danger';
   message: string;
   hint?: string;
+  names?: Name[];
   action?: { title: string; run(): unknown };
 }
 
@@ -23,11 +26,11 @@ function dismiss(id: string): void {
   useToasts.setState(({ toasts }) => ({ toasts: toasts.filter((shown) => shown.id !== id) }));
 }
 
-/** A failure stays until it is dismissed. Anything else goes by itself, later if it offers an action. */
+/** A failure stays until it is dismissed. Anything else goes by itself, later if it offers an action or a link. */
 export function toast(content: Toast): void {
   const id = crypto.randomUUID();
   useToasts.setState(({ toasts }) => ({ toasts: [...toasts, { ...content, id }].slice(-MAX_TOASTS) }));
-  if (content.tone === 'good') setTimeout(() => dismiss(id), content.action ? 15_000 : 4000);
+  if (content.tone === 'good') setTimeout(() => dismiss(id), content.action || content.names ? 15_000 : 4000);
 }
 
 export async function undoChange(entry: string): Promise<void> {
@@ -36,10 +39,11 @@ export async function undoChange(entry: string): Promise<void> {
 }
 
 /** Says that something was done, and offers to undo it where that can be. */
-export function toastDone(message: string, { undo }: Undoable = {}): void {
+export function toastDone(message: string, { undo, names }: Undoable & Pick<Toast, 'names'> = {}): void {
   toast({
     tone: 'good',
     message,
+    names,
     action: undo === undefined ? undefined : { title: 'Undo', run: () => undoChange(undo) },
   });
 }
@@ -49,8 +53,8 @@ export async function reportingFailure(action: (() => unknown) | undefined): Pro
   try {
     await action?.();
   } catch (error) {
-    const { code, message, hint } = toFailure(error);
-    if (code !== 'cancelled') toast({ tone: 'danger', message, hint });
+    const { code, message, hint, names } = toFailure(error);
+    if (code !== 'cancelled') toast({ tone: 'danger', message, hint, names });
   }
 }
 
@@ -72,7 +76,7 @@ export function ToastHost(): ReactNode {
   return (
     // The data attribute keeps the toasts within reach while a dialog is open.
     <section className="toasts" aria-label="Notifications" aria-live="polite" data-react-aria-top-layer>
-      {toasts.map(({ id, tone, message, hint, action }) => (
+      {toasts.map(({ id, tone, message, hint, names, action }) => (
         <div
           key={id}
           className="toast"
@@ -82,7 +86,9 @@ export function ToastHost(): ReactNode {
         >
           {tone === 'good' ? <CircleCheck aria-hidden /> : <CircleAlert aria-hidden />}
           <div className="wrap">
-            <p>{visibleText(message)}</p>
+            <p>
+              <Mentioning text={visibleText(message)} names={names} />
+            </p>
             {hint && <p className="muted">{hint}</p>}
           </div>
           {action && <ToastAction id={id} action={action} />}

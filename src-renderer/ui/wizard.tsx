@@ -2,6 +2,7 @@ import { Check } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import type { PlanView } from '../../src-shared/contract/plans.ts';
 import { applyPlan, call } from '../bridge/call.ts';
+import { signatureOf } from '../bridge/use-query.ts';
 import { Button } from './button.tsx';
 import { type Closable, Dialog, openDialog } from './dialog.tsx';
 import { ReviewView } from './review.tsx';
@@ -86,7 +87,7 @@ export function Wizard<Result>({
   /** After a failed attempt. If the new plan is not the one that was reviewed, it is shown first. */
   const retry = async (): Promise<void> => {
     const view = await plan();
-    const unchanged = JSON.stringify({ ...view, id: '' }) === JSON.stringify({ ...shownPlan, id: '' });
+    const unchanged = signatureOf({ ...view, id: '' }) === signatureOf({ ...shownPlan, id: '' });
     if (unchanged || view.asksNatively) await apply(view);
     else setStage({ at: 'review', plan: view });
   };

@@ -28,6 +28,8 @@ export interface AuthorityView {
   place?: string;
   /** Its key's id in the key list, if it is a file there. */
   key?: string;
+  /** The id of the PKCS#11 library that reaches its key, if that is on a token. */
+  library?: string;
   /** Its key is on a FIDO token. */
   onToken: boolean;
   /** It has more than one signature algorithm, as RSA does. */
@@ -38,6 +40,13 @@ export interface AuthorityView {
   maxValidity?: number;
   requireAttestation: boolean;
   createdAt: bigint;
+}
+
+/** For a CA that has been replaced. */
+export interface RetirementView {
+  successor: { id: string; name: string };
+  /** When its last certificate ends. */
+  end?: bigint;
 }
 
 /** `renewed` is still valid, and has a successor. `pending` is not yet valid. */
@@ -105,10 +114,7 @@ export const certificateRequests = {
   'certificates.planAdopt': request({ settings, signer: id }).returns<PlanView<string>>(),
   'certificates.updateAuthority': request({ authority: id, settings }).returns(),
   'certificates.planReplace': request({ authority: id, successor: id }).returns<PlanView<IssuedView>>(),
-  /** For a CA that has been replaced: its successor's name, and when its last certificate ends. */
-  'certificates.retirement': request({ authority: id }).returns<
-    { successor: string; end?: bigint } | undefined
-  >(),
+  'certificates.retirement': request({ authority: id }).returns<RetirementView | undefined>(),
   'certificates.removeAuthority': request({ authority: id }).returns(),
 
   'certificates.templates': request({}).returns<Template[]>(),

@@ -1,4 +1,4 @@
-import type { Mention } from './links.ts';
+import type { Name } from './links.ts';
 import { id, request } from './request.ts';
 
 export interface DiffLine {
@@ -14,8 +14,7 @@ export interface PlannedFile {
   diff?: DiffLine[];
 }
 
-/** A path or a fingerprint in the value links by itself. Any other name needs `about`. */
-export type Fact = [label: string, value: string, about?: Mention];
+export type Fact = [label: string, value: string, names?: Name[]];
 
 /** What the review step shows. */
 export interface Review {
@@ -24,6 +23,8 @@ export interface Review {
   facts?: Fact[];
   files: PlannedFile[];
   warnings?: string[];
+  /** Those in the warnings and in the files' details. */
+  names?: Name[];
   /** The equivalent command, quoted, without secrets. */
   command?: string;
 }

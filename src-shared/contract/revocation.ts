@@ -2,6 +2,7 @@ import * as z from 'zod';
 import type { Failure } from '../errors.ts';
 import { oneLineProblem, REASONS, type Reason } from '../revocation-rules.ts';
 import type { FileRef } from './files.ts';
+import type { Name } from './links.ts';
 import type { PlanView, Undoable } from './plans.ts';
 import { checkedText, id, type Page, paging, request } from './request.ts';
 
@@ -111,6 +112,7 @@ export interface Finding {
   /** What can be revoked with what is known. */
   scopes: Scope[];
   notes: string[];
+  names: Name[];
   /** The certificate can be revoked once the user gives its CA's key. */
   wantsAuthority?: boolean;
 }
@@ -144,6 +146,7 @@ export interface Saved {
 
 export interface Verdict {
   subject: string;
+  names: Name[];
   /** A sentence for each entry that revokes it. Empty if none does. */
   reasons: string[];
   /** The file on disk gives the opposite answer, since changes are staged. */

@@ -39,8 +39,9 @@ export function revocationHandlers({ context, desktop }: App): Handlers<typeof r
       (await lists.worker()).call('rows', { ...(await lists.find(list)), ...query }),
     'revocation.entry': async ({ entry }) => (await lists.worker()).call('entryDetail', entry),
     'revocation.test': async ({ list, files: chosen }) => {
-      const subjects = (await readSubjects(context, chosen)).map(({ name, key, certificate }) => ({
+      const subjects = (await readSubjects(context, chosen)).map(({ name, names, key, certificate }) => ({
         name,
+        names,
         key: { blob: key.blob },
         certificate: certificate && {
           serial: certificate.serial,

@@ -8,7 +8,7 @@ import type { linkRequests } from '../../../src-shared/contract/links.ts';
 import type { menuRequests } from '../../../src-shared/contract/menu.ts';
 import type { planRequests } from '../../../src-shared/contract/plans.ts';
 import { listActivity, noteActivity } from '../../services/activity.ts';
-import { findMentioned } from '../../services/links.ts';
+import { findMentioned, findPaths } from '../../services/links.ts';
 import { checkUndo, undo } from '../../services/plans/undo.ts';
 import { setMenu } from '../menu.ts';
 import type { App, Handlers } from './handlers.ts';
@@ -60,6 +60,7 @@ export function shellHandlers({ context, desktop, jobs, window, opened }: App): 
     'activity.list': ({ search, offset, limit }) => listActivity(context, search, offset, limit),
     'history.undo': ({ entry }) => undo(context, entry),
 
+    'links.paths': ({ text }) => findPaths(context, text),
     'links.find': ({ mention }) => findMentioned(context, mention),
 
     'jobs.cancel': ({ job }) => jobs.cancel(job),

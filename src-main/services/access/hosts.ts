@@ -14,6 +14,7 @@ import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
 import { type KeyEntry, publicKeyOf } from '../keys/key-entry.ts';
 import { certificatePathOf } from '../keys/key-paths.ts';
+import { keyName } from '../names.ts';
 import { type Plan, planChanges } from '../plans/plan.ts';
 import { type ConfiguredHost, configuredHosts } from '../ssh-config/query-config.ts';
 import type { SshConfig } from '../ssh-config/read-config.ts';
@@ -64,7 +65,7 @@ export function requirePublicKey(entry: KeyEntry): PublicKey {
     'passphrase-needed',
     `The public half of ${entry.name} is locked away.`,
     'Rebuild its .pub first.',
-  );
+  ).naming(keyName(entry));
 }
 
 export function testLogin(
@@ -85,7 +86,7 @@ export function planInstall(context: AppContext, destination: string, entry: Key
   const title = `Install ${entry.name} on ${destination}`;
   return {
     title,
-    facts: [['Key', `${entry.name}, ${fingerprint(key)}`, { fingerprint: fingerprint(key) }]],
+    facts: [['Key', `${entry.name}, ${fingerprint(key)}`, [keyName(entry)]]],
     files: [
       {
         action: 'edit',
@@ -128,7 +129,8 @@ export function planInstall(context: AppContext, destination: string, entry: Key
 /** Gives the key's newest certificate the name under which `ssh` looks for it. */
 export function planCertificateName(context: AppContext, entry: KeyEntry): Promise<Plan<Undoable>> {
   const newest = entry.certificates.toSorted((a, b) => b.modifiedMs - a.modifiedMs)[0];
-  if (!newest) throw new KeywrightError('not-found', `${entry.name} has no certificate.`);
+  if (!newest)
+    throw new KeywrightError('not-found', `${entry.name} has no certificate.`).naming(keyName(entry));
   return planChanges(context, { title: 'Rename the certificate' }, [
     { action: 'rename', path: newest.path, to: certificatePathOf(entry.path) },
   ]);

@@ -15,6 +15,7 @@ import { displayPath } from '../../storage/paths.ts';
 import { type AppContext, perApp } from '../app-context.ts';
 import type { Confirmation, Context } from '../context.ts';
 import { type LoadedKeyFile, loadKeyFile, requirePrivateMode, withUnlocked } from '../keys/load-key.ts';
+import { certificateName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 
 export interface AgentLimits {
@@ -118,7 +119,11 @@ export async function planAddToAgent(
     title: `Add ${shown} to the agent`,
     facts: [
       ['Key', shown],
-      ['Certificate', certificates.map(({ keyId }) => keyId.toString() || 'No name').join(', ') || 'None'],
+      [
+        'Certificate',
+        certificates.map(({ keyId }) => keyId.toString() || 'No name').join(', ') || 'None',
+        certificates.map(certificateName),
+      ],
       ...limitFacts(limits),
     ],
     files: [],

@@ -10,6 +10,7 @@ import type { AuthorityRecord } from '../../storage/ledger/records.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
 import { loadKeyFile } from '../keys/load-key.ts';
+import { authorityName } from '../names.ts';
 import type { SignerSource } from '../signers/open-signer.ts';
 import { askLedger, hasLedger } from './ledger.ts';
 
@@ -60,12 +61,16 @@ export async function requireSource(context: AppContext, authority: Authority): 
     'not-found',
     `The private key of ${authority.name} is not in your key folders or in the agent.`,
     'Put it there, or adopt it again from where it is now.',
-  );
+  ).naming(authorityName(authority));
 }
 
 export function describePlace(context: AppContext, source: SignerSource): string {
   if (source.kind === 'file') return displayPath(context, source.path);
   return source.kind === 'agent' ? 'In ssh-agent' : `On a PKCS#11 token (${basename(source.library)})`;
+}
+
+export function libraryOf({ files }: AppContext, source: SignerSource | undefined): string | undefined {
+  return source?.kind === 'pkcs11' ? files.grant(source.library, 'found:pkcs11').id : undefined;
 }
 
 export async function authorityView(context: AppContext, authority: Authority): Promise<AuthorityView> {
@@ -79,6 +84,7 @@ export async function authorityView(context: AppContext, authority: Authority): 
     publicKey: formatKey({ key: publicKey }),
     place: source && visibleText(describePlace(context, source)),
     key: listed && context.files.grant(listed.path, 'key').id,
+    library: libraryOf(context, source),
     onToken: publicKey.algorithm.onToken === true,
     choosesSignature: publicKey.algorithm.signatureNames.length > 1 && !publicKey.algorithm.onToken,
     optIn: publicKey.algorithm.optIn && publicKey.algorithm.name,

@@ -10,6 +10,7 @@ import { hasWildcard } from '../../core/patterns.ts';
 import { formatLocalTime, formatUtcTime } from '../../core/time.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { Context } from '../context.ts';
+import { authorityName } from '../names.ts';
 import type { SignerSource } from '../signers/open-signer.ts';
 import { MAX_BACKED_UP } from './certificate-files.ts';
 import { type Batch, type BatchItem, touchWarnings } from './sign-batch.ts';
@@ -21,14 +22,17 @@ export function describeMoment(seconds: bigint): string {
   return `${toMinute(formatLocalTime(seconds))} here, ${toMinute(formatUtcTime(seconds))} UTC`;
 }
 
+export const MAX_SUMMARISED = 12;
+
 export function summarise(names: readonly string[]): string {
   const distinct = [...new Set(names)];
-  return distinct.slice(0, 12).join(', ') + (distinct.length > 12 ? ` and ${distinct.length - 12} more` : '');
+  const more = distinct.length - MAX_SUMMARISED;
+  return distinct.slice(0, MAX_SUMMARISED).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
 export function issueFacts({ authority, items }: Batch): Fact[] {
   return [
-    ['Signed by', authority.name, { fingerprint: authority.id }],
+    ['Signed by', authority.name, [authorityName(authority)]],
     [items.length > 1 ? 'Identities' : 'Identity', summarise(items.map(({ identity }) => identity))],
     items.length > 1 ? ['Keys', String(items.length)] : ['Key', items[0]?.fingerprint ?? ''],
     [

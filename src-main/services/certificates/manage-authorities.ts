@@ -11,9 +11,10 @@ import type { StoredSource } from '../../storage/ledger/records.ts';
 import type { AppContext } from '../app-context.ts';
 import { publicKeyOf, requirePrivateFile } from '../keys/key-entry.ts';
 import { type NewKey, planNewKey } from '../keys/new-key.ts';
+import { authorityName, keyName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 import type { SignerSource } from '../signers/open-signer.ts';
-import { describePlace, listAuthorities } from './authorities.ts';
+import { describePlace, libraryOf, listAuthorities } from './authorities.ts';
 import { changeLedger } from './ledger.ts';
 
 function settingFacts({ name, maxValidity, requireAttestation }: AuthoritySettings): [string, string][] {
@@ -34,7 +35,7 @@ async function publicKeyAt(context: AppContext, source: SignerSource): Promise<P
     'passphrase-needed',
     `${entry.name} locks its public half away too.`,
     'Rebuild its .pub under Keys first.',
-  );
+  ).naming(keyName(entry));
 }
 
 function stored(source: SignerSource): StoredSource {
@@ -91,12 +92,13 @@ export async function planAdoption(
     maxValidity: known?.maxValidity ?? wanted.maxValidity,
     requireAttestation: wanted.requireAttestation || known?.requireAttestation === true,
   };
+  const [place, library] = [describePlace(context, source), libraryOf(context, source)];
   return {
     title: `Adopt ${settings.name}`,
     facts: [
       ...settingFacts(settings),
       ['Key', `${keyTitle(key)}, ${id}`],
-      ['Kept', describePlace(context, source)],
+      ['Kept', place, library ? [{ text: place, of: { library } }] : []],
       [
         'Serials',
         known
@@ -105,6 +107,7 @@ export async function planAdoption(
       ],
     ],
     files: [],
+    names: known && [authorityName(known)],
     warnings: [
       ...(known ? [`The ledger knows this key as ${known.name}. Its certificates and its rules stay.`] : []),
       ...(key.algorithm.onToken

@@ -7,6 +7,7 @@ import { type Options, profileOptions } from '../../core/certificates/options.ts
 import { parseValidity, type Validity, withEarlyStart } from '../../core/certificates/validity.ts';
 import { formatInterval } from '../../core/time.ts';
 import type { AppContext } from '../app-context.ts';
+import { authorityName } from '../names.ts';
 import type { Authority } from './authorities.ts';
 import { askLedger } from './ledger.ts';
 
@@ -14,15 +15,19 @@ import { askLedger } from './ledger.ts';
 export function allowedValidity(authority: Authority | undefined, text: string, now: bigint): Validity {
   const validity = parseValidity(withEarlyStart(text.trim()), now);
   const { validAfter, validBefore } = validity;
-  const { name, maxValidity } = authority ?? {};
+  const maxValidity = authority?.maxValidity;
   if (validBefore <= now)
     throw new KeywrightError('bad-input', 'That period is already over.', 'Choose a later end.');
-  if (maxValidity !== undefined && validBefore - (validAfter > now ? validAfter : now) > maxValidity) {
+  if (
+    authority &&
+    maxValidity !== undefined &&
+    validBefore - (validAfter > now ? validAfter : now) > maxValidity
+  ) {
     throw new KeywrightError(
       'not-allowed',
-      `${name} signs for at most ${formatInterval(maxValidity)}.`,
+      `${authority.name} signs for at most ${formatInterval(maxValidity)}.`,
       'Choose a shorter period, or change the CA’s settings.',
-    );
+    ).naming(authorityName(authority));
   }
   return validity;
 }
@@ -69,7 +74,7 @@ export async function ledgerObjections(
       'not-allowed',
       `The key of ${authority.name} is itself revoked.`,
       'Use another CA.',
-    );
+    ).naming(authorityName(authority));
   }
   return applicants.map(({ fingerprint, identity }) => {
     if (keys.has(fingerprint)) return 'This key is revoked. Its owner needs to make a new one.';
@@ -96,6 +101,6 @@ export async function requireEligible(
       objections[index] ? 'not-allowed' : 'bad-input',
       whose ? `${whose}: ${problem}` : problem,
       'Nothing was issued.',
-    );
+    ).naming(authorityName(authority));
   }
 }

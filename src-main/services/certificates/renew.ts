@@ -11,11 +11,12 @@ import type { CertificateRecord } from '../../storage/ledger/records.ts';
 import type { Occupant } from '../../storage/remakeable-files.ts';
 import type { AppContext } from '../app-context.ts';
 import { inSlices } from '../in-slices.ts';
+import { authorityName, recordName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 import { signingConfirmation } from '../signers/open-signer.ts';
 import { type Authority, listAuthorities, requireSource } from './authorities.ts';
 import { certificateIn, type Destination, plannedFile, survey } from './certificate-files.ts';
-import { describeMoment, replacementWarnings, summarise } from './issue-review.ts';
+import { describeMoment, MAX_SUMMARISED, replacementWarnings, summarise } from './issue-review.ts';
 import { findCertificates } from './ledger.ts';
 import { requireEligible } from './policy.ts';
 import {
@@ -151,7 +152,7 @@ async function selected(context: AppContext, selection: Selection): Promise<Cert
       'not-allowed',
       `The certificate of ${revoked.identity} is revoked, so it can’t be renewed.`,
       'Nothing was issued.',
-    );
+    ).naming(recordName(revoked));
   return rows;
 }
 
@@ -194,6 +195,14 @@ function renewalWarnings(
   ];
 }
 
+/** Of as many identities as a summary shows. */
+function firstOfEachIdentity(records: readonly CertificateRecord[]): CertificateRecord[] {
+  const firsts = new Map<string, CertificateRecord>();
+  for (const record of records)
+    if (firsts.size < MAX_SUMMARISED && !firsts.has(record.identity)) firsts.set(record.identity, record);
+  return [...firsts.values()];
+}
+
 export async function planResigning(
   context: AppContext,
   records: readonly CertificateRecord[],
@@ -210,17 +219,15 @@ export async function planResigning(
   const [only] = batches.length === 1 ? batches : [];
   const confirmation = only && (await signingConfirmation(context, only.source, only.purpose));
   if (only) only.purpose.confirmed = confirmation !== undefined;
+  const signers = batches.map(({ authority }) => authorityName(authority));
   return {
     title: `Renew ${plural(items.length, 'certificate')}`,
     facts: [
-      [
-        'Signed by',
-        summarise(batches.map(({ authority }) => authority.name)),
-        only && { fingerprint: only.authority.id },
-      ],
+      ['Signed by', summarise(signers.map(({ text }) => text)), signers],
       [
         items.length > 1 ? `${plural(items.length, 'certificate')} for` : 'Identity',
         summarise(items.map(({ identity }) => identity)),
+        firstOfEachIdentity(records).map(recordName),
       ],
       ['Principals', summarise(items.flatMap(({ principals }) => principals))],
       ['Valid until', endOf(context, items)],
@@ -230,6 +237,7 @@ export async function planResigning(
       destination ? plannedFile(context, destination, `For ${identity}`) : [],
     ),
     warnings: renewalWarnings(records, batches, how),
+    names: signers,
     confirmation,
     async apply(job) {
       const issued: IssuedCertificate[][] = [];
@@ -249,7 +257,9 @@ export async function planRenewal(
   const authorityFor = (record: CertificateRecord): Authority => {
     const authority = authorities.get(authorities.get(record.authority)?.replacedBy ?? record.authority);
     if (!authority)
-      throw new KeywrightError('not-found', `The CA of ${record.identity} is not in the ledger.`);
+      throw new KeywrightError('not-found', `The CA of ${record.identity} is not in the ledger.`).naming(
+        recordName(record),
+      );
     return authority;
   };
   return planResigning(context, records, { authorityFor, keepsEnd: false });

@@ -1,10 +1,12 @@
 // Moving from one CA to another without locking anyone out.
 import { MAX_BATCH } from '../../../src-shared/certificate-rules.ts';
+import type { RetirementView } from '../../../src-shared/contract/certificates.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
 import { FOREVER } from '../../core/certificates/certificate.ts';
 import { toSeconds } from '../../core/time.ts';
 import type { AppContext } from '../app-context.ts';
+import { authorityName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 import { listAuthorities, requireAuthority, requireSource } from './authorities.ts';
 import { describeMoment } from './issue-review.ts';
@@ -44,7 +46,7 @@ export async function planReplacement(
     throw new KeywrightError(
       'limit-exceeded',
       `${old.name} has over ${plural(MAX_BATCH, 'valid certificate')}.`,
-    );
+    ).naming(authorityName(old));
   const reissue =
     total > 0
       ? await planResigning(context, rows, { authorityFor: () => successor, keepsEnd: true })
@@ -54,9 +56,9 @@ export async function planReplacement(
     ...reissue,
     title: `Replace ${old.name}`,
     facts: [
-      ['Old CA', old.name, { fingerprint: old.id }],
+      ['Old CA', old.name, [authorityName(old)]],
       ...(reissue?.facts ?? [
-        ['New CA', successor.name, { fingerprint: successor.id }],
+        ['New CA', successor.name, [authorityName(successor)]],
         ['To reissue', 'Nothing. Expired and revoked certificates are not reissued.'],
       ]),
       ['The old CA can go', describeEnd(end, toSeconds(context.now()))],
@@ -70,14 +72,14 @@ export async function planReplacement(
   };
 }
 
-export async function retirementOf(
-  context: AppContext,
-  id: string,
-): Promise<{ successor: string; end?: bigint } | undefined> {
+export async function retirementOf(context: AppContext, id: string): Promise<RetirementView | undefined> {
   const authorities = await listAuthorities(context);
   const successorId = authorities.find((each) => each.id === id)?.replacedBy;
   const successor = authorities.find((each) => each.id === successorId);
   return (
-    successor && { successor: visibleText(successor.name), end: await askLedger(context, 'lastExpiry', id) }
+    successor && {
+      successor: { id: successor.id, name: visibleText(successor.name) },
+      end: await askLedger(context, 'lastExpiry', id),
+    }
   );
 }

@@ -10,6 +10,7 @@ import { sameKey } from '../../core/keys/public-key.ts';
 import type { Signer } from '../../core/keys/signer.ts';
 import { toSeconds } from '../../core/time.ts';
 import type { AppContext } from '../app-context.ts';
+import { authorityName } from '../names.ts';
 import { openSigner, type SignerSource, type SigningPurpose } from '../signers/open-signer.ts';
 import type { Authority } from './authorities.ts';
 import { type Destination, writeCertificateFiles } from './certificate-files.ts';
@@ -72,12 +73,12 @@ export function touchWarnings({ publicKey }: Authority, count: number): string[]
     : [];
 }
 
-function wrongKey({ name }: Authority): KeywrightError {
+function wrongKey(authority: Authority): KeywrightError {
   return new KeywrightError(
     'signature-bad',
-    `What signed is not the key of ${name}.`,
+    `What signed is not the key of ${authority.name}.`,
     'Adopt its key again from where it is now.',
-  );
+  ).naming(authorityName(authority));
 }
 
 async function signAll(

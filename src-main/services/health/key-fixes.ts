@@ -20,6 +20,7 @@ import { publicPathOf } from '../keys/key-paths.ts';
 import { type LoadedKeyFile, loadKeyFile, type OpenKey, withUnlocked } from '../keys/load-key.ts';
 import { describeProtection } from '../keys/protection.ts';
 import { keyPairChanges } from '../keys/save-key.ts';
+import { keyName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 import { findKeyUses, swapKeyChanges } from '../ssh-config/key-uses.ts';
 
@@ -135,6 +136,7 @@ export async function planOpensshCopy(context: Context, entry: KeyEntry): Promis
       { action: 'create', path: displayPath(context, publicPathOf(path)) },
       ...swap.files,
     ],
+    names: [keyName(entry)],
     warnings: swap.warnings,
     apply: (job) =>
       withUnlocked(context, job, loaded, async (open) => {

@@ -3,6 +3,7 @@ import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { parsePublicKey } from '../../core/keys/public-key.ts';
 import type { KeyFacts, KeyFileFacts } from '../../storage/key-scan.ts';
+import { keyName } from '../names.ts';
 import { publicPathOf } from './key-paths.ts';
 
 /** A private key with its `.pub` and its certificates; or, with no private key, the public files of one key. */
@@ -40,7 +41,7 @@ export function requirePrivateFile(entry: KeyEntry): KeyFileFacts {
   throw new KeywrightError(
     'not-found',
     `The private key of ${entry.name} is not in any of your key folders.`,
-  );
+  ).naming(keyName(entry));
 }
 
 const PUBLIC_SUFFIX = /(?<=[^/\\])(-cert)?\.pub$/;

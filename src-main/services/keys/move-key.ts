@@ -7,6 +7,7 @@ import type { KeyFileFacts } from '../../storage/key-scan.ts';
 import { displayPath } from '../../storage/paths.ts';
 import { alreadyExists } from '../../storage/steps.ts';
 import type { AppContext } from '../app-context.ts';
+import { keyName } from '../names.ts';
 import { describeChange, type Plan, planChanges } from '../plans/plan.ts';
 import { describeHosts, placeOf } from '../ssh-config/file-lines.ts';
 import { describePlace, findKeyUses, type KeyUses, swapKeyChanges } from '../ssh-config/key-uses.ts';
@@ -74,6 +75,7 @@ export async function planRename(
     title,
     files: [...(await Promise.all(moves.map((move) => describeChange(context, move)))), ...swap.files],
     warnings,
+    names: [keyName(entry)],
     apply: async () => ({
       ...(await context.writer.commit(title, [...moves, ...swap.changes])),
       id: context.files.grant(path, 'key').id,

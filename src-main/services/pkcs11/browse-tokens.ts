@@ -56,7 +56,7 @@ export function planUpload(context: AppContext, entry: KeyEntry, library: string
     title,
     facts: [
       ['Key', path],
-      ['Token', token],
+      ['Token', token, [{ text: token, of: { library: context.files.grant(library, 'found:pkcs11').id } }]],
       ['Library', library],
     ],
     files: [],

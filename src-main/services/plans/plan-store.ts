@@ -24,8 +24,17 @@ export class PlanStore {
     this.#plans.set(id, plan);
     for (const old of [...this.#plans.keys()].slice(0, -MAX_PLANS)) this.discard(old);
     setTimeout(() => this.discard(id), LIFETIME_MS).unref();
-    const { title, facts, files, warnings, command } = plan;
-    return { id, title, facts, files, warnings, command, asksNatively: plan.confirmation !== undefined };
+    const { title, facts, files, warnings, names, command } = plan;
+    return {
+      id,
+      title,
+      facts,
+      files,
+      warnings,
+      names,
+      command,
+      asksNatively: plan.confirmation !== undefined,
+    };
   }
 
   async apply(

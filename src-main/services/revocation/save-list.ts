@@ -116,13 +116,14 @@ export async function planSave(
       reason: [REASONS[revoke.reason], revoke.note.trim()].filter(Boolean).join(': '),
     },
   });
-  const { facts, diff, warnings, exists, command, reminders } = review;
+  const { facts, diff, warnings, names, exists, command, reminders } = review;
   return {
     title: `Save ${basename(list.path)}`,
     confirmation: confirmationOf(displayPath(context, list.path), review),
     facts,
     files: [{ action: exists ? 'edit' : 'create', path: displayPath(context, list.path), diff }],
     warnings: [...warnings, ...reminders],
+    names,
     command,
     async apply() {
       const saved = await save(context, list, token, exists);

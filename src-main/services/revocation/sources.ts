@@ -2,10 +2,12 @@
 import type { Finding, Scope } from '../../../src-shared/contract/revocation.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { parseCertificate } from '../../core/certificates/certificate.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { ANY_AUTHORITY, MAX_KRL_BYTES } from '../../core/krl/krl.ts';
 import type { Addition } from '../../workers/revocation/steps.ts';
 import type { AppContext } from '../app-context.ts';
 import { findCertificates } from '../certificates/ledger.ts';
+import { certificateName } from '../names.ts';
 import { chosenAuthority } from './authorities.ts';
 import { listsOf } from './lists.ts';
 import { findPerson } from './people.ts';
@@ -18,8 +20,14 @@ const MAX_FOUND = 6;
 async function personTargets(context: AppContext, name: string): Promise<Target[]> {
   const { keys, certificates, others } = await findPerson(context, name);
   const subjects = [
-    ...certificates.map((certificate) => nameSubject({ key: certificate.key }, certificate.keyId.toString())),
-    ...keys.map((key) => nameSubject({ key }, name)),
+    ...certificates.map((certificate) => ({
+      ...nameSubject({ key: certificate.key }, certificate.keyId.toString()),
+      names: [certificateName(certificate)],
+    })),
+    ...keys.map((key) => ({
+      ...nameSubject({ key }, name),
+      names: [{ text: name, of: { enrolled: fingerprint(key) } }],
+    })),
   ];
   const note =
     others.length > 0
@@ -83,6 +91,7 @@ export async function examine(context: AppContext, request: SourceRequest): Prom
     if (described.total === 0) throw bad('The specification revokes nothing.');
     return {
       found: described.found,
+      names: described.names,
       more: described.total - described.found.length,
       scopes: ['key'],
       notes: [],
@@ -90,8 +99,16 @@ export async function examine(context: AppContext, request: SourceRequest): Prom
   }
   const targets = await targetsOf(context, request);
   if (targets.length === 0) throw bad('There is nothing to revoke in that.');
-  const describe = async ({ name, key, certificate }: Target): Promise<string> =>
-    name ?? (await worker.call('describe', { entries: certificate ?? key ?? [] })).found.join();
+  const describe = async ({
+    name,
+    names = [],
+    key,
+    certificate,
+  }: Target): Promise<Pick<Finding, 'found' | 'names'>> =>
+    name === undefined
+      ? worker.call('describe', { entries: certificate ?? key ?? [] })
+      : { found: [name], names };
+  const described = await Promise.all(targets.slice(0, MAX_FOUND).map(describe));
   const [scopes, wantsAuthority] = [scopesOf(targets), targets.some((target) => target.wantsAuthority)];
   const notes = targets.flatMap(({ note }) => note ?? []);
   if (scopes.length === 0 && !wantsAuthority)
@@ -99,7 +116,8 @@ export async function examine(context: AppContext, request: SourceRequest): Prom
       'Some of these name only a key, and some only a certificate. Revoke the two kinds separately.',
     );
   return {
-    found: [...new Set(await Promise.all(targets.slice(0, MAX_FOUND).map(describe)))],
+    found: [...new Set(described.map(({ found }) => found.join()))],
+    names: described.flatMap(({ names }) => names),
     more: Math.max(targets.length - MAX_FOUND, 0),
     scopes,
     notes: [...new Set(notes)],

@@ -1,3 +1,4 @@
+import type { Name } from '../../../src-shared/contract/links.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { KeyOrCertificate } from '../../core/certificates/certificate.ts';
 import { MAX_KEY_FILE_BYTES, notAKeyFile, publicKeysIn } from '../../core/key-files/formats.ts';
@@ -5,10 +6,12 @@ import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { keyTitle } from '../../core/keys/public-key.ts';
 import { requireGoodSignature } from '../../core/krl/spec.ts';
 import type { AppContext } from '../app-context.ts';
+import { certificateName } from '../names.ts';
 
 export interface NamedSubject extends KeyOrCertificate {
   /** In words, for the user to recognise it by. */
   name: string;
+  names: Name[];
 }
 
 export function nameSubject(subject: KeyOrCertificate, comment = ''): NamedSubject {
@@ -16,7 +19,12 @@ export function nameSubject(subject: KeyOrCertificate, comment = ''): NamedSubje
   const what = certificate
     ? `Certificate “${certificate.keyId}”, serial ${certificate.serial}, for the key`
     : `${keyTitle(key)} key${comment && ` “${comment}”`},`;
-  return { key, certificate, name: `${what} ${fingerprint(key)}` };
+  return {
+    key,
+    certificate,
+    name: `${what} ${fingerprint(key)}`,
+    names: certificate ? [certificateName(certificate)] : [],
+  };
 }
 
 /** The public keys and certificates in any bytes. A private key gives its public half. */

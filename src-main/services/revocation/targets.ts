@@ -1,3 +1,4 @@
+import type { Name } from '../../../src-shared/contract/links.ts';
 import type { AuthorityChoice, Scope, Source } from '../../../src-shared/contract/revocation.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { type Entry, toBinary } from '../../core/krl/krl.ts';
@@ -10,6 +11,7 @@ import type { NamedSubject } from './subjects.ts';
 /** One thing to revoke, by either scope. A scope is missing where too little is known for it. */
 export interface Target extends Partial<Record<Scope, Entry[]>> {
   name?: string;
+  names?: Name[];
   note?: string;
   wantsAuthority?: boolean;
 }
@@ -24,8 +26,8 @@ export function bad(message: string, hint?: string): KeywrightError {
   return new KeywrightError('bad-input', message, hint);
 }
 
-export function subjectTarget({ key, certificate, name }: NamedSubject): Target {
-  const target: Target = { name, key: [{ kind: 'key', value: toBinary(key.blob) }] };
+export function subjectTarget({ key, certificate, name, names }: NamedSubject): Target {
+  const target: Target = { name, names, key: [{ kind: 'key', value: toBinary(key.blob) }] };
   if (!certificate || certificate.authority.algorithm.obsolete) return target;
   const note = certificate.serial === 0n ? NO_SERIAL : undefined;
   return { ...target, certificate: [certificateEntry(certificate)], note };

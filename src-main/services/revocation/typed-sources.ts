@@ -6,6 +6,7 @@ import { keyFingerprint } from '../../core/krl/query.ts';
 import { parseFingerprint, parseSerials } from '../../core/krl/spec.ts';
 import { asByteText } from '../../core/text/clean-text.ts';
 import type { AppContext } from '../app-context.ts';
+import { recordName } from '../names.ts';
 import { chosenAuthority, knownAuthorities } from './authorities.ts';
 import { subjectsIn } from './subjects.ts';
 import { bad, NO_SERIAL, type SourceRequest, subjectTarget, type Target, withLedgerKeys } from './targets.ts';
@@ -34,16 +35,26 @@ async function loginTarget(
       'That is not the CA that the line names.',
       `Choose the key whose fingerprint is ${fingerprint}.`,
     );
-  const name = `Certificate “${Buffer.from(keyId, 'latin1')}”, serial ${serial}, signed by ${fingerprint}`;
+  const identity = Buffer.from(keyId, 'latin1').toString();
+  const name = `Certificate “${identity}”, serial ${serial}, signed by ${fingerprint}`;
+  const names = login.key
+    ? [recordName({ identity, authority: fingerprint, fingerprint: login.key, serial })]
+    : [];
   const note = key
     ? serial === 0n && NO_SERIAL
     : 'The fingerprint in this line is the CA’s, and not the user’s. The certificate is found by its ID and serial.';
-  if (signer === undefined) return { name, note: note || undefined, key, wantsAuthority: true };
+  if (signer === undefined) return { name, names, note: note || undefined, key, wantsAuthority: true };
   const entry: Entry =
     serial === 0n
       ? { kind: 'id', authority: signer, value: keyId }
       : { kind: 'serials', authority: signer, first: serial, last: serial };
-  return { ...(await withLedgerKeys(context, entry)), ...(key && { key }), name, note: note || undefined };
+  return {
+    ...(await withLedgerKeys(context, entry)),
+    ...(key && { key }),
+    name,
+    names,
+    note: note || undefined,
+  };
 }
 
 /** Every line must be understood: one that was passed over would look revoked, and not be. */

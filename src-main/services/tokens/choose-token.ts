@@ -1,6 +1,7 @@
 // Settling on one token, which always comes before any PIN is asked for.
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
+import { labelWithSerial } from '../../../src-shared/token-rules.ts';
 import { awaitTouch } from '../../devices/fido/credentials.ts';
 import type { Port } from '../../devices/fido/port.ts';
 import { listPorts } from '../../devices/fido/ports.ts';
@@ -8,6 +9,7 @@ import { socketPort } from '../../devices/fido/socket-ports.ts';
 import { noToken, unplugged } from '../../devices/fido/status.ts';
 import { Token } from '../../devices/fido/token.ts';
 import type { Context } from '../context.ts';
+import { securityKeyName } from '../names.ts';
 import { Session, type SessionOptions, withTouchPrompt } from './session.ts';
 
 export interface TokenChoice extends SessionOptions {
@@ -89,6 +91,11 @@ export async function withSession<T>(
   const session = await openSession(context, job, choice);
   try {
     return await work(session);
+  } catch (error) {
+    const { name, usb } = session.token.port;
+    throw error instanceof KeywrightError
+      ? error.naming(securityKeyName(labelWithSerial(name, usb?.serial), name))
+      : error;
   } finally {
     await session.close();
   }

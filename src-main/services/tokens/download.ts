@@ -18,6 +18,7 @@ import { isKeyNameTaken } from '../keys/key-names.ts';
 import { publicPathOf } from '../keys/key-paths.ts';
 import { describeChoice, type ProtectionChoice, protectionFlags } from '../keys/protection.ts';
 import { keyPairChanges } from '../keys/save-key.ts';
+import { securityKeyName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 import { noteKeys } from './key-notes.ts';
 import { describeCredential, requireListed } from './listings.ts';
@@ -34,7 +35,7 @@ interface Chosen {
 }
 
 function fromFact(token = ''): Fact {
-  return ['From', token, { token }];
+  return ['From', token, [securityKeyName(token)]];
 }
 
 function choose(context: AppContext, id: string, wanted: Wanted): Chosen {

@@ -14,6 +14,7 @@ import { publicPathOf } from '../keys/key-paths.ts';
 import { describeChoice, type ProtectionChoice, protectionFlags } from '../keys/protection.ts';
 import { publicKeyView } from '../keys/public-key-view.ts';
 import { keyPairChanges } from '../keys/save-key.ts';
+import { securityKeyName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 import {
   algorithmOf,
@@ -109,7 +110,7 @@ export async function planEnrol(context: AppContext, request: EnrolRequest): Pro
   return {
     title,
     facts: [
-      ['Security key', label + state, { token: label }],
+      ['Security key', label + state, [securityKeyName(label)]],
       ['Type', `${algorithmOf(wanted).title}${wanted.resident ? ', resident' : ''}`],
       ['Each use needs', describeUse(wanted)],
       ['Passphrase', describeChoice(opensshPrivate, request)],

@@ -1,4 +1,7 @@
 // Who is known, from the ledger and the key list, and which entries of a list concern whom.
+
+import type { Mention, Name } from '../../../src-shared/contract/links.ts';
+import { visibleText } from '../../../src-shared/text.ts';
 import { parseCertificate } from '../../core/certificates/certificate.ts';
 import { digest } from '../../core/digest.ts';
 import { groupBy } from '../../core/group-by.ts';
@@ -32,6 +35,8 @@ export interface Known {
   certificate?: { authority: string; serial: bigint; keyId: Binary; validBefore: bigint };
   own?: boolean;
   isAuthority?: boolean;
+  /** Where the name comes from, if not from a CA or from the key list. */
+  record?: 'certificate' | 'enrolment';
 }
 
 type KnownCertificate = Known & Required<Pick<Known, 'certificate'>>;
@@ -47,6 +52,7 @@ function fromLedger({ authorities, certificates, enrolments }: LedgerHolders): K
     ...certificates.map(({ identity, fingerprint, authority, serial, validBefore }) => ({
       name: identity,
       what: `Certificate ${BigInt(serial)}`,
+      record: 'certificate' as const,
       fingerprint,
       certificate: {
         authority,
@@ -58,6 +64,7 @@ function fromLedger({ authorities, certificates, enrolments }: LedgerHolders): K
     ...enrolments.map(({ person, model, key }) => ({
       name: person,
       what: `Security key: ${model}`,
+      record: 'enrolment' as const,
       fingerprint: keyFingerprint(toBinary(Buffer.from(key))),
     })),
   ];
@@ -109,10 +116,14 @@ export class Directory {
     return key && keyFingerprint(key);
   }
 
+  /** Whom a CA is known as, if anyone. */
+  signer(authority: Binary): Known[] {
+    return this.#byKey.get(keyFingerprint(authority))?.slice(0, 1) ?? [];
+  }
+
   authorityName(authority: Binary): string {
     if (authority === ANY_AUTHORITY) return 'Any CA';
-    const fingerprint = keyFingerprint(authority);
-    return this.#byKey.get(fingerprint)?.[0]?.name ?? `CA ${fingerprint}`;
+    return this.signer(authority)[0]?.name ?? `CA ${keyFingerprint(authority)}`;
   }
 
   holdersOf(entry: Entry): Known[] {
@@ -158,4 +169,19 @@ export function namesOf(holders: Known[], most = 3): string {
   const names = [...new Set(holders.map(({ name }) => name))];
   const shown = names.slice(0, most).join(', ');
   return names.length > most ? `${shown} and ${(names.length - most).toLocaleString('en')} more` : shown;
+}
+
+function mentionOf({ name, fingerprint, certificate, record }: Known): Mention {
+  if (record === 'enrolment') return { enrolled: fingerprint };
+  if (!record || !certificate) return { fingerprint };
+  const { authority, serial } = certificate;
+  return { authority, certified: fingerprint, serial, keyId: visibleText(name) };
+}
+
+/** What the names that `namesOf` shows stand for. */
+export function linksOf(holders: Known[], most = 3): Name[] {
+  const firsts = new Map<string, Known>();
+  for (const known of holders)
+    if (firsts.size < most && !firsts.has(known.name)) firsts.set(known.name, known);
+  return Array.from(firsts, ([text, known]) => ({ text, of: mentionOf(known) }));
 }

@@ -1,20 +1,23 @@
 // What a save would do, in terms of people.
-import type { DiffLine } from '../../../src-shared/contract/plans.ts';
+
+import type { Name } from '../../../src-shared/contract/links.ts';
+import type { DiffLine, Fact } from '../../../src-shared/contract/plans.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
 import { editBetween } from '../../core/krl/edit.ts';
 import { ANY_AUTHORITY, countEntries, type Entries, type Entry, eachEntry } from '../../core/krl/krl.ts';
 import { entryText, keyFingerprint } from '../../core/krl/query.ts';
 import type { RevocationList } from '../../core/krl/read.ts';
 import { MAX_SERIAL } from '../../core/krl/serial-set.ts';
-import { type Directory, type Known, namesOf } from './directory.ts';
+import { type Directory, type Known, linksOf, namesOf } from './directory.ts';
 
 const MAX_DIFF_LINES = 50;
 const MAX_NAMES = 20;
 
 export interface ListReview {
-  facts: [string, string][];
+  facts: Fact[];
   diff: DiffLine[];
   warnings: string[];
+  names: Name[];
 }
 
 /** Such as "serial 5 of Staff CA". */
@@ -36,6 +39,17 @@ export function describeEntries(entries: Entries, directory: Directory, most: nu
     lines.push(describeEntry(entry, directory) + (names && ` (${names})`));
   }
   return lines;
+}
+
+/** What the names in `describeEntries` stand for. */
+export function namesInEntries(entries: Entries, directory: Directory, most: number): Name[] {
+  const names: Name[][] = [];
+  for (const entry of eachEntry(entries)) {
+    if (names.length === most) break;
+    const signer = 'authority' in entry ? directory.signer(entry.authority) : [];
+    names.push([...linksOf(signer), ...linksOf(directory.holdersOf(entry))]);
+  }
+  return names.flat();
 }
 
 function diffLines(kind: 'added' | 'removed', entries: Entries, directory: Directory): DiffLine[] {
@@ -140,16 +154,23 @@ export function reviewChange(
       'The plain list becomes a KRL, which servers read too. Its comments are not kept.',
     before.signed && 'The list is signed, and the signature is not kept. OpenSSH doesn’t check it.',
   ];
-  const facts: [string, string | false][] = [
-    ['Loses access', whoOf(losers, add, directory)],
-    ['Regains access', whoOf(regainers, remove, directory)],
+  const facts: [string, string | false, Name[]?][] = [
+    ['Loses access', whoOf(losers, add, directory), linksOf(losers, MAX_NAMES)],
+    ['Regains access', whoOf(regainers, remove, directory), linksOf(regainers, MAX_NAMES)],
     ['New version', after.format === 'krl' && `${after.version}`],
     ['Comment', comment !== undefined && (comment.toString() || 'None')],
     ['Mends', before.flaws.length > 0 && 'It is written in a form that OpenSSH reads.'],
   ];
   return {
-    facts: facts.filter((fact): fact is [string, string] => fact[1] !== false),
+    facts: facts.filter((fact): fact is Fact => fact[1] !== false),
     diff: [...diffLines('added', add, directory), ...diffLines('removed', remove, directory)],
     warnings: warnings.filter((warning) => warning !== false),
+    names: [
+      ...linksOf(
+        directory.all.filter(({ isAuthority }) => isAuthority),
+        MAX_NAMES,
+      ),
+      ...[stillIn, own, stillOut].flatMap((holders) => linksOf(holders)),
+    ],
   };
 }

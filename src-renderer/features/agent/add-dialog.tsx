@@ -59,6 +59,7 @@ function AddToAgent({ detail, onClose }: Closable & { detail: KeyDetail }): Reac
       onApplied={(certificates) =>
         toastDone(
           `${detail.name} is in the agent${certificates > 0 ? `, with ${plural(certificates, 'certificate')}` : ''}.`,
+          { names: [{ text: detail.name, of: { key: detail.id } }] },
         )
       }
       onClose={onClose}

@@ -7,6 +7,7 @@ import { call } from '../../bridge/call.ts';
 import { openDialog } from '../../ui/dialog.tsx';
 import { DoneDialog } from '../../ui/done-dialog.tsx';
 import { Item, Items, MoreItems } from '../../ui/layout.tsx';
+import { Mentioning } from '../../ui/mention.tsx';
 import { toast, toastDone } from '../../ui/toast.tsx';
 import { openReview } from '../../ui/wizard.tsx';
 import { showKey } from '../keys/store.ts';
@@ -51,7 +52,7 @@ function reportImport({ added, known, skipped, problems }: ImportResult): void {
       <p>{summary}</p>
       <Items>
         {[...new Set(problems)].map((problem) => (
-          <Item key={problem} title={visibleText(problem)} />
+          <Item key={problem} title={<Mentioning text={visibleText(problem)} />} />
         ))}
         <MoreItems count={skipped - problems.length} />
       </Items>

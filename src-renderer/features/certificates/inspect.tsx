@@ -41,6 +41,7 @@ function InspectedCertificate({
         <Callout
           tone="accent"
           title={`This is for your key “${ownKey.name}”`}
+          names={[{ text: ownKey.name, of: { fingerprint: view.key.fingerprint } }]}
           action={
             <LeaveButton
               variant={ownKey.installed ? 'secondary' : 'primary'}

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { FindingView, FixView } from '../../../src-shared/contract/health.ts';
+import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import { applyPlan, call } from '../../bridge/call.ts';
 import { Button } from '../../ui/button.tsx';
 import { useLeave } from '../../ui/dialog.tsx';
@@ -10,16 +11,17 @@ import { openChangePassphrase } from '../keys/change-dialogs.tsx';
 import { showGitSigning } from '../signatures/store.ts';
 
 async function runFix({ id, key, file }: FindingView, { title, how }: FixView): Promise<void> {
-  const done = `Fixed ${file.name}.`;
+  const names = key === undefined ? undefined : [{ text: file.name, of: { key } }];
+  const done = (result: Undoable): void => toastDone(`Fixed ${file.name}.`, { ...result, names });
   switch (how) {
     case 'apply':
-      return toastDone(done, await applyPlan(await call('health.planFix', { finding: id })));
+      return done(await applyPlan(await call('health.planFix', { finding: id })));
     case 'review':
       return openReview({
         title,
         plan: () => call('health.planFix', { finding: id }),
         action: title,
-        onApplied: (result) => toastDone(done, result),
+        onApplied: done,
       });
     case 'add-passphrase':
     case 'replace-key': {

@@ -47,7 +47,7 @@ function KeyView({ inspected, file }: { inspected: InspectedKey; file: FileRef }
       <KeyNotes inspected={inspected} />
       {known && (
         <Callout tone="good" action={<LeaveButton onPress={() => showKey(known.id)}>Show it</LeaveButton>}>
-          You have this key already, as <strong>{visibleText(known.name)}</strong>.
+          You have this key already, as <KeyLink id={known.id} name={visibleText(known.name)} />.
         </Callout>
       )}
       <Facts

@@ -97,7 +97,7 @@ function Rename({ detail, onClose }: KeyDialogProps): ReactNode {
       action="Rename"
       onApplied={(result) => {
         showKey(result.id);
-        toastDone(`Renamed to ${name}.`, result);
+        toastDone(`Renamed to ${name}.`, { ...result, names: [{ text: name, of: { key: result.id } }] });
       }}
       onClose={onClose}
     />

@@ -1,5 +1,6 @@
 import { KeyRound } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useEffect } from 'react';
+import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { SignerView } from '../../../src-shared/contract/signers.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { Button, Link } from '../../ui/button.tsx';
@@ -11,8 +12,14 @@ import { LibraryField, useLibrary } from './library-field.tsx';
 
 type Choose = (signer: SignerView) => void;
 
-function TokensDialog({ onChoose, onClose }: Closable & { onChoose?: Choose }): ReactNode {
+function TokensDialog({
+  start,
+  onChoose,
+  onClose,
+}: Closable & { start?: FileRef; onChoose?: Choose }): ReactNode {
   const [library, load] = useLibrary();
+  // biome-ignore lint/correctness/useExhaustiveDependencies: only when it opens.
+  useEffect(() => void (start && load(start)), []);
   const choose: Choose = (signer) => {
     onChoose?.(signer);
     onClose();
@@ -61,4 +68,9 @@ function TokensDialog({ onChoose, onClose }: Closable & { onChoose?: Choose }): 
 /** With `onChoose`, a key can be picked to sign with. */
 export function openPkcs11Tokens(onChoose?: Choose): void {
   openDialog((close) => <TokensDialog onChoose={onChoose} onClose={close} />);
+}
+
+/** Shows the tokens that a library reaches. */
+export function showLibrary(library: FileRef): void {
+  openDialog((close) => <TokensDialog start={library} onClose={close} />);
 }

@@ -119,13 +119,13 @@ function SourceField({ draft, update }: DraftProps): ReactNode {
   }
 }
 
-function FindingView({ found, more, notes }: Finding): ReactNode {
+function FindingView({ found, more, notes, names }: Finding): ReactNode {
   return (
     <>
       <Callout tone="accent" title="Found">
         {found.map((line) => (
           <p key={line}>
-            <Mentioning text={visibleText(line.charAt(0).toUpperCase() + line.slice(1))} />
+            <Mentioning text={visibleText(line.charAt(0).toUpperCase() + line.slice(1))} names={names} />
           </p>
         ))}
         {more > 0 && <p>And {more.toLocaleString('en')} more.</p>}

@@ -9,15 +9,17 @@ import { FileField } from '../../ui/file-field.tsx';
 import { Mentioning } from '../../ui/mention.tsx';
 import { Callout, FailureCallout } from '../../ui/status.tsx';
 
-function VerdictView({ subject, reasons, differsOnDisk }: Verdict): ReactNode {
+function VerdictView({ subject, names, reasons, differsOnDisk }: Verdict): ReactNode {
   const revoked = reasons.length > 0;
   return (
     <Callout tone={revoked ? 'danger' : 'good'} title={revoked ? 'Revoked' : 'Not revoked'}>
       <p>
-        <Mentioning text={visibleText(subject)} />
+        <Mentioning text={visibleText(subject)} names={names} />
       </p>
       {reasons.map((reason) => (
-        <p key={reason}>{reason}</p>
+        <p key={reason}>
+          <Mentioning text={reason} />
+        </p>
       ))}
       {differsOnDisk && <p>That is with your unsaved changes. The file as it is says the opposite.</p>}
     </Callout>

@@ -101,7 +101,7 @@ function sshfpView({ records, broken, text }: SshfpListing): ReactNode {
             // biome-ignore lint/suspicious/noArrayIndexKey: the list never changes, and a record may repeat.
             key={index}
             title={[owner, type, hash].filter(Boolean).join(' · ')}
-            note={<code>{fingerprint}</code>}
+            note={<Fingerprint value={fingerprint} />}
           />
         ))}
       </Items>

@@ -6,6 +6,7 @@ import { call } from '../../bridge/call.ts';
 import { Button } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
 import { Item, Items, Section } from '../../ui/layout.tsx';
+import { Fingerprint } from '../../ui/mention.tsx';
 import { Badge, Callout } from '../../ui/status.tsx';
 import { type HostAuthority, openTrustAuthority } from '../known-hosts/trust-authority-wizard.tsx';
 
@@ -66,7 +67,7 @@ export function Prepared(server: PreparedProps): ReactNode {
       </Callout>
       <Items>
         {keys.map(({ name, type, fingerprint, made }) => (
-          <Item key={name} icon={KeyRound} title={type} note={<code>{fingerprint}</code>}>
+          <Item key={name} icon={KeyRound} title={type} note={<Fingerprint value={fingerprint} />}>
             <Badge tone={made ? 'good' : 'neutral'}>{made ? 'New' : 'Kept'}</Badge>
           </Item>
         ))}

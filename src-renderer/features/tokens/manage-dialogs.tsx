@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { TokenView } from '../../../src-shared/contract/tokens.ts';
 import { visibleText } from '../../../src-shared/text.ts';
-import { RESET_WORD } from '../../../src-shared/token-rules.ts';
+import { labelWithSerial, RESET_WORD } from '../../../src-shared/token-rules.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
@@ -52,7 +52,9 @@ export function ResetDialog({ token, onClose }: TokenDialogProps): ReactNode {
   const list = (names: string[] | undefined): string => (names ? names.join(', ') || 'None' : 'All of them');
   const run = async (): Promise<void> => {
     await call('tokens.reset', { token: token.id, typed: RESET_WORD });
-    toastDone(`${token.name} is as new.`);
+    toastDone(`${token.name} is as new.`, {
+      names: [{ text: token.name, of: { token: labelWithSerial(token.name, token.serial) } }],
+    });
     onClose();
   };
   return (
@@ -103,6 +105,7 @@ export function TestResult({ token, belongs }: Tested): ReactNode {
     <Callout
       tone={belongs ? 'good' : 'warning'}
       title={`This key ${belongs ? 'belongs' : 'doesn’t belong'} to ${visibleText(token)}`}
+      names={[{ text: token, of: { token } }]}
     >
       {belongs
         ? 'The security key signed a test message with it.'

@@ -9,6 +9,7 @@ import { useQuery } from '../../../bridge/use-query.ts';
 import { ActionMenu, Button, Link } from '../../../ui/button.tsx';
 import { CopyButton, CopyValue } from '../../../ui/copy.tsx';
 import { Detail, DetailHeader, Facts, Split, Toolbar } from '../../../ui/layout.tsx';
+import { Mentioned } from '../../../ui/mention.tsx';
 import { Callout } from '../../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../../ui/table.tsx';
 import { toastDone } from '../../../ui/toast.tsx';
@@ -102,7 +103,15 @@ function AuthorityDetail({ authority }: { authority: AuthorityView }): ReactNode
       <Facts
         facts={[
           ['Fingerprint', <CopyValue key="fingerprint" label="Fingerprint" text={id} />],
-          ['Private key', place && <KeyLink id={key} name={place} />],
+          [
+            'Private key',
+            place &&
+              (authority.library ? (
+                <Mentioned of={{ library: authority.library }}>{place}</Mentioned>
+              ) : (
+                <KeyLink id={key} name={place} />
+              )),
+          ],
           ['Longest validity', limitTitle(maxValidity)],
           ['Signs', requireAttestation && 'Only attested security keys'],
           [

@@ -2,20 +2,19 @@ import type { ReactNode } from 'react';
 import { useQuery } from '../../../bridge/use-query.ts';
 import { Callout } from '../../../ui/status.tsx';
 import { Time } from '../../../ui/time.tsx';
-import { PageLink } from '../../links.tsx';
 import { FOREVER } from '../certificate-facts.tsx';
-import { showAuthority } from '../store.ts';
 
 /** When servers and clients can stop trusting a CA that has been replaced. */
 export function Retirement({ authority }: { authority: string }): ReactNode {
   const old = useQuery('certificates.retirement', { authority }, ['certificates']).value;
-  const next = useQuery('certificates.authorities', {}, ['certificates']).value?.find(
-    ({ name }) => name === old?.successor,
-  );
   if (!old) return null;
   const { successor, end = 0n } = old;
   return (
-    <Callout tone="accent" title={`Replaced by ${successor}, which now signs its renewals`}>
+    <Callout
+      tone="accent"
+      title={`Replaced by ${successor.name}, which now signs its renewals`}
+      names={[{ text: successor.name, of: { fingerprint: successor.id } }]}
+    >
       {end === FOREVER &&
         'One of its certificates never expires. Take its lines out once everyone has their new one.'}
       {end !== FOREVER && end > Date.now() / 1000 && (
@@ -26,11 +25,6 @@ export function Retirement({ authority }: { authority: string }): ReactNode {
       )}
       {end <= Date.now() / 1000 &&
         'It can go now: none of its certificates in the ledger is still valid. Take its lines out of your servers and clients.'}
-      {next && (
-        <p>
-          <PageLink to={() => showAuthority(next.id)}>Show {successor}</PageLink>
-        </p>
-      )}
     </Callout>
   );
 }

@@ -2,13 +2,14 @@ import { CircleAlert, ClipboardPaste, KeyRound, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { ApplicantView } from '../../../../src-shared/contract/certificate-views.ts';
 import type { FileRef } from '../../../../src-shared/contract/files.ts';
+import type { Name } from '../../../../src-shared/contract/links.ts';
 import { plural, visibleText } from '../../../../src-shared/text.ts';
 import { call } from '../../../bridge/call.ts';
 import { useQuery } from '../../../bridge/use-query.ts';
 import { Button, IconButton, Link } from '../../../ui/button.tsx';
 import { FileField } from '../../../ui/file-field.tsx';
 import { Item, Items, MoreItems } from '../../../ui/layout.tsx';
-import { Fingerprint } from '../../../ui/mention.tsx';
+import { Fingerprint, Mentioning } from '../../../ui/mention.tsx';
 import { Callout, FailureCallout } from '../../../ui/status.tsx';
 import { reportingFailure } from '../../../ui/toast.tsx';
 import type { WizardStep } from '../../../ui/wizard.tsx';
@@ -26,11 +27,13 @@ export function readKeys(files: readonly { id: string }[], mending?: string): Pr
 interface RowProps {
   row: ApplicantView;
   problem?: string;
+  /** Those in the problem. */
+  names?: Name[];
   /** With nothing, the row is removed. */
   onReplace(...rows: ApplicantView[]): void;
 }
 
-function Row({ row, problem, onReplace }: RowProps): ReactNode {
+function Row({ row, problem, names, onReplace }: RowProps): ReactNode {
   const paste = async (): Promise<void> => {
     const [pasted] = await readKeys([await call('files.fromClipboard', {})], row.file);
     if (pasted)
@@ -49,7 +52,11 @@ function Row({ row, problem, onReplace }: RowProps): ReactNode {
           {row.type} · <Fingerprint value={row.fingerprint} />
         </div>
       )}
-      {problem && <div className="field-note problem">{problem}</div>}
+      {problem && (
+        <div className="field-note problem">
+          <Mentioning text={problem} names={names} />
+        </div>
+      )}
       {row.warning && <Callout tone="warning">{row.warning}</Callout>}
     </>
   );
@@ -137,6 +144,7 @@ export function useKeysStep({ draft, update }: StepProps): WizardStep {
                 key={row.id}
                 row={row}
                 problem={problemOf(row)}
+                names={authority && [{ text: authority.name, of: { fingerprint: authority.id } }]}
                 onReplace={(...others) =>
                   update((current) => ({
                     rows: current.rows.flatMap((each) => (each === row ? others : each)),
