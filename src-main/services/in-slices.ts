@@ -7,11 +7,17 @@ const SLICE_MS = 4;
 /** Gives a function to await at each step of a loop. It lets other events in whenever a slice is used up. */
 export function pacer(): () => Promise<void> | undefined {
   let sliceEnd = performance.now() + SLICE_MS;
+  // Loops that share a pacer share its slices, and so wait for one turn together.
+  let paused: Promise<void> | undefined;
   const pause = async (): Promise<void> => {
     await yieldToEvents();
     sliceEnd = performance.now() + SLICE_MS;
+    paused = undefined;
   };
-  return () => (performance.now() < sliceEnd ? undefined : pause());
+  return () => {
+    if (performance.now() >= sliceEnd) paused ??= pause();
+    return paused;
+  };
 }
 
 /** Runs work that awaits nothing itself. It may pause at any `yield`. */

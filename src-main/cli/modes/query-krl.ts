@@ -13,6 +13,7 @@ import type { Command } from '../command.ts';
 import { print, printable, warn } from '../output.ts';
 
 const OUTPUT_BATCH = 1 << 16;
+const BATCH = 128;
 
 function oneLine(bytes: Buffer): string {
   return printable(bytes).replaceAll('\t', '\\011').replaceAll('\n', '\\012');
@@ -67,35 +68,40 @@ function readKrl(path: string, bytes: Buffer): DecodedKrl {
   }
 }
 
-interface Asked {
-  path: string;
-  subject: PublicHalf;
-  isGenuine: Promise<boolean> | true;
-}
-
-/** Signatures are checked on Node's thread pool, while this thread reads the files that follow, and then the KRL. */
-async function readAsked(paths: readonly string[]): Promise<Asked[]> {
-  const asked: Asked[] = [];
-  for (const path of paths) {
-    const subject = await loadPublicHalf(path);
-    if (subject.firstOfSeveral) warn(`${path} has several lines, and only its first key is tested.`);
-    asked.push({ path, subject, isGenuine: !subject.certificate || hasGoodSignature(subject.certificate) });
-  }
-  return asked;
-}
-
 interface Verdict {
   line: string;
   isRevoked: boolean;
 }
 
+/** The first of these files whose certificate is forged, if any is. The checks run on Node's thread pool. */
+async function firstForged(paths: readonly string[], subjects: PublicHalf[]): Promise<string | undefined> {
+  const checks = subjects.map(({ certificate }) => !certificate || hasGoodSignature(certificate));
+  return paths[(await Promise.all(checks)).indexOf(false)];
+}
+
 /** As from `ssh-keygen`, a script gets no verdicts if any file can't be read or is forged. */
-async function judge(krl: Krl, asked: Asked[]): Promise<Verdict[]> {
-  const verdicts = asked.map(({ path, subject }) => {
-    const isRevoked = findRevocation(krl, subject) !== undefined;
-    return { line: `${printable(`${path} (${subject.label})`)}: ${isRevoked ? 'REVOKED' : 'ok'}`, isRevoked };
-  });
-  for (const { path, isGenuine } of asked) if (!(await isGenuine)) throw locatedAt(path, badSignature());
+async function judge(krl: Krl, allPaths: readonly string[]): Promise<Verdict[]> {
+  const verdicts: Verdict[] = [];
+  let checking: Promise<string | undefined> | undefined;
+  // One batch is read while the one before it is checked. The last is empty, and only waits.
+  for (let start = 0; start < allPaths.length + BATCH; start += BATCH) {
+    const paths = allPaths.slice(start, start + BATCH);
+    const subjects: PublicHalf[] = [];
+    for (const path of paths) {
+      const subject = await loadPublicHalf(path);
+      if (subject.firstOfSeveral) warn(`${path} has several lines, and only its first key is tested.`);
+      const isRevoked = findRevocation(krl, subject) !== undefined;
+      verdicts.push({
+        line: `${printable(`${path} (${subject.label})`)}: ${isRevoked ? 'REVOKED' : 'ok'}`,
+        isRevoked,
+      });
+      subjects.push(subject);
+    }
+    const earlier = checking;
+    checking = firstForged(paths, subjects);
+    const forged = await earlier;
+    if (forged !== undefined) throw locatedAt(forged, badSignature());
+  }
   return verdicts;
 }
 
@@ -104,13 +110,10 @@ export async function run({ flags }: Command): Promise<number> {
   if (path === undefined)
     throw new KeywrightError('bad-input', 'KRL checking requires an input file.', 'Name it with -f.');
   const { bytes } = await readSnapshot(path, MAX_KRL_BYTES);
-  const asked = readAsked(flags.operands);
-  // A fault in the KRL is reported before one in a key.
-  await Promise.allSettled([asked]);
   const krl = readKrl(path, bytes);
   const flaws = describeFlaws(krl);
   if (flaws) warn(`${path}: ${flaws}\nMend it with -k -u.`);
-  const verdicts = await judge(krl, await asked);
+  const verdicts = await judge(krl, flags.operands);
   if (flags.has('l')) printLines(listing(krl));
   printLines(verdicts.map(({ line }) => line));
   return verdicts.some(({ isRevoked }) => isRevoked) ? 1 : 0;

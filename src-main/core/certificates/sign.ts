@@ -65,8 +65,8 @@ export interface BatchOptions {
   signatureName?(index: number): string | undefined;
   /** Only for a key in memory. A token or an agent that asks its user takes one request at a time. */
   parallel: boolean;
-  /** Called before each signature. It may throw, to stop. */
-  onNext?(index: number): void;
+  /** Called before each signature. It may throw, to stop, or give a promise, to pause. */
+  onNext?(index: number): Promise<void> | undefined;
 }
 
 /** The certificates come back in the order of their bodies. */
@@ -80,7 +80,7 @@ export async function signCertificates(
   const queue = bodies.entries();
   const lane = async (): Promise<void> => {
     for (const [index, body] of queue) {
-      onNext?.(index);
+      await onNext?.(index);
       const nonce = nonces.subarray(index * NONCE_BYTES, (index + 1) * NONCE_BYTES);
       certificates[index] = await sign(body, nonce, signer, signatureName?.(index));
     }

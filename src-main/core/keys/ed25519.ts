@@ -1,8 +1,8 @@
 // RFC 8709.
-import { createPrivateKey, createPublicKey, randomBytes } from 'node:crypto';
+import { createPrivateKey, createPublicKey, randomBytes, sign } from 'node:crypto';
 import { damaged } from '../damaged.ts';
 import type { KeyAlgorithm, KeyFields } from './algorithm.ts';
-import { fromJwkField, importOnce, signOnPool, toJwkField, verifyOnPool } from './node-crypto.ts';
+import { fromJwkField, importOnce, toJwkField, verifyOnPool } from './node-crypto.ts';
 
 export interface Ed25519Public {
   point: Buffer;
@@ -35,8 +35,9 @@ export function ed25519FromSeed(seed: Buffer): Ed25519Key {
   return { fields: { point: pointOf(secret) }, secret };
 }
 
-export function signEd25519(secret: Ed25519Private, data: Buffer): Promise<Buffer> {
-  return signOnPool(null, data, privateObject(secret));
+/** What SSH signs is short, and signing it costs no more than handing it to the thread pool would. */
+export async function signEd25519(secret: Ed25519Private, data: Buffer): Promise<Buffer> {
+  return sign(null, data, privateObject(secret));
 }
 
 export function verifyEd25519(fields: Ed25519Public, data: Buffer, signature: Buffer): Promise<boolean> {

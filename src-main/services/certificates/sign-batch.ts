@@ -10,6 +10,7 @@ import { sameKey } from '../../core/keys/public-key.ts';
 import type { Signer } from '../../core/keys/signer.ts';
 import { toSeconds } from '../../core/time.ts';
 import type { AppContext } from '../app-context.ts';
+import { pacer } from '../in-slices.ts';
 import { authorityName } from '../names.ts';
 import { openSigner, type SignerSource, type SigningPurpose } from '../signers/open-signer.ts';
 import type { Authority } from './authorities.ts';
@@ -105,6 +106,7 @@ async function signAll(
     }),
   );
   const parallel = source.kind === 'file' && !signer.publicKey.algorithm.onToken;
+  const pace = pacer();
   const certificates = await signCertificates(bodies, signer, {
     parallel,
     signatureName: (index) => items[index]?.signatureName,
@@ -112,6 +114,7 @@ async function signAll(
       if (job.signal.aborted) throw cancelled();
       if (!parallel || index % PROGRESS_EVERY === 0)
         job.progress({ label: 'Signing', fraction: index / items.length });
+      return pace();
     },
   });
   if (certificates[0] && !(await hasGoodSignature(certificates[0]))) throw wrongKey(authority);
