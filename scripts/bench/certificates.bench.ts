@@ -129,14 +129,14 @@ async function fillLedger(home: Scratch): Promise<void> {
   ledger.close();
 }
 
-/** From the click to the rows, timed inside the page so that Playwright's own polling doesn't count. */
+/** From the click to the laid-out rows, timed inside the page so that Playwright's own polling doesn't count. */
 function timeOpening({ page }: App): Promise<number> {
   return page.evaluate(async (count) => {
     const start = performance.now();
     [...document.querySelectorAll('nav button')]
       .find((button) => button.textContent === 'Certificates')
       .click();
-    while (!document.querySelector(`[aria-rowcount="${count}"] .list-row`))
+    while (!document.querySelector<HTMLElement>(`[aria-rowcount="${count}"] .list-row`)?.offsetHeight)
       await new Promise((resolve) => setTimeout(resolve, 1));
     return performance.now() - start;
   }, IN_LEDGER);

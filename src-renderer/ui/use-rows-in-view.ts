@@ -29,7 +29,8 @@ export interface RowsInView {
 /** Which of a list's equally tall rows need to exist, and where. The cost is the same for any number of them. */
 export function useRowsInView({ count, rowHeight, headerHeight }: Layout): RowsInView {
   const [scroller, attach] = useState<HTMLElement | null>(null);
-  const [view, setView] = useState({ top: 0, height: 0 });
+  // Until the scroller has been laid out. Measuring it at once would lay the page out twice.
+  const [view, setView] = useState({ top: 0, height: innerHeight });
   const fullHeight = count * rowHeight;
   const height = Math.min(fullHeight, MAX_HEIGHT);
   const isScaled = height < fullHeight;
@@ -45,7 +46,6 @@ export function useRowsInView({ count, rowHeight, headerHeight }: Layout): RowsI
     };
     const measureBeforePaint = (): void => flushSync(measure);
     const observer = new ResizeObserver(measure);
-    measure();
     observer.observe(scroller);
     scroller.addEventListener('scroll', measureBeforePaint, { passive: true });
     return () => {

@@ -87,11 +87,18 @@ function Filters({
   );
 }
 
-function Summary({ filter, total }: { filter: CertificateFilter; total: number }): ReactNode {
+interface SummaryProps {
+  filter: CertificateFilter;
+  total: number;
+  /** Counting reads the whole ledger, and the detail would wait for it. */
+  mayCount: boolean;
+}
+
+function Summary({ filter, total, mayCount }: SummaryProps): ReactNode {
   const isFiltered = Object.values(filter).some(Boolean);
   const expiring = useQuery(
     'certificates.count',
-    isFiltered ? undefined : { filter: { state: 'expiring' } },
+    isFiltered || !mayCount ? undefined : { filter: { state: 'expiring' } },
     ['certificates'],
   ).value;
   const isRenewable = isFiltered && total > 0 && filter.state !== 'revoked' && filter.state !== 'renewed';
@@ -147,6 +154,7 @@ export function LedgerTab({ authorities, rows }: LedgerTabProps): ReactNode {
     'certificates',
     'keys',
   ]);
+  const hasAnswered = only === undefined || detail.value !== undefined || detail.failure !== undefined;
   const select = ({ id }: CertificateRow, { toggle }: { toggle: boolean }): void => {
     const others = chosen.filter((each) => each !== id);
     useCertificates.setState({
@@ -172,7 +180,7 @@ export function LedgerTab({ authorities, rows }: LedgerTabProps): ReactNode {
           }
         />
       </div>
-      {rows.total !== undefined && <Summary filter={filter} total={rows.total} />}
+      {rows.total !== undefined && <Summary filter={filter} total={rows.total} mayCount={hasAnswered} />}
     </>
   );
   return (
