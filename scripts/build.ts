@@ -3,6 +3,7 @@ import { chmodSync, cpSync, globSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { MODE_NAMES } from '../src-main/cli/modes.ts';
+import { requests } from '../src-shared/contract/index.ts';
 import { licenceNotices } from './packaging/licences.ts';
 import { rehearseCommands } from './packaging/rehearse.ts';
 import { ROOT } from './setup/run.ts';
@@ -116,6 +117,7 @@ const preload: BuildOptions = {
   outfile: join(OUT, 'preload.cjs'),
   format: 'cjs',
   external: ['electron'],
+  define: { REQUEST_NAMES: JSON.stringify(Object.keys(requests)) },
 };
 
 const page: BuildOptions = {

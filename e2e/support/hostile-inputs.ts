@@ -1,5 +1,5 @@
 // Inputs for any request, worked out from its schema: one that fits, and then each field in turn made hostile.
-import type { z } from 'zod';
+import type * as z from 'zod';
 
 export interface Material {
   /** A value that works, by the field's name. */

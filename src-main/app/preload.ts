@@ -1,14 +1,13 @@
 // The whole bridge between the page and main: one function for each request, and never `ipcRenderer` itself.
 import { contextBridge, ipcRenderer, webUtils } from 'electron';
-import { EVENT_CHANNEL, REQUEST_CHANNEL, REQUEST_NAMES_SWITCH } from '../../src-shared/contract/channels.ts';
+import { EVENT_CHANNEL, REQUEST_CHANNEL } from '../../src-shared/contract/channels.ts';
 import type { Bridge } from '../../src-shared/contract/index.ts';
 
-const FROM_DROP = 'files.fromDrop';
+/** The build writes these in, so that the preload needn't carry the requests' schemas. */
+declare const REQUEST_NAMES: string[];
 
-const names = (process.argv.find((argument) => argument.startsWith(REQUEST_NAMES_SWITCH)) ?? '')
-  .slice(REQUEST_NAMES_SWITCH.length)
-  .split(',')
-  .filter((name) => name !== FROM_DROP);
+const FROM_DROP = 'files.fromDrop';
+const names = REQUEST_NAMES.filter((name) => name !== FROM_DROP);
 
 const sender = (name: string) => (input: unknown, job: string) =>
   ipcRenderer.invoke(REQUEST_CHANNEL, name, input, job);

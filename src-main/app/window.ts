@@ -1,8 +1,7 @@
 import { join } from 'node:path';
 import { app, BrowserWindow, nativeTheme, session, type WebFrameMain } from 'electron';
-import { EVENT_CHANNEL, REQUEST_NAMES_SWITCH } from '../../src-shared/contract/channels.ts';
+import { EVENT_CHANNEL } from '../../src-shared/contract/channels.ts';
 import type { AppEvent } from '../../src-shared/contract/events.ts';
-import { requests } from '../../src-shared/contract/index.ts';
 import type { SettingsFile } from '../storage/settings.ts';
 import { APP_ORIGIN, isAppUrl } from './bundle-files.ts';
 import { hardenSession, isRelease } from './hardening.ts';
@@ -59,7 +58,6 @@ export class MainWindow {
       webPreferences: {
         session: pageSession,
         preload: join(app.getAppPath(), 'out', 'preload.cjs'),
-        additionalArguments: [`${REQUEST_NAMES_SWITCH}${Object.keys(requests).join(',')}`],
         sandbox: true,
         contextIsolation: true,
         webSecurity: true,

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { id, request } from './request.ts';
 
 const fingerprint = z.string().max(200);
