@@ -9,6 +9,11 @@ module.exports = {
     forbid('shared-stands-alone', { path: '^src-shared/' }, { path: '^src-(main|renderer)/' }),
     forbid('no-node-outside-main', { path: '^src-(shared|renderer)/' }, { dependencyTypes: ['core'] }),
     forbid('renderer-sees-only-shared', { path: '^src-renderer/' }, { path: '^src-main/' }),
+    forbid(
+      'page-has-no-schemas',
+      { path: '^src-renderer/' },
+      { path: '^src-shared/contract/(?!channels)', dependencyTypesNot: ['type-only'] },
+    ),
     forbid('main-never-sees-renderer', { path: '^src-main/' }, { path: '^src-renderer/' }),
     forbid(
       'ui-knows-no-feature',

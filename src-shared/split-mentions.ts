@@ -7,6 +7,9 @@ interface Part {
   isFingerprint?: boolean;
 }
 
+/** Only so much of a sentence is searched for the paths of keys. */
+export const MAX_SEARCHED_TEXT = 4096;
+
 const FINGERPRINT = 'SHA256:[A-Za-z0-9+/]{43}';
 /** A name counts only as a whole: “ann” is not in “ann@laptop”, in “ann.pub” or in “keys/ann”. */
 const BEFORE_NAME = String.raw`(?<![\p{L}\p{N}_@./\\-])`;

@@ -2,6 +2,9 @@
 const { writeSync } = require('node:fs');
 const { app } = require('electron');
 
+// The app would take this file for one that it is to open.
+process.argv.splice(process.argv.indexOf('-r'), 2);
+
 async function awaitList(count) {
   const frame = () => new Promise(requestAnimationFrame);
   const entry = () =>

@@ -2,12 +2,12 @@
 import {
   closeSync,
   constants,
-  fstatSync,
   lstatSync,
   openSync,
   readdirSync,
-  readFileSync,
+  readSync,
   realpathSync,
+  type Stats,
   statSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -17,6 +17,7 @@ import { findKeys } from '../core/key-files/find-keys.ts';
 import type { Protection } from '../core/key-files/format.ts';
 import { identify, type KeyFile, MAX_KEY_FILE_BYTES, soleKey } from '../core/key-files/formats.ts';
 import type { Refusal } from '../core/key-files/refusal.ts';
+import type { PublicKey } from '../core/keys/algorithm.ts';
 import { fingerprint } from '../core/keys/fingerprint.ts';
 import { keyTitle } from '../core/keys/public-key.ts';
 import { TEXT_AROUND } from '../core/text/armor.ts';
@@ -129,12 +130,16 @@ export function listCandidates(roots: string[]): Candidates {
   return found;
 }
 
-function readRegularFile(path: string): Buffer {
+function readRegularFile(path: string, stats: Stats): Buffer {
+  const size = stats.isFile() && stats.size <= MAX_KEY_FILE_BYTES ? stats.size : 0;
   // Non-blocking, in case a pipe has taken the file's place since it was listed.
   const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
   try {
-    const stats = fstatSync(descriptor);
-    return stats.isFile() && stats.size <= MAX_KEY_FILE_BYTES ? readFileSync(descriptor) : Buffer.alloc(0);
+    const bytes = Buffer.allocUnsafe(size);
+    let filled = 0;
+    for (let read = 1; read > 0 && filled < size; filled += read)
+      read = readSync(descriptor, bytes, filled, size - filled, filled);
+    return bytes.subarray(0, filled);
   } finally {
     closeSync(descriptor);
   }
@@ -147,19 +152,26 @@ export interface ContentFacts
   format: { id: string; title: string };
 }
 
+let lastKey: KeyFacts | undefined;
+
+/** A `.pub` mostly comes straight after its private key. */
+function keyFacts(key: PublicKey): KeyFacts {
+  const blob = key.blob.toString('base64');
+  const type = keyTitle(key);
+  if (lastKey?.blob !== blob || lastKey.type !== type) {
+    const onToken = key.algorithm.onToken === true;
+    lastKey = { blob, type, sha256: fingerprint(key), md5: fingerprint(key, 'md5'), onToken };
+  }
+  return lastKey;
+}
+
 function contentFacts(file: KeyFile): ContentFacts {
   const { publicKey, certificate, format, protection, mended, refusal, x509 } = file;
   return {
     x509,
     role: file.unlock ? 'private' : certificate ? 'certificate' : 'public',
     format: { id: format.id, title: format.title },
-    key: publicKey && {
-      blob: publicKey.blob.toString('base64'),
-      type: keyTitle(publicKey),
-      sha256: fingerprint(publicKey),
-      md5: fingerprint(publicKey, 'md5'),
-      onToken: publicKey.algorithm.onToken === true,
-    },
+    key: publicKey && keyFacts(publicKey),
     certificate: certificate?.blob.toString('base64'),
     comment: file.comment?.toString('utf8'),
     protection,
@@ -182,8 +194,8 @@ export async function describeBytes({
   return { total: files.length, keys: files.slice(0, limit).map(contentFacts) };
 }
 
-async function describeContent(path: string): Promise<ContentFacts | undefined> {
-  const file = await identify(readRegularFile(path));
+async function describeContent(path: string, stats: Stats): Promise<ContentFacts | undefined> {
+  const file = await identify(readRegularFile(path, stats));
   // A script or a list that mentions a public key is no key file.
   return file && (file.unlock || path.endsWith('.pub') || !file.mended.includes(TEXT_AROUND))
     ? contentFacts(file)
@@ -191,14 +203,15 @@ async function describeContent(path: string): Promise<ContentFacts | undefined> 
 }
 
 async function describeKeyFile(path: string): Promise<KeyFileFacts | undefined> {
-  const content = await describeContent(path).catch((error: unknown) => {
+  // A file that changes after this is read again, since its folder is being watched.
+  const own = lstatSync(path);
+  const link = own.isSymbolicLink() ? realpathSync(path) : undefined;
+  const stats = link ? statSync(link) : own;
+  const content = await describeContent(path, stats).catch((error: unknown) => {
     const explained = errnoOf(error) ? explainIo(path, error) : locatedAt(path, error);
     return hasCode(explained, 'file-missing') ? undefined : { problem: toFailure(explained) };
   });
   if (!content) return undefined;
-  const own = lstatSync(path);
-  const link = own.isSymbolicLink() ? realpathSync(path) : undefined;
-  const stats = link ? statSync(link) : own;
   const { mode, uid, mtimeMs } = stats;
   return {
     path,

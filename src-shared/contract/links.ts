@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { MAX_SEARCHED_TEXT } from '../split-mentions.ts';
 import { id, request } from './request.ts';
 
 const fingerprint = z.string().max(200);
@@ -44,8 +45,6 @@ export interface Known {
   /** Enough to recognise it without going there. */
   facts: [label: string, value: string][];
 }
-
-export const MAX_SEARCHED_TEXT = 4096;
 
 export const linkRequests = {
   /** The paths of keys in a sentence. Only the key list can tell where one with spaces ends. */

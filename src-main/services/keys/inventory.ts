@@ -5,15 +5,13 @@ import { sweepSiblings } from '../../storage/sibling.ts';
 import { FolderWatcher } from '../../storage/watch.ts';
 import type * as KeyScan from '../../workers/key-scan.worker.ts';
 import type { WorkerHandle, WorkerSpec, Workers } from '../../workers/workers.ts';
-import { inSlices } from '../in-slices.ts';
+import { inSlices, pacer } from '../in-slices.ts';
 import { groupKeyFiles, type KeyEntry } from './key-entry.ts';
 
 const keyScan: WorkerSpec<typeof KeyScan> = { name: 'key-scan', isolation: 'thread', lingers: true };
 
-/** Main may unpack all the batches that are ahead in one turn, and that must take a few milliseconds only. */
-const BATCH = 150;
-/** So that the worker has work while main is busy, as it is while the window opens. */
-const BATCHES_AHEAD = 3;
+/** Main parses a batch's facts in one turn. */
+const BATCH = 250;
 
 export interface InventoryState {
   entries: KeyEntry[];
@@ -132,18 +130,21 @@ export class Inventory {
 
     const { known, stale, lostKey } = await inSlices(compareFiles(this.#known, paths, stamps));
     let changed = lostKey;
-    const readBatches = async (): Promise<void> => {
-      while (stale.length > 0) {
-        const batch = stale.splice(0, BATCH);
-        const described = await worker.call('describeKeyFiles', batch);
-        batch.forEach((path, index) => {
-          const file = known.get(path);
-          changed ||= Boolean(file?.facts ?? described[index]);
-          if (file) file.facts = described[index];
-        });
-      }
-    };
-    await Promise.all(Array.from({ length: BATCHES_AHEAD }, readBatches));
+    const batches = Array.from({ length: Math.ceil(stale.length / BATCH) }, (_, index) =>
+      stale.slice(index * BATCH, (index + 1) * BATCH),
+    );
+    // All are asked for at once, so that the worker goes on while main is busy, as it is while the window opens.
+    const replies = await Promise.all(batches.map((batch) => worker.call('describeAsJson', batch)));
+    const pace = pacer();
+    for (const [number, reply] of replies.entries()) {
+      const described: (KeyFileFacts | null)[] = JSON.parse(reply);
+      batches[number]?.forEach((path, index) => {
+        const file = known.get(path);
+        changed ||= Boolean(file?.facts ?? described[index]);
+        if (file) file.facts = described[index] ?? undefined;
+      });
+      await pace();
+    }
     this.#known = known;
     if (changed || JSON.stringify(problems) !== JSON.stringify(this.#state.problems))
       await this.#publish(problems);
