@@ -1,6 +1,6 @@
 // The entry of the Electron app.
 import { join, resolve } from 'node:path';
-import { app } from 'electron';
+import { app, Menu } from 'electron';
 import { digest } from '../core/digest.ts';
 import { findPlaces } from '../storage/paths.ts';
 import { createAppContext } from './context.ts';
@@ -24,6 +24,8 @@ const opened = new OpenedFiles();
 
 function start(): void {
   registerAppScheme();
+  // Or Electron builds a menu of its own first.
+  Menu.setApplicationMenu(null);
   const desktop = new Desktop(window);
   const jobs = new WindowJobs((event) => window.send(event));
   const context = createAppContext(dataDir, window, desktop);
