@@ -16,3 +16,10 @@ export function visibleText(text: string): string {
 export function plural(count: number | bigint, one: string, many = `${one}s`): string {
   return `${count.toLocaleString('en')} ${Number(count) === 1 ? one : many}`;
 }
+
+/** Titles as one phrase, such as “Open a terminal, forward ports”. */
+export function listTitles(titles: readonly string[]): string {
+  const inSentence = (title: string): string =>
+    title.replace(/^[A-Z](?=[a-z ])/, (letter) => letter.toLowerCase());
+  return titles.map((title, index) => (index === 0 ? title : inSentence(title))).join(', ');
+}

@@ -83,6 +83,7 @@ test('the palette has the buttons of rows, callouts, toasts and dialogs, each wi
   await expect(page.getByRole('region', { name: 'Health' })).toContainText('Others can get at');
   await runCommand(app, `${fix} others can get at`);
   await expect.poll(modes).toEqual([0o600, 0o644]);
+  await expect(page.getByText('Fixed alpha.')).toBeVisible();
 
   await test.step('over a wizard it has only the wizard’s buttons, and loses nothing', async () => {
     await runCommand(app, 'rename alpha');

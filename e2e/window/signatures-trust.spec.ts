@@ -70,7 +70,7 @@ test('the editor flags broken lines, and keeps the bytes of every line that it d
   );
 
   await app.willPick(home.at('alice'));
-  await page.getByRole('button', { name: 'Open another allowed signers file' }).click();
+  await page.getByRole('button', { name: 'Open…' }).click();
   await expect(page.getByRole('alert')).toContainText('It holds a private key');
   await expect(page.getByRole('row')).toHaveCount(0);
 });

@@ -97,7 +97,7 @@ test('a new token gets a PIN and a resident key, and stock ssh logs in with it',
   await dialog().getByLabel('Don’t ask for a touch').check();
   await press(app, 'Continue', 'Save');
   await expect(section).toContainText('no-touch-required,verify-required sk-ssh-ed25519');
-  await section.getByRole('button', { name: 'Blue key' }).click();
+  await section.getByRole('button', { name: 'Blue key' }).last().click();
   await expect(page.getByRole('region', { name: 'Security key detail' })).toContainText('Blue key');
 });
 

@@ -1,3 +1,4 @@
+import { Link2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Autocomplete, Input, Menu, MenuItem, TextField } from 'react-aria-components';
 import { platform } from '../../src-shared/platform/platform.ts';
@@ -69,6 +70,14 @@ function repeats({ title, subject, run }: ScreenAction, command: Command): boole
   return words(title) === words(command.title) && (subject === undefined || run === command.run);
 }
 
+/** A page may mention one key many times. */
+function isFirstOfItsLinks({ title, icon, subject }: Entry, index: number, all: Entry[]): boolean {
+  return (
+    icon !== Link2 ||
+    all.findIndex((each) => each.icon === Link2 && each.title === title && each.subject === subject) === index
+  );
+}
+
 /** The app's own commands come first, so that the same words lead to the same one on every page. */
 function commandsForPage(own: Command[]): Entry[] {
   return [
@@ -92,7 +101,7 @@ function commandsForDialog(own: Command[], dialog: Element): Entry[] {
 
 export function openPalette(own: Command[]): void {
   const dialog = topDialog();
-  const commands = dialog ? commandsForDialog(own, dialog) : commandsForPage(own);
+  const commands = (dialog ? commandsForDialog(own, dialog) : commandsForPage(own)).filter(isFirstOfItsLinks);
   const advice = isWorkUnfinished()
     ? 'The others are here once this dialog is finished or cancelled.'
     : 'Those for a key, a certificate or a host are here while it is selected.';

@@ -1,6 +1,6 @@
 // The actions that are on the screen now, which the command palette offers after its own.
 import type { LucideIcon } from 'lucide-react';
-import { type RefObject, useEffect, useRef } from 'react';
+import { type RefObject, useLayoutEffect, useRef } from 'react';
 
 export interface Action {
   title: string;
@@ -24,7 +24,7 @@ const offers = new WeakMap<Element, Offer[]>();
 /** Gives the `ref` of the control that does these things. */
 export function useOffer<Control extends Element>(actions: Offer[]): RefObject<Control | null> {
   const control = useRef<Control>(null);
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (control.current) offers.set(control.current, actions);
   });
   return control;

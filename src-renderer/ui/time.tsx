@@ -1,7 +1,5 @@
 import type { ReactNode } from 'react';
-
-/** The last second that a `Date` can hold. A 64-bit time can be far beyond it. */
-const LAST_SECOND = 8_640_000_000_000n;
+import { absoluteTime } from '../../src-shared/absolute-time.ts';
 
 const UNITS: [Intl.RelativeTimeFormatUnit, seconds: number][] = [
   ['year', 365 * 86_400],
@@ -12,16 +10,6 @@ const UNITS: [Intl.RelativeTimeFormatUnit, seconds: number][] = [
 ];
 
 let relativeFormat: Intl.RelativeTimeFormat | undefined;
-
-export function absoluteTime(seconds: bigint, timeZone?: 'UTC'): string {
-  if (seconds > LAST_SECOND) return `${seconds} seconds after 1970`;
-  const text = new Date(Number(seconds) * 1000).toLocaleString(undefined, {
-    dateStyle: 'medium',
-    timeStyle: 'short',
-    timeZone,
-  });
-  return timeZone ? `${text} UTC` : text;
-}
 
 /** As a `datetime-local` input takes it. */
 export function pickerText(date: Date): string {

@@ -1,4 +1,6 @@
 // The words of the signing wizard's review.
+
+import { absoluteTime } from '../../../src-shared/absolute-time.ts';
 import type { Profile } from '../../../src-shared/contract/certificate-profile.ts';
 import type { Fact } from '../../../src-shared/contract/plans.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
@@ -7,7 +9,6 @@ import { FOREVER } from '../../core/certificates/certificate.ts';
 import { profileWords } from '../../core/certificates/options.ts';
 import { type Validity, withEarlyStart } from '../../core/certificates/validity.ts';
 import { hasWildcard } from '../../core/patterns.ts';
-import { formatLocalTime, formatUtcTime } from '../../core/time.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { Context } from '../context.ts';
 import { authorityName } from '../names.ts';
@@ -18,8 +19,7 @@ import { type Batch, type BatchItem, touchWarnings } from './sign-batch.ts';
 const MAX_COMMANDS = 10;
 
 export function describeMoment(seconds: bigint): string {
-  const toMinute = (text: string): string => text.replace(/T(\d\d:\d\d):\d\dZ?$/, ' $1');
-  return `${toMinute(formatLocalTime(seconds))} here, ${toMinute(formatUtcTime(seconds))} UTC`;
+  return `${absoluteTime(seconds)} · ${absoluteTime(seconds, 'UTC')}`;
 }
 
 export const MAX_SUMMARISED = 12;

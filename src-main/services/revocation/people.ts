@@ -1,9 +1,11 @@
+import type { Name } from '../../../src-shared/contract/links.ts';
 import type { Choice } from '../../../src-shared/contract/revocation.ts';
 import { type Certificate, parseCertificate } from '../../core/certificates/certificate.ts';
 import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { parsePublicKey } from '../../core/keys/public-key.ts';
 import type { AppContext } from '../app-context.ts';
 import { findCertificates, listEnrolments, listPeople } from '../certificates/ledger.ts';
+import { recordName } from '../names.ts';
 
 const MAX_CHOICES = 100;
 
@@ -11,7 +13,7 @@ export interface Person {
   keys: PublicKey[];
   certificates: Certificate[];
   /** The identities of others who may log in under the person's name. */
-  others: string[];
+  others: Name[];
 }
 
 /**
@@ -31,8 +33,14 @@ export async function findPerson(context: AppContext, name: string): Promise<Per
     ({ person, fingerprint }) =>
       person.toLowerCase() === wanted && !theirs.some((row) => row.fingerprint === fingerprint),
   );
-  const others = rows.filter(({ identity }) => !isTheirs(identity)).map(({ identity }) => identity);
-  return { keys: enrolled.map(({ key }) => parsePublicKey(key)), certificates, others: [...new Set(others)] };
+  const others = rows
+    .filter(({ identity }) => !isTheirs(identity))
+    .map((row) => [row.identity, recordName(row)] as const);
+  return {
+    keys: enrolled.map(({ key }) => parsePublicKey(key)),
+    certificates,
+    others: [...new Map(others).values()],
+  };
 }
 
 export async function peopleChoices(context: AppContext, search: string): Promise<Choice[]> {

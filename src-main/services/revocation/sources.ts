@@ -29,12 +29,17 @@ async function personTargets(context: AppContext, name: string): Promise<Target[
       names: [{ text: name, of: { enrolled: fingerprint(key) } }],
     })),
   ];
+  const spared = others.slice(0, 10);
   const note =
-    others.length > 0
-      ? `Others may log in as ${name}, and are left alone: ${others.slice(0, 10).join(', ')}.`
+    spared.length > 0
+      ? `Others may log in as ${name}, and are left alone: ${spared.map(({ text }) => text).join(', ')}.`
       : undefined;
   if (subjects.length === 0) throw new KeywrightError('not-found', `The ledger has no key of ${name}.`, note);
-  return subjects.map((subject) => ({ ...subjectTarget(subject), note }));
+  return subjects.map((subject) => ({
+    ...subjectTarget(subject),
+    note,
+    names: [...subject.names, ...spared],
+  }));
 }
 
 async function targetsOf(context: AppContext, request: SourceRequest): Promise<Target[]> {

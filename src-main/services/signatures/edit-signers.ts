@@ -1,4 +1,6 @@
 // The plans that change an allowed signers file. Lines that they don't name keep their bytes.
+
+import { absoluteTime } from '../../../src-shared/absolute-time.ts';
 import type { Input } from '../../../src-shared/contract/index.ts';
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import type { LineRef } from '../../../src-shared/contract/signatures.ts';
@@ -23,7 +25,7 @@ import {
   LineFile,
   toLineText,
 } from '../../core/text/line-file.ts';
-import { formatUtcTime, toSeconds } from '../../core/time.ts';
+import { toSeconds } from '../../core/time.ts';
 import { type EditChange, PUBLIC_MODE } from '../../storage/changes.ts';
 import { fileChanged, ignoreMissing } from '../../storage/io-errors.ts';
 import { displayPath } from '../../storage/paths.ts';
@@ -76,8 +78,8 @@ function signerFacts({
     keyFact(entry.key),
     ['Signs as', fromLineText(principals)],
     ['Namespaces', fromLineText(namespaces ?? 'all')],
-    ['From', validAfter === undefined ? 'any time' : formatUtcTime(validAfter)],
-    ['Until', validBefore === undefined ? 'no end' : formatUtcTime(validBefore)],
+    ['From', validAfter === undefined ? 'Any time' : absoluteTime(validAfter, 'UTC')],
+    ['Until', validBefore === undefined ? 'No end' : absoluteTime(validBefore, 'UTC')],
   ];
 }
 
@@ -154,7 +156,7 @@ export async function planRetire(
     context,
     {
       title: 'Retire a signing key',
-      facts: [keyFact(key), ['Good until', formatUtcTime(at)]],
+      facts: [keyFact(key), ['Good until', absoluteTime(at, 'UTC')]],
       warnings: [
         'git goes by a commit’s own date, which whoever holds the key can set. If anyone else may have it, choose “stolen”.',
       ],

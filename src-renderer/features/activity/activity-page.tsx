@@ -92,7 +92,7 @@ export function ActivityPage(): ReactNode {
           Whatever Keywright changes is listed here, and can be undone for 30 days where that is safe.
         </EmptyState>
       ) : (
-        <Split list={list}>{shown && <ChangeDetail key={shown.id} {...shown} />}</Split>
+        !rows.failure && <Split list={list}>{shown && <ChangeDetail key={shown.id} {...shown} />}</Split>
       )}
     </Page>
   );

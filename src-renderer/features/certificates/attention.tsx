@@ -15,7 +15,13 @@ export function ExpiringCertificates(): ReactNode {
   const { value: page, failure } = useQuery('certificates.list', { filter, offset: 0, limit: 5 }, [
     'certificates',
   ]);
-  if (failure) return <FailureCallout failure={failure} />;
+  if (failure)
+    return (
+      <FailureCallout
+        failure={failure}
+        action={<Button onPress={() => showCertificates()}>Go to Certificates</Button>}
+      />
+    );
   if (!page || page.total === 0) return null;
   const { total, rows } = page;
   const renewAll = total > 1 && (

@@ -1,6 +1,7 @@
 // What the detail of a key says about certificates.
 import { CircleHelp, FileBadge } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { absoluteTime } from '../../../src-shared/absolute-time.ts';
 import type { CertificateView } from '../../../src-shared/contract/certificate-views.ts';
 import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
 import { useQuery } from '../../bridge/use-query.ts';
@@ -9,7 +10,6 @@ import { openDialog } from '../../ui/dialog.tsx';
 import { DoneDialog } from '../../ui/done-dialog.tsx';
 import { Item, Items, Section } from '../../ui/layout.tsx';
 import { Callout } from '../../ui/status.tsx';
-import { absoluteTime } from '../../ui/time.tsx';
 import { useKnown } from '../links.tsx';
 import { CertificateFacts, FOREVER, StateBadge, timeLeft } from './certificate-facts.tsx';
 import { openExplain } from './explain-dialog.tsx';

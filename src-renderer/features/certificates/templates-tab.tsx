@@ -1,7 +1,7 @@
 import { CopyPlus, Pencil, Plus, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Template } from '../../../src-shared/contract/certificate-profile.ts';
-import { visibleText } from '../../../src-shared/text.ts';
+import { listTitles, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { rowsOf } from '../../bridge/use-pages.ts';
 import { useQuery } from '../../bridge/use-query.ts';
@@ -70,7 +70,7 @@ function TemplateDetail({ template }: { template: Template }): ReactNode {
           [
             'They may',
             ifUser(
-              profile.permissions.map((each) => PERMISSION_TITLES[each]).join(', ') || 'Only run commands',
+              listTitles(profile.permissions.map((each) => PERMISSION_TITLES[each])) || 'Only run commands',
             ),
           ],
           ['Only command', ifUser(profile.forceCommand)],

@@ -5,6 +5,8 @@ import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
 import { Item, Items, Section } from '../../ui/layout.tsx';
+import { Callout, failureText } from '../../ui/status.tsx';
+import { goTo } from '../feature.ts';
 import { stage } from './edit-dialogs.tsx';
 import { openSave } from './put-to-use.tsx';
 
@@ -16,8 +18,16 @@ async function saveFromLedger(): Promise<void> {
 
 /** Revocations that no server can have yet. */
 export function PendingRevocations(): ReactNode {
-  const { unsaved = [], unlisted = 0 } =
-    useQuery('revocation.pending', {}, ['revocation', 'certificates']).value ?? {};
+  const { value, failure } = useQuery('revocation.pending', {}, ['revocation', 'certificates']);
+  if (failure) {
+    const action = <Button onPress={() => goTo('revocation')}>Go to Revocation</Button>;
+    return (
+      <Callout tone="warning" title="Keywright can’t tell whether every revocation is saved" action={action}>
+        {failureText(failure)}
+      </Callout>
+    );
+  }
+  const { unsaved = [], unlisted = 0 } = value ?? {};
   if (unsaved.length === 0 && unlisted === 0) return null;
   return (
     <Section title="Revocations to save">

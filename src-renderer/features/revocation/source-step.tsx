@@ -131,7 +131,7 @@ function FindingView({ found, more, notes, names }: Finding): ReactNode {
         {more > 0 && <p>And {more.toLocaleString('en')} more.</p>}
       </Callout>
       {notes.map((note) => (
-        <Callout key={note} tone="warning">
+        <Callout key={note} tone="warning" names={names}>
           {visibleText(note)}
         </Callout>
       ))}

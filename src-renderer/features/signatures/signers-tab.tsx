@@ -5,7 +5,7 @@ import { visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { usePages } from '../../bridge/use-pages.ts';
 import { useQuery } from '../../bridge/use-query.ts';
-import { Button, IconButton } from '../../ui/button.tsx';
+import { Button } from '../../ui/button.tsx';
 import { SearchField } from '../../ui/field.tsx';
 import { PaneFailure, Split, Toolbar } from '../../ui/layout.tsx';
 import { Callout, EmptyState, FailureCallout } from '../../ui/status.tsx';
@@ -132,19 +132,12 @@ export function SignersTab(): ReactNode {
     <>
       <div className="signers-notices stack tight">
         <div className="row">
-          <code className="grow truncate muted">{visibleText((chosen ?? overview?.file)?.path ?? '')}</code>
-          {chosen && (
-            <Button compact onPress={() => showSigners(undefined)}>
-              Back to my list
-            </Button>
-          )}
-          <IconButton
-            compact
-            icon={FolderOpen}
-            label="Open another allowed signers file"
-            onPress={pickSigners}
-          />
-          <Button compact icon={UserPlus} onPress={() => openSignerEditor(chosen)}>
+          <code className="grow truncate">{visibleText((chosen ?? overview?.file)?.path ?? '')}</code>
+          {chosen && <Button onPress={() => showSigners(undefined)}>Back to my list</Button>}
+          <Button icon={FolderOpen} onPress={pickSigners}>
+            Open…
+          </Button>
+          <Button icon={UserPlus} onPress={() => openSignerEditor(chosen)}>
             Add signer
           </Button>
         </div>

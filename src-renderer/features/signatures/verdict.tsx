@@ -11,13 +11,14 @@ import {
   TriangleAlert,
 } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { absoluteTime } from '../../../src-shared/absolute-time.ts';
 import type { Verdict, Verification } from '../../../src-shared/contract/signatures.ts';
 import { namespaceProblem } from '../../../src-shared/signature-rules.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { Button, Link } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
 import type { Tone } from '../../ui/status.tsx';
-import { absoluteTime, Time } from '../../ui/time.tsx';
+import { Time } from '../../ui/time.tsx';
 import { SignatureFacts } from './signature-facts.tsx';
 import { openSignerEditor } from './signer-editor.tsx';
 import { type Check, changeCheck, showSigners, useSignatures } from './store.ts';

@@ -190,7 +190,12 @@ export function VerifyTab(): ReactNode {
   );
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: a drop is a shortcut for the buttons inside.
-    <div className="drop-pane" onDragOver={(event) => event.preventDefault()} onDrop={drop}>
+    <div
+      className="drop-pane"
+      onDragEnter={(event) => event.preventDefault()}
+      onDragOver={(event) => event.preventDefault()}
+      onDrop={drop}
+    >
       {check.data || check.signature ? (
         <CheckView check={check} />
       ) : (

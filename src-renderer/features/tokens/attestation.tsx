@@ -144,10 +144,12 @@ function Roots(): ReactNode {
           ))}
         </Items>
       ) : (
-        <p className="muted">
-          None yet, so no attestation can prove hardware. Add the root and intermediate certificates that your
-          security keys’ maker publishes.
-        </p>
+        roots && (
+          <p className="muted">
+            None yet, so no attestation can prove hardware. Add the root and intermediate certificates that
+            your security keys’ maker publishes.
+          </p>
+        )
       )}
     </Section>
   );

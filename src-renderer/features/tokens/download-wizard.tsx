@@ -12,6 +12,7 @@ import { type Closable, openDialog } from '../../ui/dialog.tsx';
 import { Checkbox, Choices, TextField } from '../../ui/field.tsx';
 import { FolderField } from '../../ui/folder-field.tsx';
 import { Items } from '../../ui/layout.tsx';
+import { Fingerprint } from '../../ui/mention.tsx';
 import { Badge } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { useDraft } from '../../ui/use-draft.ts';
@@ -74,7 +75,7 @@ function KeyPick({ token, view, pick, file, update }: KeyPickProps): ReactNode {
             label={keyTitle(view)}
             note={
               <>
-                {view.type} {view.fingerprint && <code>{view.fingerprint}</code>}
+                {view.type} {view.fingerprint && <Fingerprint value={view.fingerprint} />}
               </>
             }
             value={pick.wanted}

@@ -164,7 +164,7 @@ export function TeamTab(): ReactNode {
         {enrol}
       </Toolbar>
       <PaneFailure failure={rows.failure} />
-      <Split list={list}>{shown && <EnrolmentDetail {...shown} />}</Split>
+      {!rows.failure && <Split list={list}>{shown && <EnrolmentDetail {...shown} />}</Split>}
     </>
   );
 }

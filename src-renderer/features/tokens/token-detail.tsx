@@ -24,13 +24,17 @@ import { ActionMenu, Button, IconButton } from '../../ui/button.tsx';
 import { CopyBlock, CopyValue } from '../../ui/copy.tsx';
 import { openDialog } from '../../ui/dialog.tsx';
 import { Detail, DetailHeader, Facts, Item, Items, Section } from '../../ui/layout.tsx';
-import { Badge, Callout, FailureCallout } from '../../ui/status.tsx';
+import { Badge, Callout, FailureCallout, type Tone } from '../../ui/status.tsx';
 import { toastDone } from '../../ui/toast.tsx';
 import { KeyLink } from '../links.tsx';
 import { keyTitle, openDownload } from './download-wizard.tsx';
 import { PinDialog, ResetDialog, TestDialog, type TokenDialogProps } from './manage-dialogs.tsx';
 
 const RULE_FILE = '/etc/udev/rules.d/70-security-key.rules';
+
+export function toneOf({ problem, state }: TokenView): Tone {
+  return problem !== undefined || state?.triesLeft === 0 ? 'danger' : 'accent';
+}
 
 export function pinText({ pin, triesLeft }: TokenState): string {
   if (pin !== 'set') return pin === 'unset' ? 'No PIN yet' : 'Has no PIN feature';
@@ -177,12 +181,18 @@ export function TokenDetail({ token }: { token: TokenView }): ReactNode {
     <Detail label="Security key detail">
       <DetailHeader
         icon={Usb}
-        tone={token.problem && 'danger'}
+        tone={toneOf(token)}
         title={visibleText(token.name)}
         subtitle={token.virtual ? 'Virtual security key' : 'USB security key'}
         actions={actions}
       />
-      <FailureCallout failure={token.problem} />
+      <FailureCallout
+        failure={
+          token.problem && udevRule
+            ? { ...token.problem, hint: 'Add a udev rule for it with this command, then plug it in again.' }
+            : token.problem
+        }
+      />
       {udevRule && (
         <CopyBlock
           label="Command that adds the udev rule"

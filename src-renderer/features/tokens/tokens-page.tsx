@@ -16,14 +16,14 @@ import { openEnrol } from './enrol-wizard.tsx';
 import { useTokens } from './plugged.ts';
 import { useTokensPage } from './store.ts';
 import { TeamTab } from './team-tab.tsx';
-import { pinText, TokenDetail } from './token-detail.tsx';
+import { pinText, TokenDetail, toneOf } from './token-detail.tsx';
 
-function TokenRow({ name, state, problem, virtual }: TokenView): ReactNode {
-  const troubled = problem !== undefined || state?.triesLeft === 0;
+function TokenRow(token: TokenView): ReactNode {
+  const { name, state, problem, virtual } = token;
   return (
     <ListRow
       icon={Usb}
-      tone={troubled ? 'danger' : 'accent'}
+      tone={toneOf(token)}
       title={visibleText(name)}
       note={state ? pinText(state) : problem ? 'Can’t be opened' : 'In use'}
     >

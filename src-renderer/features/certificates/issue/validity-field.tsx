@@ -1,10 +1,11 @@
 import { type ReactNode, useState } from 'react';
+import { absoluteTime } from '../../../../src-shared/absolute-time.ts';
 import type { Failure } from '../../../../src-shared/errors.ts';
 import { visibleText } from '../../../../src-shared/text.ts';
 import { SelectField, TextField } from '../../../ui/field.tsx';
 import { Facts } from '../../../ui/layout.tsx';
 import { failureText } from '../../../ui/status.tsx';
-import { absoluteTime, pickerText } from '../../../ui/time.tsx';
+import { pickerText } from '../../../ui/time.tsx';
 import { FOREVER } from '../certificate-facts.tsx';
 
 const PRESETS = [

@@ -111,6 +111,7 @@ function Quirks({
 /** Keys that are dropped or pasted on the editor are for its file, and not for the Inspector. */
 function takingKeys(source: string): HTMLAttributes<HTMLElement> {
   return {
+    onDragEnter: (event) => event.preventDefault(),
     onDragOver: (event) => event.preventDefault(),
     onDrop(event) {
       event.preventDefault();

@@ -6,7 +6,7 @@ import type {
   AuthorizedRow,
   LineFinding,
 } from '../../../../src-shared/contract/authorized-keys.ts';
-import { visibleText } from '../../../../src-shared/text.ts';
+import { listTitles, visibleText } from '../../../../src-shared/text.ts';
 import { Button, IconButton } from '../../../ui/button.tsx';
 import { CopyBlock, CopyValue } from '../../../ui/copy.tsx';
 import { Detail, DetailHeader, Facts, Section } from '../../../ui/layout.tsx';
@@ -55,7 +55,7 @@ function optionFacts(options: KeyOptions, expires: bigint | undefined): [string,
     ['Runs', code(options.command) || 'Any command'],
     [
       'May use',
-      permitted.map((name) => PERMISSION_TITLES[name]).join(', ') || 'No terminal, and no forwarding',
+      listTitles(permitted.map((name) => PERMISSION_TITLES[name])) || 'No terminal, and no forwarding',
     ],
     ['Forwards to', code(options.permitOpen)],
     ['Listens on', code(options.permitListen)],

@@ -1,0 +1,34 @@
+import { mkdirSync } from 'node:fs';
+import { scratch } from '../support/scratch.ts';
+import { checkScreen, expect, test } from '../support/window-test.ts';
+
+const PLACES: [page: string, tab: string | undefined, file: string][] = [
+  ['Overview', undefined, 'ledger.sqlite'],
+  ['Keys', undefined, 'cut-short'],
+  ['Security keys', 'Team', 'ledger.sqlite'],
+  ['Security keys', 'Attestation', 'attestation-roots.json'],
+  ['Certificates', undefined, 'ledger.sqlite'],
+  ['Revocation', undefined, 'revocation.json'],
+  ['Known hosts', undefined, 'known_hosts'],
+  ['Signatures', 'Allowed signers', 'allowed_signers'],
+  ['Server', 'Who can log in', 'authorized_keys'],
+  ['Server', 'Moduli', 'moduli-job.json'],
+  ['Activity', undefined, 'activity.json'],
+];
+
+test('a page whose file can’t be read names it', async ({ launch, home, ssh }) => {
+  const data = scratch(home.at('data'));
+  for (const [, , file] of PLACES) if (file.includes('.')) data.write(file, 'damaged '.repeat(600));
+  ssh.write('cut-short', '-----BEGIN OPENSSH PRIVATE KEY-----\nAAAA\n-----END OPENSSH PRIVATE KEY-----\n');
+  for (const file of ['known_hosts', 'allowed_signers', 'authorized_keys']) mkdirSync(ssh.at(file));
+  const app = await launch({ start: 'Overview' });
+  const { page } = app;
+  await expect(page.getByText('can’t tell whether every revocation is saved')).toBeVisible();
+
+  for (const [title, tab, file] of PLACES) {
+    await app.goTo(title);
+    if (tab) await page.getByRole('tab', { name: tab }).click();
+    await expect(page.locator('main').getByRole('alert').filter({ hasText: file }).first()).toBeVisible();
+    await checkScreen(app, `failing-${tab ?? title}`);
+  }
+});

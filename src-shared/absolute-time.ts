@@ -1,0 +1,13 @@
+/** The last second that a `Date` can hold. A 64-bit time can be far beyond it. */
+const LAST_SECOND = 8_640_000_000_000n;
+
+/** A moment, given in seconds since 1970, as the window writes it. */
+export function absoluteTime(seconds: bigint, timeZone?: 'UTC'): string {
+  if (seconds > LAST_SECOND) return `${seconds} seconds after 1970`;
+  const text = new Date(Number(seconds) * 1000).toLocaleString(undefined, {
+    dateStyle: 'medium',
+    timeStyle: 'short',
+    timeZone,
+  });
+  return timeZone ? `${text} UTC` : text;
+}
