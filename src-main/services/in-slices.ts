@@ -30,3 +30,24 @@ export async function inSlices<Result>(work: Generator<void, Result>): Promise<R
     if (pause) await pause;
   }
 }
+
+export async function mapInSlices<Item, Result>(
+  items: readonly Item[],
+  convert: (item: Item, index: number) => Result,
+): Promise<Result[]> {
+  const pace = pacer();
+  const results: Result[] = [];
+  for (const [index, item] of items.entries()) {
+    results.push(convert(item, index));
+    const pause = pace();
+    if (pause) await pause;
+  }
+  return results;
+}
+
+/** A message to or from a worker is copied in one turn, so a long list goes in several. */
+export function batchesOf<Item>(items: readonly Item[], size = 250): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}

@@ -8,6 +8,7 @@ import { PUBLIC_MODE } from '../../storage/changes.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { Occupant, RemakeableFile } from '../../storage/remakeable-files.ts';
 import type { AppContext } from '../app-context.ts';
+import { batchesOf } from '../in-slices.ts';
 import { filesWorker } from './files-worker.ts';
 
 /** Up to this many files go through the usual writer, which keeps a backup of each that it replaces. */
@@ -70,7 +71,9 @@ export async function writeCertificateFiles(
     return;
   }
   try {
-    await context.workers.run(filesWorker, 'writeFiles', files);
+    await context.workers.use(filesWorker, async (worker) => {
+      for (const batch of batchesOf(files)) await worker.call('writeFiles', batch);
+    });
   } finally {
     context.inventory.refresh();
     context.changed('written');

@@ -10,14 +10,14 @@ import { toSeconds } from '../../core/time.ts';
 import type { CertificateRecord } from '../../storage/ledger/records.ts';
 import type { Occupant } from '../../storage/remakeable-files.ts';
 import type { AppContext } from '../app-context.ts';
-import { inSlices } from '../in-slices.ts';
+import { batchesOf, inSlices, mapInSlices } from '../in-slices.ts';
 import { authorityName, recordName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 import { signingConfirmation } from '../signers/open-signer.ts';
 import { type Authority, listAuthorities, requireSource } from './authorities.ts';
 import { certificateIn, type Destination, plannedFile, survey } from './certificate-files.ts';
 import { describeMoment, MAX_SUMMARISED, replacementWarnings, summarise } from './issue-review.ts';
-import { findCertificates } from './ledger.ts';
+import { askLedger, findCertificates } from './ledger.ts';
 import { requireEligible } from './policy.ts';
 import {
   type Batch,
@@ -123,9 +123,9 @@ function* groupsOf(
   return groups;
 }
 
-function endOf(context: AppContext, items: readonly BatchItem[]): string {
+async function endOf(context: AppContext, items: readonly BatchItem[]): Promise<string> {
   const now = toSeconds(context.now());
-  const ends = items.map(({ validity }) => validity(now).validBefore);
+  const ends = await mapInSlices(items, ({ validity }) => validity(now).validBefore);
   const last = ends.reduce(max);
   return `${last === FOREVER ? 'Forever' : describeMoment(last)}${ends.reduce(min) === last ? '' : ', at the latest'}`;
 }
@@ -133,7 +133,8 @@ function endOf(context: AppContext, items: readonly BatchItem[]): string {
 async function selected(context: AppContext, selection: Selection): Promise<CertificateRecord[]> {
   const query =
     'records' in selection ? { ids: selection.records } : { ...selection.filter, renewable: true };
-  const { total, rows } = await findCertificates(context, { ...query, limit: MAX_BATCH });
+  const now = toSeconds(context.now());
+  const { total, rows } = await askLedger(context, 'listCertificates', { ...query, limit: MAX_BATCH, now });
   if (total === 0)
     throw new KeywrightError(
       'not-found',
@@ -146,14 +147,17 @@ async function selected(context: AppContext, selection: Selection): Promise<Cert
       `That is over ${plural(MAX_BATCH, 'certificate')}.`,
       'Narrow the search.',
     );
-  const revoked = rows.find(({ state }) => state === 'revoked');
+  const records: CertificateRecord[] = [];
+  for (const ids of batchesOf(rows.map(({ id }) => id)))
+    records.push(...(await findCertificates(context, { ids })).rows);
+  const revoked = records.find(({ state }) => state === 'revoked');
   if (revoked)
     throw new KeywrightError(
       'not-allowed',
       `The certificate of ${revoked.identity} is revoked, so it can’t be renewed.`,
       'Nothing was issued.',
     ).naming(recordName(revoked));
-  return rows;
+  return records;
 }
 
 async function batchFor(context: AppContext, authority: Authority, items: BatchItem[]): Promise<Batch> {
@@ -163,7 +167,7 @@ async function batchFor(context: AppContext, authority: Authority, items: BatchI
     authority,
     source,
     items,
-    purpose: batchPurpose(items, [`Valid until: ${endOf(context, items)}`]),
+    purpose: batchPurpose(items, [`Valid until: ${await endOf(context, items)}`]),
   };
 }
 
@@ -230,7 +234,7 @@ export async function planResigning(
         firstOfEachIdentity(records).map(recordName),
       ],
       ['Principals', summarise(items.flatMap(({ principals }) => principals))],
-      ['Valid until', endOf(context, items)],
+      ['Valid until', await endOf(context, items)],
       ['Options', 'As before'],
     ],
     files: items.flatMap(({ destination, identity }) =>

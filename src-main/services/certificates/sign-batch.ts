@@ -10,7 +10,7 @@ import { sameKey } from '../../core/keys/public-key.ts';
 import type { Signer } from '../../core/keys/signer.ts';
 import { toSeconds } from '../../core/time.ts';
 import type { AppContext } from '../app-context.ts';
-import { pacer } from '../in-slices.ts';
+import { mapInSlices, pacer } from '../in-slices.ts';
 import { authorityName } from '../names.ts';
 import { openSigner, type SignerSource, type SigningPurpose } from '../signers/open-signer.ts';
 import type { Authority } from './authorities.ts';
@@ -93,7 +93,8 @@ async function signAll(
   // Something may have been revoked since the review.
   await requireEligible(context, authority, items);
   const first = await askLedger(context, 'reserveSerials', { id: authority.id, count: items.length });
-  const bodies = items.map(
+  const bodies = await mapInSlices(
+    items,
     ({ key, kind, identity, principals, criticalOptions, extensions, validity }, index) => ({
       key,
       kind,
@@ -128,12 +129,17 @@ export async function signBatch(context: AppContext, job: Job, batch: Batch): Pr
   const recordedAt = toSeconds(context.now());
   const certificates = await signAll(context, job, batch, signer, recordedAt).finally(() => signer.close());
 
-  const entries = certificates.map(({ blob }, index) => {
+  // Each blob lies in a pool with five times its size of scraps, all of which a message to the worker would copy.
+  const packed = Buffer.concat(certificates.map(({ blob }) => blob));
+  let end = 0;
+  const entries = await mapInSlices(certificates, ({ blob: { length } }, index) => {
+    end += length;
+    const blob = packed.subarray(end - length, end);
     const { comment = '', destination } = items[index] ?? {};
     return { blob, comment, path: destination?.path, origin: 'issued' as const, recordedAt };
   });
   const ids = await changeLedger(context, 'recordCertificates', entries);
-  const issued = certificates.map((certificate, index) => ({
+  const issued = await mapInSlices(certificates, (certificate, index) => ({
     id: ids[index] ?? '',
     certificate,
     content: formatPublicFile(

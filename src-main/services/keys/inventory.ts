@@ -5,13 +5,10 @@ import { sweepSiblings } from '../../storage/sibling.ts';
 import { FolderWatcher } from '../../storage/watch.ts';
 import type * as KeyScan from '../../workers/key-scan.worker.ts';
 import type { WorkerHandle, WorkerSpec, Workers } from '../../workers/workers.ts';
-import { inSlices, pacer } from '../in-slices.ts';
+import { batchesOf, inSlices, pacer } from '../in-slices.ts';
 import { groupKeyFiles, type KeyEntry } from './key-entry.ts';
 
 const keyScan: WorkerSpec<typeof KeyScan> = { name: 'key-scan', isolation: 'thread', lingers: true };
-
-/** Main parses a batch's facts in one turn. */
-const BATCH = 250;
 
 export interface InventoryState {
   entries: KeyEntry[];
@@ -130,9 +127,7 @@ export class Inventory {
 
     const { known, stale, lostKey } = await inSlices(compareFiles(this.#known, paths, stamps));
     let changed = lostKey;
-    const batches = Array.from({ length: Math.ceil(stale.length / BATCH) }, (_, index) =>
-      stale.slice(index * BATCH, (index + 1) * BATCH),
-    );
+    const batches = batchesOf(stale);
     // All are asked for at once, so that the worker goes on while main is busy, as it is while the window opens.
     const replies = await Promise.all(batches.map((batch) => worker.call('describeAsJson', batch)));
     const pace = pacer();
