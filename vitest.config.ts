@@ -1,5 +1,8 @@
 import { defineConfig } from 'vitest/config';
 
+/** Test files share their workers and loaded modules, but for these, which replace some. */
+const MOCKING = ['src-main/services/on-windows.test.ts', 'src-main/services/tokens/faults.test.ts'];
+
 export default defineConfig({
   test: {
     // Generous, since these only catch a hang: speed is measured by `npm run bench`.
@@ -8,8 +11,10 @@ export default defineConfig({
     globalSetup: 'e2e/support/global-setup.ts',
     reporters: 'dot',
     maxWorkers: '100%',
+    isolate: false,
     projects: [
-      { extends: true, test: { name: 'unit', include: ['src-*/**/*.test.ts'] } },
+      { extends: true, test: { name: 'unit', include: ['src-*/**/*.test.ts'], exclude: MOCKING } },
+      { extends: true, test: { name: 'unit-mocking', include: MOCKING, isolate: true } },
       { extends: true, test: { name: 'interop', include: ['e2e/interop/**/*.test.ts'] } },
       {
         extends: true,

@@ -48,10 +48,10 @@ const stages: Record<string, () => boolean> = {
       ...extra,
     ),
   unused: () => node(tool('knip/bin/knip.js'), ...extra),
-  unit: () => node(...vitest('unit')),
+  unit: () => node(...vitest('unit*')),
   // Electron's crypto is BoringSSL and Node's is OpenSSL. The core has to work on both.
   'unit-electron': () =>
-    run(electron.binary, vitest('unit'), { env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' } }),
+    run(electron.binary, vitest('unit*'), { env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' } }),
   interop: () => node(...vitest('interop')),
   window: () => playwright(),
 };

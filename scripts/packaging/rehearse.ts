@@ -12,6 +12,12 @@ const REHEARSALS: Readonly<Record<string, string[]>> = {
   'print-public': ['-y', '-f', 'key'],
   fingerprint: ['-l', '-f', 'key.pub'],
   signatures: ['-Y', 'sign', '-n', 'file', '-f', 'key', 'key.pub'],
+  'change-passphrase': ['-p', '-P', '', '-N', '', '-f', 'key'],
+  'export-key': ['-e', '-f', 'key.pub'],
+  'sign-certificates': ['-s', 'key', '-I', 'id', '-n', 'me', 'key.pub'],
+  'show-certificates': ['-L', '-f', 'key-cert.pub'],
+  'make-krl': ['-k', '-f', 'krl'],
+  'query-krl': ['-Q', '-f', 'krl', 'key-cert.pub'],
   'known-hosts': ['-H', '-f', 'hosts'],
 };
 
