@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { rmSync, writeFileSync } from 'node:fs';
 import { type App, launchApp } from '../../e2e/support/app.ts';
-import { adoptAuthority, ask, issueFor, planAndApply } from '../../e2e/support/certificates.ts';
+import { adoptAuthority, issueFor, planAndApply } from '../../e2e/support/certificates.ts';
 import { makeKey, ok, sshKeygen } from '../../e2e/support/programs.ts';
 import { type Scratch, scratch } from '../../e2e/support/scratch.ts';
 import { parseOptionWords } from '../../src-main/core/certificates/options.ts';
@@ -142,38 +142,55 @@ function timeOpening({ page }: App): Promise<number> {
   }, IN_LEDGER);
 }
 
+/** The request that the list makes, timed inside the page. */
+function timeSearch({ page }: App, filter: object): Promise<number> {
+  return page.evaluate(
+    async (input) => {
+      const start = performance.now();
+      const { value } = await window.keywright.requests['certificates.list'](input, crypto.randomUUID());
+      if (!value?.total) throw new Error('Nothing was found.');
+      return performance.now() - start;
+    },
+    { filter, offset: 0, limit: 200 },
+  );
+}
+
 async function largeLedger(): Promise<Figure[]> {
   const home = scratch();
   await fillLedger(home);
-  const openings: number[] = [];
-  const figures: Figure[] = [];
-  const app = await launchApp({ home });
-  try {
-    for (let run = 0; run < 4; run++) {
-      await app.goTo('Keys');
+  const reopen = async (app: App): Promise<number> => {
+    await app.goTo('Keys');
+    await app.page.waitForTimeout(1000);
+    return timeOpening(app);
+  };
+  const measures: Record<string, (app: App) => Promise<number>> = {
+    'open a ledger of 100,000, the first time': reopen,
+    'open it again': reopen,
+    async 'search it for one person'(app) {
+      // The page has just asked for its detail and its counts.
       await app.page.waitForTimeout(1000);
-      openings.push(await timeOpening(app));
+      return timeSearch(app, { search: 'person4242@' });
+    },
+    'search it for a team': (app) => timeSearch(app, { search: 'team7' }),
+    'search it for what expires soon': (app) => timeSearch(app, { state: 'expiring' }),
+  };
+  const launches: number[][] = [];
+  for (let run = 0; run < 7; run++) {
+    const app = await launchApp({ home });
+    const times: number[] = [];
+    try {
+      for (const measure of Object.values(measures)) times.push(await measure(app));
+    } finally {
+      await app.electron.close();
     }
-    const filters = {
-      'one person': { search: 'person4242@' },
-      'a team': { search: 'team7' },
-      'what expires soon': { state: 'expiring' },
-    };
-    for (const [name, filter] of Object.entries(filters)) {
-      const value = await medianTime(5, async () => {
-        if ((await ask(app, 'certificates.list', { filter, offset: 0, limit: 300 })).total === 0)
-          throw new Error('Nothing was found.');
-      });
-      figures.push({ title: `search 100,000 certificates for ${name}`, value, unit: 'ms', limit: 100 });
-    }
-  } finally {
-    await app.electron.close();
+    launches.push(times);
   }
-  return [
-    { title: 'open a ledger of 100,000, the first time', value: openings[0], unit: 'ms', limit: 100 },
-    { title: 'open a ledger of 100,000 again', value: median(openings.slice(1)), unit: 'ms', limit: 100 },
-    ...figures,
-  ];
+  return Object.keys(measures).map((title, index) => ({
+    title,
+    value: median(launches.map((times) => times[index])),
+    unit: 'ms',
+    limit: 100,
+  }));
 }
 
 export const benchmarks: Benchmark[] = [

@@ -29,8 +29,10 @@ export interface RowsInView {
 /** Which of a list's equally tall rows need to exist, and where. The cost is the same for any number of them. */
 export function useRowsInView({ count, rowHeight, headerHeight }: Layout): RowsInView {
   const [scroller, attach] = useState<HTMLElement | null>(null);
-  // Until the scroller has been laid out. Measuring it at once would lay the page out twice.
-  const [view, setView] = useState({ top: 0, height: innerHeight });
+  const [measured, setView] = useState<{ top: number; height: number }>();
+  // Measuring at once would lay the page out twice, so the first rows are as many as could be seen.
+  const view = measured ?? { top: 0, height: innerHeight };
+  const spare = measured ? SPARE_ROWS : 0;
   const fullHeight = count * rowHeight;
   const height = Math.min(fullHeight, MAX_HEIGHT);
   const isScaled = height < fullHeight;
@@ -42,7 +44,7 @@ export function useRowsInView({ count, rowHeight, headerHeight }: Layout): RowsI
       // Unscaled rows stay where they are, so scrolling within one row changes nothing.
       const top = isScaled ? scrollTop : scrollTop - (scrollTop % rowHeight);
       const seen = { top, height: clientHeight - headerHeight };
-      setView((old) => (old.top === seen.top && old.height === seen.height ? old : seen));
+      setView((old) => (old?.top === seen.top && old.height === seen.height ? old : seen));
     };
     const measureBeforePaint = (): void => flushSync(measure);
     const observer = new ResizeObserver(measure);
@@ -58,8 +60,8 @@ export function useRowsInView({ count, rowHeight, headerHeight }: Layout): RowsI
   // The list may just have become shorter than where the view is.
   const top = Math.max(0, Math.min(view.top, height - view.height));
   const shift = Math.round(top * scale - top);
-  const first = Math.max(0, Math.floor((top * scale) / rowHeight) - SPARE_ROWS);
-  const end = Math.min(count, Math.ceil((top * scale + view.height) / rowHeight) + SPARE_ROWS);
+  const first = Math.max(0, Math.floor((top * scale) / rowHeight) - spare);
+  const end = Math.min(count, Math.ceil((top * scale + view.height) / rowHeight) + spare);
   return {
     attach,
     height,

@@ -36,7 +36,7 @@ const STATE = `CASE
   WHEN valid_before <= ?1 THEN 'expired'
   WHEN valid_after > ?1 THEN 'pending'
   WHEN renewed THEN 'renewed'
-  WHEN valid_before <= ?2 AND (valid_before - ?1) * 3 <= valid_before - valid_after THEN 'expiring'
+  WHEN valid_before <= ?2 AND 2 * valid_before + valid_after <= 3 * ?1 THEN 'expiring'
   ELSE 'valid' END`;
 
 /** Every statement must mention the values that it is given. */
@@ -68,6 +68,8 @@ function conditions(query: TimedQuery): { where: string; values: Value[] } {
       add(word, (slot) => `(instr(fingerprint, ${slot}) OR instr(authority, ${slot}))`);
     else add(word.toLowerCase(), (slot) => `instr(search, ${slot})`);
   }
+  // `STATE` says this too, but most rows need go no further.
+  if (query.state === 'expiring') parts.push('valid_before BETWEEN ?1 AND ?2');
   if (query.state === 'current') parts.push(`${STATE} IN ('valid', 'expiring', 'renewed')`);
   else add(query.state, (slot) => `${STATE} = ${slot}`);
   if (query.unexpired) parts.push('valid_before > ?1');
