@@ -168,4 +168,18 @@ test('SSHFP records are ssh-keygen’s, and pasted ones are told apart', async (
   await checkScreen(app, 'sshfp');
   await page.getByLabel('Form').selectOption('generic');
   await expect(records).toHaveText(await recordsOf(key, '-g'));
+
+  await page.getByRole('tab', { name: 'SSHFP' }).focus();
+  for (const [press, name] of [
+    ['ArrowRight', 'Moduli'],
+    ['ArrowRight', 'Host keys'],
+    ['ArrowLeft', 'Moduli'],
+    ['Home', 'Host keys'],
+    ['End', 'Moduli'],
+  ]) {
+    await page.keyboard.press(press);
+    await expect(page.getByRole('tab', { name, selected: true })).toBeFocused();
+    await expect(page.getByRole('tabpanel', { name })).toBeVisible();
+  }
+  await checkScreen(app, 'tab-focus');
 });

@@ -49,6 +49,7 @@ export type ListRow =
       title: string;
       /** Whose it is, where that is known. */
       note: string;
+      names: Name[];
       entry: ListEntry;
       group: string;
       /** The CA's, under a CA. */

@@ -12,7 +12,8 @@ import {
   type Rewritten,
   removeAll,
 } from '../../core/known-hosts/whole-file.ts';
-import { LineFile, toLineText } from '../../core/text/line-file.ts';
+import { asByteText } from '../../core/text/clean-text.ts';
+import { LineFile } from '../../core/text/line-file.ts';
 import { type Content, type FileChange, PUBLIC_MODE } from '../../storage/changes.ts';
 import { atPath, fileChanged } from '../../storage/io-errors.ts';
 import { readSnapshot } from '../../storage/read-file.ts';
@@ -58,7 +59,7 @@ async function fingerprintShower(flags: Flags, host: string): Promise<Show> {
       return undefined;
     const comment = held.comment.length > 0 ? ` ${printable(held.comment)}` : '';
     const art = flags.has('v') ? `${randomart(held.key, hash, keyLabel(held))}\n` : '';
-    return toLineText(
+    return asByteText(
       `${printable(host)} ${keyLabel(held)} ${fingerprint(held.key, hash)}${comment}\n${art}`,
     );
   };
@@ -75,7 +76,7 @@ function lineShower(flags: Flags): Show {
 async function find(flags: Flags, path: string, host: string): Promise<number> {
   const show = flags.has('l') ? await fingerprintShower(flags, host) : lineShower(flags);
   const { bytes } = await readSnapshot(path, MAX_KNOWN_HOSTS_BYTES);
-  const name = toLineText(host);
+  const name = asByteText(host);
   const output: Buffer[] = [];
   for (const found of findIn(path, bytes, name)) {
     const { marker } = found.entry;
@@ -156,7 +157,7 @@ async function remove(command: Command, path: string, host: string): Promise<num
   const result = await rewriteFile(
     command,
     path,
-    (bytes) => removeAll(bytes, toLineText(host)),
+    (bytes) => removeAll(bytes, asByteText(host)),
     ({ removed }) => removed.length > 0,
   );
   if (!command.flags.has('q'))

@@ -7,7 +7,8 @@ import {
 } from '../../../src-shared/authorized-key-rules.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { parseNetwork } from '../addresses.ts';
-import { fromLineText, toLineText } from '../text/line-file.ts';
+import { asByteText } from '../text/clean-text.ts';
+import { fromLineText } from '../text/line-file.ts';
 import { parseAbsoluteTime } from '../time.ts';
 import { type LineOption, shownOptionName } from './option-list.ts';
 
@@ -95,7 +96,7 @@ export function writeKeyOptions(options: KeyOptions, before: readonly LineOption
   const kept = new Map(before.map(({ value = '' }) => [fromLineText(value), value]));
   const valued = (name: string, text: string): LineOption => ({
     name,
-    value: kept.get(text) ?? toLineText(text),
+    value: kept.get(text) ?? asByteText(text),
   });
   const { restrict, permitted } = options;
   const flags = [

@@ -3,7 +3,7 @@ import { fingerprintsIn, knownName, parseEndpoint } from '../../../src-shared/ho
 import { digest } from '../digest.ts';
 import { formatFingerprint } from '../keys/fingerprint.ts';
 import { foldCase, matchPatternList } from '../patterns.ts';
-import { toLineText } from '../text/line-file.ts';
+import { asByteText } from '../text/clean-text.ts';
 import { unhash } from './hashed-name.ts';
 import { BLOCK_ROWS, type HostIndex, type Steps } from './host-index.ts';
 import { isPattern, parseHostLine, splitKey } from './line.ts';
@@ -47,7 +47,7 @@ function* byFingerprint({ file, rows }: HostIndex, prefix: string): Steps<Search
 /** The names that `ssh` would look up. Where a host has no entry for its port, it accepts one without a port. */
 export function wantedNames({ text, resolved }: HostQuery): string[] {
   const endpoint = parseEndpoint(text);
-  const typed = endpoint ? [knownName(endpoint), endpoint.host] : [foldCase(toLineText(text))];
+  const typed = endpoint ? [knownName(endpoint), endpoint.host] : [foldCase(asByteText(text))];
   return [...new Set([...typed, resolved ?? []].flat())];
 }
 
@@ -64,7 +64,7 @@ class NameSearch {
 
   constructor(index: HostIndex, query: HostQuery) {
     this.#index = index;
-    this.#term = foldCase(toLineText(query.text));
+    this.#term = foldCase(asByteText(query.text));
     this.#wanted = wantedNames(query);
     const alike = query.names.filter((name) => name.includes(this.#term)).sort((a, b) => a.length - b.length);
     const affordable = Math.floor(GUESS_BUDGET / Math.max(index.summary.hashed, 1));

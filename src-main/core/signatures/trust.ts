@@ -3,7 +3,8 @@ import { type KeyOrCertificate, wireBlob } from '../certificates/certificate.ts'
 import { type CertificateFault, certificateFaults, FAULT_PHRASES } from '../certificates/check.ts';
 import { sameKey } from '../keys/public-key.ts';
 import { isOverlong, matchesPattern, matchPatternList } from '../patterns.ts';
-import { fromLineText, toLineText } from '../text/line-file.ts';
+import { asByteText } from '../text/clean-text.ts';
+import { fromLineText } from '../text/line-file.ts';
 import { formatUtcTime } from '../time.ts';
 import type { AllowedSigner, SignerLine } from './allowed-signers.ts';
 
@@ -72,7 +73,7 @@ function namespaceRefusal({ namespaces }: AllowedSigner, namespace: string): Ref
 }
 
 function certifiedNames({ certificate }: KeyOrCertificate): string[] {
-  return certificate?.principals.map(toLineText) ?? [];
+  return certificate?.principals.map(asByteText) ?? [];
 }
 
 /** The names under which a line would take the key. A pattern stands for itself, as it does when git asks. */

@@ -2,7 +2,8 @@
 import { LineType, parse } from 'ssh-config';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { hasControls } from '../../../src-shared/text.ts';
-import { fromLineText, toLineText } from '../text/line-file.ts';
+import { asByteText } from '../text/clean-text.ts';
+import { fromLineText } from '../text/line-file.ts';
 
 export interface Word {
   /** Unquoted, and decoded from UTF-8. */
@@ -75,5 +76,5 @@ function lastInk(line: string): number {
 export function quoteWord(value: string): string {
   if (hasControls(value))
     throw new KeywrightError('bad-input', 'A value in ssh’s config can’t hold a control character.');
-  return toLineText(/^[^\s"'\\#=]+$/.test(value) ? value : `"${value.replace(/["\\]/g, '\\$&')}"`);
+  return asByteText(/^[^\s"'\\#=]+$/.test(value) ? value : `"${value.replace(/["\\]/g, '\\$&')}"`);
 }

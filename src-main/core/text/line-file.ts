@@ -3,7 +3,7 @@
 //   const edits = new LineFile(bytes).plan({ replace: [[7, []]], append: [line] });
 //   const change = { action: 'edit', path, mode, limit, edit: (fresh) => applyLineEdits(fresh, edits) };
 //
-// All text here has one character for each byte, as `cleanText` gives it. See `toLineText` and `fromLineText`.
+// All text here has one character for each byte, as `cleanText` gives it. See `asByteText` and `fromLineText`.
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { ByteSink } from './byte-sink.ts';
 import {
@@ -39,11 +39,6 @@ export interface LineEdits {
   /** The target is copy `copy` (from 0) of the `copies` lines that read `text`. */
   replace: (Line & { copy: number; copies: number; lines: readonly string[] })[];
   append: readonly string[];
-}
-
-/** What the user typed, as the text of a line. */
-export function toLineText(typed: string): string {
-  return Buffer.from(typed).toString('latin1');
 }
 
 /** Part of a line, for showing. */

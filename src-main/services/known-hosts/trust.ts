@@ -8,7 +8,7 @@ import { formatKey, parsePublicLine } from '../../core/key-files/public-line.ts'
 import { isHashed } from '../../core/known-hosts/hashed-name.ts';
 import { entryFor, type Offer } from '../../core/known-hosts/offers.ts';
 import { keyView } from '../../core/known-hosts/row.ts';
-import { toLineText } from '../../core/text/line-file.ts';
+import { asByteText } from '../../core/text/clean-text.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
 import type { Confirmation } from '../context.ts';
@@ -140,7 +140,7 @@ export async function planAuthority(
     marker: 'cert-authority',
     hosts: splitHostPatterns(request.hosts).join(),
   };
-  const rest = `${formatKey(offer)} ${toLineText(visibleText(request.comment))}`.trimEnd();
+  const rest = `${formatKey(offer)} ${asByteText(visibleText(request.comment))}`.trimEnd();
   const edit = await hostsEdit(context, job, path, {
     kind: 'change',
     add: [{ ...entryFor(offer, offer.hosts), rest }],

@@ -18,13 +18,8 @@ import {
   parseSignerLine,
 } from '../../core/signatures/allowed-signers.ts';
 import { lineChecksum } from '../../core/signatures/views.ts';
-import {
-  applyLineEdits,
-  fromLineText,
-  type LineChanges,
-  LineFile,
-  toLineText,
-} from '../../core/text/line-file.ts';
+import { asByteText } from '../../core/text/clean-text.ts';
+import { applyLineEdits, fromLineText, type LineChanges, LineFile } from '../../core/text/line-file.ts';
 import { toSeconds } from '../../core/time.ts';
 import { type EditChange, PUBLIC_MODE } from '../../storage/changes.ts';
 import { fileChanged, ignoreMissing } from '../../storage/io-errors.ts';
@@ -89,7 +84,7 @@ function signerOf(request: Input<'signatures.planTrust'>): AllowedSigner {
   if (!entry) throw new KeywrightError('bad-input', 'That is not a public key.');
   if (authority && entry.certificate)
     throw new KeywrightError('bad-input', 'A certificate can’t be a CA.', 'Use the CA’s own public key.');
-  const list = (text: string): string => toLineText(splitList(text).join(','));
+  const list = (text: string): string => asByteText(splitList(text).join(','));
   const [principals, namespaces] = [list(request.principals), list(request.namespaces) || undefined];
   return {
     entry,
@@ -98,7 +93,7 @@ function signerOf(request: Input<'signatures.planTrust'>): AllowedSigner {
     namespaces,
     validAfter,
     validBefore,
-    comment: toLineText(request.comment.trim()),
+    comment: asByteText(request.comment.trim()),
   };
 }
 

@@ -9,7 +9,8 @@ import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { sameKey } from '../../core/keys/public-key.ts';
 import { formatSignerLine, linesWithKey } from '../../core/signatures/allowed-signers.ts';
 import { findPrincipals, judgeClaim } from '../../core/signatures/trust.ts';
-import { fromLineText, toLineText } from '../../core/text/line-file.ts';
+import { asByteText } from '../../core/text/clean-text.ts';
+import { fromLineText } from '../../core/text/line-file.ts';
 import { toSeconds } from '../../core/time.ts';
 import { type EditChange, PUBLIC_MODE } from '../../storage/changes.ts';
 import { displayPath } from '../../storage/paths.ts';
@@ -71,7 +72,7 @@ async function trustChange(
 ): Promise<{ line: string; change: EditChange } | undefined> {
   const file = await signersFileAt(path);
   const lines = linesWithKey(file, key);
-  const [signer, principal, at] = [{ key }, toLineText(email), toSeconds(context.now())];
+  const [signer, principal, at] = [{ key }, asByteText(email), toSeconds(context.now())];
   const ruling = judgeClaim(lines, { signer, principal, namespace: NAMESPACE, at });
   if (ruling && !ruling.refusal && findPrincipals(lines, signer, at)?.principals.includes(principal))
     return undefined;

@@ -17,7 +17,8 @@ import {
   signsDigest,
 } from '../../core/signatures/sshsig.ts';
 import { signatureView } from '../../core/signatures/views.ts';
-import { fromLineText, toLineText } from '../../core/text/line-file.ts';
+import { asByteText } from '../../core/text/clean-text.ts';
+import { fromLineText } from '../../core/text/line-file.ts';
 import { formatAbsoluteTime, toSeconds } from '../../core/time.ts';
 import { atPath } from '../../storage/io-errors.ts';
 import { displayPath } from '../../storage/paths.ts';
@@ -128,8 +129,8 @@ export async function verifyFile(context: AppContext, job: Job, request: Request
   const at = request.at ?? toSeconds(context.now());
   const claim = {
     signer: wireBlob(read.signer),
-    namespace: toLineText(request.namespace),
-    principal: request.principal ? toLineText(request.principal) : undefined,
+    namespace: asByteText(request.namespace),
+    principal: request.principal ? asByteText(request.principal) : undefined,
     at,
   };
   const good = await signsDigest(read, await digestOf(context, job, request.data, read.hash));

@@ -11,7 +11,7 @@ import {
   keyEntries,
 } from '../../core/krl/krl.ts';
 import { entryText, keyFingerprint } from '../../core/krl/query.ts';
-import { type Directory, namesOf } from './directory.ts';
+import { type Directory, linksOf, namesOf } from './directory.ts';
 
 /** A page can't be taller than about 600,000 rows. A search finds those that are left out. */
 const MAX_GROUP_ROWS = 100_000;
@@ -104,12 +104,14 @@ export function rowsOf(
     for (let index = Math.max(offset - total, 0); index < length && rows.length < limit; index++) {
       const head = heading(group, directory);
       const entry = index === 0 ? undefined : group.at(index - 1);
+      const holders = entry ? directory.holdersOf(entry) : [];
       rows.push(
         entry
           ? {
               id: `${head.id} ${entry.kind} ${entryText(entry)}`,
               title: entryText(entry),
-              note: namesOf(directory.holdersOf(entry)),
+              note: namesOf(holders),
+              names: linksOf(holders),
               entry,
               group: 'authority' in entry ? directory.authorityName(entry.authority) : '',
               fingerprint: head.fingerprint,

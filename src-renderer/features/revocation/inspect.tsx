@@ -47,7 +47,7 @@ export async function inspectKrl(file: FileRef): Promise<ReactNode | undefined> 
                   </strong>
                 )
               }
-              note={visibleText(row.note)}
+              note={<Mentioning text={visibleText(row.note)} names={row.entry && row.names} />}
             />
           ))}
           {rows.total > rows.rows.length && <li className="muted">Open the list to see the rest.</li>}
