@@ -20,11 +20,11 @@ const PAGES = [
   'Activity',
 ];
 
-/** The buttons of the page, other than menus, for which the palette has nothing of that name. */
+/** The buttons of the page, other than menus and tabs, for which the palette has nothing of that name. */
 async function unreachable({ page }: App): Promise<string[]> {
   const stem = (title: string) => title.toLowerCase().replace(/…$/, '');
   const buttons = await page
-    .locator('main button:enabled:not([aria-haspopup])')
+    .locator('main button:enabled:not([aria-haspopup], [role="tab"])')
     .evaluateAll((all) => all.map((button) => button.ariaLabel ?? button.textContent.trim()));
   await page.keyboard.press('ControlOrMeta+k');
   await expect(page.getByLabel('Find a command')).toBeFocused();
