@@ -14,7 +14,8 @@ export default defineConfig({
     isolate: false,
     projects: [
       { extends: true, test: { name: 'unit', include: ['src-*/**/*.test.ts'], exclude: MOCKING } },
-      { extends: true, test: { name: 'unit-mocking', include: MOCKING, isolate: true } },
+      // Projects start in the order of their names, and this one spends its time waiting.
+      { extends: true, test: { name: 'mocking-unit', include: MOCKING, isolate: true } },
       { extends: true, test: { name: 'interop', include: ['e2e/interop/**/*.test.ts'] } },
       {
         extends: true,

@@ -1,4 +1,4 @@
-// Runs every check. `npm test -- STAGE [ARGUMENTS]` runs one, and hands it the arguments, such as a file's name.
+// Runs the checks. `npm test -- STAGE [ARGUMENTS]` runs all of one stage, and hands it the arguments, such as a file's name.
 import { join } from 'node:path';
 import { onOwnDisplay } from './setup/display.ts';
 import { ensureElectron } from './setup/electron.ts';
@@ -36,6 +36,10 @@ const vitest = (project: string): string[] => [
   ...extra,
 ];
 
+/** So that `npm test` stays under ten minutes, sweeps and second scenarios run only when their stage is named. */
+const unlessNamed = (...args: string[]): string[] => (only === undefined ? args : []);
+const THOROUGH_INTEROP = '**/{write-faults,limits,fuzz}.test.ts';
+
 const stages: Record<string, () => boolean> = {
   lint: () => node(tool('@biomejs/biome/bin/biome'), 'ci', '--error-on-warnings', ...extra),
   types: () => node(tool('typescript/bin/tsc'), ...extra),
@@ -48,12 +52,12 @@ const stages: Record<string, () => boolean> = {
       ...extra,
     ),
   unused: () => node(tool('knip/bin/knip.js'), ...extra),
-  unit: () => node(...vitest('unit*')),
+  unit: () => node(...vitest('*unit')),
   // Electron's crypto is BoringSSL and Node's is OpenSSL. The core has to work on both.
   'unit-electron': () =>
-    run(electron.binary, vitest('unit*'), { env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' } }),
-  interop: () => node(...vitest('interop')),
-  window: () => playwright(),
+    run(electron.binary, vitest('*unit'), { env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' } }),
+  interop: () => node(...vitest('interop'), ...unlessNamed('--exclude', THOROUGH_INTEROP)),
+  window: () => playwright(...unlessNamed('--grep-invert', '@thorough')),
 };
 
 /** These package the product, install it, or break things under it, and take minutes, so they run only when named. */

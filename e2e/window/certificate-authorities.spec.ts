@@ -161,7 +161,7 @@ test('a CA is made on a security key, with its warning, and takes a touch for ea
   await expect(app.dialog().getByRole('button', { name: 'Continue' })).toBeVisible();
 });
 
-test('a CA refuses what is revoked or unattested, and is replaced without a lock-out', async ({
+test('a CA refuses what is revoked or unattested, and is replaced without a lock-out @thorough', async ({
   launch,
   ssh,
 }) => {

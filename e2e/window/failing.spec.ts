@@ -16,7 +16,7 @@ const PLACES: [page: string, tab: string | undefined, file: string][] = [
   ['Activity', undefined, 'activity.json'],
 ];
 
-test('a page whose file can’t be read names it', async ({ launch, home, ssh }) => {
+test('a page whose file can’t be read names it @thorough', async ({ launch, home, ssh }) => {
   const data = scratch(home.at('data'));
   for (const [, , file] of PLACES) if (file.includes('.')) data.write(file, 'damaged '.repeat(600));
   ssh.write('cut-short', '-----BEGIN OPENSSH PRIVATE KEY-----\nAAAA\n-----END OPENSSH PRIVATE KEY-----\n');

@@ -7,7 +7,7 @@ import { checkScreen, expect, test } from '../support/window-test.ts';
 import { runCommand } from './palette.ts';
 import { holdToasts } from './toasts.ts';
 
-test('a key, its certificate and its CA lead to one another, and the palette has their actions', async ({
+test('a key, its certificate and its CA lead to one another, and the palette has their actions @thorough', async ({
   launch,
   ssh,
 }) => {

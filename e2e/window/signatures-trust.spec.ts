@@ -152,7 +152,7 @@ test.describe('git', () => {
     expect((await app.confirmations()).at(-1)).toContain('no longer revoked');
   });
 
-  test('is proven with a key that has a passphrase, and with one in the agent', async ({
+  test('is proven with a key that has a passphrase, and with one in the agent @thorough', async ({
     launch,
     home,
     ssh,

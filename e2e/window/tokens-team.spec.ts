@@ -90,7 +90,7 @@ test('a box of tokens is certified by a CA on a token, which wants proof of hard
   ]);
 });
 
-test('an attestation from a USB token is saved, dropped on the window, checked and recorded', async ({
+test('an attestation from a USB token is saved, dropped on the window, checked and recorded @thorough', async ({
   launch,
   ssh,
 }) => {

@@ -101,7 +101,7 @@ test('a new token gets a PIN and a resident key, and stock ssh logs in with it',
   await expect(page.getByRole('region', { name: 'Security key detail' })).toContainText('Blue key');
 });
 
-test('a token that lacks Ed25519, is unplugged, or whose file can’t be written costs nothing', async ({
+test('a token that lacks Ed25519, is unplugged, or whose file can’t be written costs nothing @thorough', async ({
   launch,
   ssh,
 }) => {
