@@ -9,6 +9,7 @@ import {
   lstatSync,
   openSync,
   readFileSync,
+  renameSync,
   rmSync,
   type Stats,
   statSync,
@@ -94,7 +95,16 @@ async function startWriting({ path, content, over }: RemakeableFile, renames: Re
     await rm(sibling).catch(() => undefined);
     return explainIo(path, error);
   };
-  renames.set(resolve(target), rename(sibling, target).catch(abandon));
+  if (existing) {
+    renames.set(resolve(target), rename(sibling, target).catch(abandon));
+    return;
+  }
+  // To a free name it is so quick that the thread pool would only add to it.
+  try {
+    renameSync(sibling, target);
+  } catch (error) {
+    throw await abandon(error);
+  }
 }
 
 /** Every file before the first failure is written. A few after it may be, if it is a rename that fails. */
