@@ -3,6 +3,7 @@ import { setImmediate as yieldToEvents } from 'node:timers/promises';
 
 /** Several such jobs may run at once, and each takes a slice of the same turn. */
 const SLICE_MS = 4;
+const BATCH = 250;
 
 /** Gives a function to await at each step of a loop. It lets other events in whenever a slice is used up. */
 export function pacer(): () => Promise<void> | undefined {
@@ -31,23 +32,24 @@ export async function inSlices<Result>(work: Generator<void, Result>): Promise<R
   }
 }
 
-export async function mapInSlices<Item, Result>(
+export function mapInSlices<Item, Result>(
   items: readonly Item[],
   convert: (item: Item, index: number) => Result,
 ): Promise<Result[]> {
-  const pace = pacer();
-  const results: Result[] = [];
-  for (const [index, item] of items.entries()) {
-    results.push(convert(item, index));
-    const pause = pace();
-    if (pause) await pause;
+  function* converting(): Generator<void, Result[]> {
+    const results: Result[] = [];
+    for (const [index, item] of items.entries()) {
+      results.push(convert(item, index));
+      yield;
+    }
+    return results;
   }
-  return results;
+  return inSlices(converting());
 }
 
 /** A message to or from a worker is copied in one turn, so a long list goes in several. */
-export function batchesOf<Item>(items: readonly Item[], size = 250): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
-    items.slice(index * size, (index + 1) * size),
+export function batchesOf<Item>(items: readonly Item[]): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / BATCH) }, (_, index) =>
+    items.slice(index * BATCH, (index + 1) * BATCH),
   );
 }
