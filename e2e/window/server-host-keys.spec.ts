@@ -7,6 +7,7 @@ import { type Scratch, scratch } from '../support/scratch.ts';
 import { checkScreen, expect, test } from '../support/window-test.ts';
 
 const NAME = 'web.example.com';
+const DROP_IN = 'sshd_config.d/keywright.conf';
 
 const shown = async ({ dialog }: App, label: string) =>
   `${await dialog().getByRole('figure', { name: label, exact: true }).locator('pre').textContent()}\n`;
@@ -56,10 +57,8 @@ test('sshd starts on a prepared folder, and ssh trusts it through the lines show
   expect(await app.confirmations()).toEqual([expect.stringContaining(`as host ${NAME}, 127.0.0.1`)]);
   expect([folder.read('ssh_host_rsa_key'), folder.mode('ssh_host_ecdsa_key')]).toEqual([rsa, 0o600]);
 
-  await server.restart({
-    hostKeys: [],
-    config: (await shown(app, 'Lines for sshd_config')).trim().split('\n'),
-  });
+  expect(folder.read(DROP_IN)).toBe(await shown(app, 'Lines for sshd_config'));
+  await server.restart({ hostKeys: [], config: [folder.read(DROP_IN)] });
   const byKey = server.files.write('by-key', await shown(app, 'Lines for known_hosts'));
   const byAuthority = server.files.write(
     'by-ca',
@@ -123,10 +122,7 @@ test('where it may not write, it writes elsewhere, and its command installs with
   expect([folder.mode('ssh_host_ed25519_key'), folder.mode('ssh_host_ed25519_key.pub')]).toEqual([
     0o600, 0o644,
   ]);
-  const server = await listeningServer({
-    hostKeys: [],
-    config: (await shown(app, 'Lines for sshd_config')).trim().split('\n'),
-  });
+  const server = await listeningServer({ hostKeys: [], config: [folder.read(DROP_IN)] });
   const knownHosts = server.files.write('known', await shown(app, 'Lines for known_hosts'));
   expect(await ok(server.connect({ knownHosts, alias: NAME }))).toBe('in\n');
   await server.stop();

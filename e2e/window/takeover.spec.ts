@@ -4,6 +4,7 @@ import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { dirname } from 'node:path';
 import { requests } from '../../src-shared/contract/index.ts';
+import { adoptAuthority } from '../support/certificates.ts';
 import { HUGE, inputsFor, mentions, replaced } from '../support/hostile-inputs.ts';
 import { lacksKeyPeers, makeKeySamples, openSample } from '../support/key-samples.ts';
 import { PAGE_PASSPHRASE, takeOver } from '../support/takeover.ts';
@@ -173,6 +174,16 @@ test('no chain of requests gets past a native confirmation', async ({ launch, ho
   const chains = {
     'a key then asks only for what the page knows': () => ask('keys.planPassphrase', { key, ...protection }),
     'so does a copy': () => ask('import.plan', { file: outside, folder, name: 'copy', protection }),
+    'letting a CA’s users into a server': async () => {
+      const admit = await adoptAuthority(app, (await ask('signers.list', { search: '' }))[0].name);
+      await ask('server.planPrepare', {
+        names: ['web'],
+        port: 22,
+        place: { folder },
+        types: ['ed25519'],
+        admit,
+      });
+    },
     'deleting for good': () => ask('keys.planDelete', { key, forGood: true }),
     'taking a revocation out': async () => {
       const entry = (await ask('revocation.rows', { list, ...PAGE })).rows.find((row) => row.entry).entry;

@@ -20,9 +20,11 @@ export interface PreparedServer {
   keys: HostKeyView[];
   /** Brings that folder to another machine. */
   copyCommand?: string;
-  /** Present when the new files are not yet where sshd will read them. */
+  /** Present when the new files and settings are not yet where sshd will read them. */
   installCommand?: string;
   sshdConfig: string;
+  /** What is left to the admin, where Keywright wrote the settings itself. */
+  warnings: string[];
   knownHosts: string;
   /** The line that trusts the CA for these names, if the keys were certified. */
   authorityLine?: string;
@@ -62,6 +64,8 @@ const preparation = z.strictObject({
   place: z.union([z.enum(['remote', 'system']), z.strictObject({ folder: id })]),
   types: z.array(z.enum(HOST_KEY_TYPES)).min(1).max(HOST_KEY_TYPES.length),
   certify: z.strictObject({ authority: id, profile: profileSchema }).optional(),
+  /** The CA whose users may log in. */
+  admit: id.optional(),
 });
 export type Preparation = z.infer<typeof preparation>;
 

@@ -1,5 +1,6 @@
-// "Prepare a server": the missing host keys, their certificates, and the lines that go with them.
+// "Prepare a server": the missing host keys, their certificates, sshd's settings, and the lines for its clients.
 import { basename, dirname, join, posix } from 'node:path';
+import type { Fact } from '../../../src-shared/contract/plans.ts';
 import type { Preparation, PreparedServer } from '../../../src-shared/contract/server.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
@@ -14,10 +15,12 @@ import { keyTitle } from '../../core/keys/public-key.ts';
 import type { WriteChange } from '../../storage/changes.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
-import { requireAuthority } from '../certificates/authorities.ts';
+import { type Authority, requireAuthority } from '../certificates/authorities.ts';
 import { checkIssuable, planIssue } from '../certificates/issue.ts';
+import type { Confirmation } from '../context.ts';
 import { certificatePathOf, publicPathOf } from '../keys/key-paths.ts';
-import { describeChange, type Plan } from '../plans/plan.ts';
+import { authorityName } from '../names.ts';
+import { commitWithFolders, describeChange, type Plan } from '../plans/plan.ts';
 import {
   hostKeyName,
   hostKeyPath,
@@ -27,7 +30,8 @@ import {
   SERVER_FOLDER,
 } from './host-keys.ts';
 import { installFilesCommand, mayWriteIn, stagingFolder } from './install.ts';
-import { serverLines } from './server-lines.ts';
+import { type Server, serverLines, settingsOf } from './server-lines.ts';
+import { type Settings, settingsChanges, TRUST_FILE } from './sshd-settings.ts';
 
 interface Folders {
   /** Where sshd will read the keys. */
@@ -110,23 +114,54 @@ function commandsFor(
   { names: [name = ''], port, certify }: Preparation,
   keys: HostKey[],
   { target, work, remote }: Folders,
+  settings: Settings,
 ): Pick<PreparedServer, 'copyCommand' | 'installCommand'> {
   const privateKeys = keys.flatMap(({ path }) => (path && dirname(path) === work ? path : []));
   const certificates = certify ? keys.map(({ type }) => certificatePathOf(hostKeyPath(work, type))) : [];
   const publicFiles = [...privateKeys.map(publicPathOf), ...certificates];
-  if (work === target || publicFiles.length === 0) return {};
+  if (work === target) return {};
   const host = name.includes(':') ? `[${name}]` : name;
   return {
-    copyCommand: remote
-      ? shellCommand('scp', '-rp', port === 22 ? [] : ['-P', `${port}`], work, `${host}:`)
-      : undefined,
+    copyCommand:
+      remote && publicFiles.length > 0
+        ? shellCommand('scp', '-rp', port === 22 ? [] : ['-P', `${port}`], work, `${host}:`)
+        : undefined,
     installCommand: installFilesCommand({
       from: remote ? basename(work) : work,
       to: target,
       privateKeys,
       publicFiles,
+      settings,
     }),
   };
+}
+
+function serverOf(
+  { names, port }: Preparation,
+  keys: HostKey[],
+  { target, remote }: Folders,
+  [certifier, admitted]: (Authority | undefined)[],
+): Server {
+  const inTarget = (file: string): string => (remote ? posix.join : join)(target, file);
+  return {
+    names,
+    port,
+    keys: keys.map(({ key, type }) => ({ key, path: inTarget(hostKeyName(type)) })),
+    authority: certifier?.publicKey,
+    users: admitted && { key: admitted.publicKey, path: inTarget(TRUST_FILE) },
+  };
+}
+
+/** Letting a CA's users in grants trust, so main asks. Where signing asks too, one dialog does for both. */
+function confirmationFor(
+  title: string,
+  signing: Confirmation | undefined,
+  admitted: Authority | undefined,
+  more: string[],
+): Confirmation | undefined {
+  const asked = signing ?? (admitted && { title: `${title}?`, detail: [], action: 'Prepare' });
+  const trust = admitted ? [`Whoever ${admitted.name} (${admitted.id}) certifies can then log in.`] : [];
+  return asked && { ...asked, detail: [...asked.detail, ...trust, ...more] };
 }
 
 /** The new keys are made now, in memory, so that the CA's review can name what it will sign. */
@@ -135,11 +170,13 @@ export async function planPrepare(
   job: Job,
   request: Preparation,
 ): Promise<Plan<PreparedServer>> {
-  const { names, port, certify } = request;
+  const { names, certify, admit } = request;
   const [name = ''] = names;
   if (certify?.profile.kind === 'user')
     throw new KeywrightError('bad-input', 'A host needs a host certificate.');
   if (certify) await checkIssuable(context, certify.authority, certify.profile);
+  const certifier = certify && (await requireAuthority(context, certify.authority));
+  const admitted = admit === undefined ? undefined : await requireAuthority(context, admit);
   const folders = await foldersFor(context, request);
   const keys = await hostKeysFor(context, job, request, folders);
   const orders = keys.map(({ key, type }) => {
@@ -149,13 +186,20 @@ export async function planPrepare(
   // The CA's plan looks at where its files will go.
   if (certify) await context.writer.ensureFolder(folders.work);
   const issue = certify && (await planIssue(context, { ...certify, orders }));
-  const authority = certify && (await requireAuthority(context, certify.authority)).publicKey;
+  const server = serverOf(request, keys, folders, [certifier, admitted]);
+  const settings = settingsOf(server);
+  const inPlace =
+    folders.work === folders.target ? await settingsChanges(folders.target, settings) : undefined;
 
   const title = `Prepare ${name}`;
   const changes = keys.flatMap((key) => key.changes);
   const made = keys.filter((key) => key.changes.length > 0);
   const titlesOf = (some: HostKey[]): string => some.map(({ key }) => keyTitle(key)).join(', ') || 'None';
-  const warnings = [...warningsFor(context, keys, folders), ...(issue?.warnings ?? [])];
+  const warnings = [
+    ...warningsFor(context, keys, folders),
+    ...(issue?.warnings ?? []),
+    ...(inPlace?.warnings ?? []),
+  ];
   const where = `New keys in ${displayPath(context, folders.work)}: ${titlesOf(made)}`;
   const commands = made.map(({ type, path = '' }) =>
     shellCommand('ssh-keygen', '-t', type, '-N', '', '-C', name, '-f', { path: displayPath(context, path) }),
@@ -167,24 +211,24 @@ export async function planPrepare(
       ['New keys', titlesOf(made)],
       ['Kept as they are', titlesOf(keys.filter((key) => !made.includes(key)))],
       ...(issue?.facts?.filter(([label]) => /^(Signed|Valid)/.test(label)) ?? []),
+      ...(admitted
+        ? [['Lets in the users of', admitted.name, [authorityName(admitted)]] satisfies Fact]
+        : []),
     ],
     files: [
       ...(await Promise.all(changes.map((change) => describeChange(context, change)))),
       ...(issue?.files ?? []),
+      ...(await Promise.all(inPlace?.changes.map((change) => describeChange(context, change)) ?? [])),
     ],
     warnings,
     command: [...commands, ...(issue?.command ? [issue.command] : [])].join('\n'),
-    confirmation: issue?.confirmation && {
-      ...issue.confirmation,
-      detail: [...issue.confirmation.detail, where, ...warnings],
-    },
+    confirmation: confirmationFor(title, issue?.confirmation, inPlace && admitted, [where, ...warnings]),
 
     async apply(applying) {
-      if (changes.length > 0) await context.writer.ensureFolder(folders.work);
-      await context.writer.commit(title, changes);
+      await commitWithFolders(context, title, changes);
       await issue?.apply(applying);
-      const inTarget = (file: string): string => (folders.remote ? posix.join : join)(folders.target, file);
-      const served = keys.map(({ key, type }) => ({ key, path: inTarget(hostKeyName(type)) }));
+      // Last, so that the settings never name a file that isn't there.
+      if (inPlace) await commitWithFolders(context, title, inPlace.changes);
       return {
         folder: context.files.grant(
           changes.length > 0 || issue || folders.remote ? folders.work : folders.target,
@@ -196,8 +240,9 @@ export async function planPrepare(
           fingerprint: fingerprint(key),
           made: own.length > 0,
         })),
-        ...commandsFor(request, keys, folders),
-        ...serverLines({ names, port, keys: served, authority }),
+        ...commandsFor(request, keys, folders, settings),
+        ...serverLines(server),
+        warnings: inPlace?.warnings ?? [],
       };
     },
   };

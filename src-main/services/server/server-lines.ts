@@ -5,6 +5,7 @@ import { formatKey } from '../../core/key-files/public-line.ts';
 import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { formatSshfp, sshfpOf } from '../../core/sshfp/records.ts';
 import { certificatePathOf } from '../keys/key-paths.ts';
+import type { Settings } from './sshd-settings.ts';
 
 const DEFAULT_PORT = 22;
 
@@ -14,6 +15,8 @@ export interface Server {
   /** Each with the path at which sshd will find it. */
   keys: { key: PublicKey; path: string }[];
   authority?: PublicKey;
+  /** The CA whose users may log in, and the file in which sshd will find it. */
+  users?: { key: PublicKey; path: string };
 }
 
 function configWord(text: string): string {
@@ -38,21 +41,31 @@ function sshfpLines({ names, keys }: Server): string[] {
   );
 }
 
-export function serverLines(server: Server): Omit<PreparedServer, 'folder' | 'keys'> {
-  const { names, port, keys, authority } = server;
-  const hosts = names.map((name) => (port === DEFAULT_PORT ? name : `[${name}]:${port}`)).join(',');
+function signatureLines(authority: PublicKey | undefined): string[] {
+  return authority?.algorithm.optIn ? [`CASignatureAlgorithms +${authority.algorithm.name}`] : [];
+}
+
+export function settingsOf(server: Server): Settings {
+  const { keys, authority, users } = server;
   return {
-    sshdConfig: [
+    lines: [
       ...keys.map(({ path }) => `HostKey ${configWord(path)}`),
       ...(authority ? keys.map(({ path }) => `HostCertificate ${configWord(certificatePathOf(path))}`) : []),
       ...optInLines(server),
-    ].join('\n'),
+      ...(users ? [`TrustedUserCAKeys ${configWord(users.path)}`, ...signatureLines(users.key)] : []),
+    ],
+    trustedKey: users && formatKey({ key: users.key }),
+  };
+}
+
+export function serverLines(server: Server): Omit<PreparedServer, 'folder' | 'keys' | 'warnings'> {
+  const { names, port, keys, authority } = server;
+  const hosts = names.map((name) => (port === DEFAULT_PORT ? name : `[${name}]:${port}`)).join(',');
+  return {
+    sshdConfig: settingsOf(server).lines.join('\n'),
     knownHosts: keys.map(({ key }) => `${hosts} ${formatKey({ key })}`).join('\n'),
     authorityLine: authority && `@cert-authority ${hosts} ${formatKey({ key: authority })}`,
-    sshConfig: [
-      ...optInLines(server),
-      ...(authority?.algorithm.optIn ? [`CASignatureAlgorithms +${authority.algorithm.name}`] : []),
-    ].join('\n'),
+    sshConfig: [...optInLines(server), ...signatureLines(authority)].join('\n'),
     sshfp: sshfpLines(server).join('\n'),
   };
 }

@@ -21,6 +21,8 @@ interface Draft {
   types: HostKeyType[];
   authority?: AuthorityView;
   template?: Template;
+  /** The CA whose users may log in. */
+  admitted?: AuthorityView;
 }
 
 type Update = (change: Partial<Draft>) => void;
@@ -29,7 +31,7 @@ const PLACES = [
   {
     value: 'remote',
     title: 'On another machine',
-    note: 'The keys are made here, with commands that install them there.',
+    note: 'The keys are made here, with commands that set the server up.',
   },
   {
     value: 'system',
@@ -100,7 +102,7 @@ function serverStep({ names, port, place, folder }: Draft, update: Update): Wiza
   };
 }
 
-function keysStep({ types, authority, template }: Draft, update: Update): WizardStep {
+function keysStep({ types, authority, template, admitted }: Draft, update: Update): WizardStep {
   const content = (
     <>
       <fieldset className="choices">
@@ -129,14 +131,23 @@ function keysStep({ types, authority, template }: Draft, update: Update): Wizard
         {authority && (
           <TemplateField kind="host" value={template} onChange={(chosen) => update({ template: chosen })} />
         )}
+        <AuthorityField
+          includeKeyless
+          label="Let in the users of"
+          none="No CA"
+          value={admitted}
+          onChange={(chosen) => update({ admitted: chosen })}
+        />
       </div>
     </>
   );
   return { title: 'Keys', content, valid: types.length > 0 && (!authority || template !== undefined) };
 }
 
-function PrepareWizard({ onClose }: Closable): ReactNode {
+function PrepareWizard({ start, onClose }: Closable & { start?: AuthorityView }): ReactNode {
   const [draft, update] = useDraft<Draft>({
+    authority: start?.place ? start : undefined,
+    admitted: start,
     names: '',
     port: 22,
     place: 'remote',
@@ -149,6 +160,7 @@ function PrepareWizard({ onClose }: Closable): ReactNode {
     place: place === 'folder' ? { folder: folder?.id ?? '' } : place,
     types,
     certify: authority && template && { authority: authority.id, profile: template.profile },
+    admit: draft.admitted?.id,
   };
   const certifier = authority && {
     key: authority.publicKey,
@@ -169,6 +181,7 @@ function PrepareWizard({ onClose }: Closable): ReactNode {
   );
 }
 
-export function openPrepare(): void {
-  openDialog((close) => <PrepareWizard onClose={close} />);
+/** With a CA, it starts with that one both certifying the server and saying who gets in. */
+export function openPrepare(authority?: AuthorityView): void {
+  openDialog((close) => <PrepareWizard start={authority} onClose={close} />);
 }

@@ -15,9 +15,14 @@ interface PreparedProps extends PreparedServer {
   certifier?: HostAuthority;
 }
 
-function OnTheServer({ copyCommand, installCommand, sshdConfig }: PreparedServer): ReactNode {
+function OnTheServer({ copyCommand, installCommand, sshdConfig, warnings }: PreparedServer): ReactNode {
   return (
     <Section title="On the server">
+      {warnings.map((warning) => (
+        <Callout key={warning} tone="warning">
+          {visibleText(warning)}
+        </Callout>
+      ))}
       {copyCommand && <CopyBlock label="Command that copies the files there" text={copyCommand} />}
       {installCommand && (
         <CopyBlock
@@ -29,7 +34,7 @@ function OnTheServer({ copyCommand, installCommand, sshdConfig }: PreparedServer
       <CopyBlock
         label="Lines for sshd_config"
         text={sshdConfig}
-        note="Put them before any Match block, check with sshd -t, and reload sshd while one session stays open."
+        note={`${installCommand ? 'The command adds them to' : 'They are in'} sshd_config.d/keywright.conf, which most systems’ sshd_config includes. They count once sshd is reloaded: keep a session open until a new login works.`}
       />
     </Section>
   );

@@ -11,15 +11,15 @@ import { useServer } from './store.ts';
 
 function HostKeysTab(): ReactNode {
   const action = (
-    <Button variant="primary" onPress={openPrepare}>
+    <Button variant="primary" onPress={() => openPrepare()}>
       Prepare a server…
     </Button>
   );
   return (
     <EmptyState icon={Server} title="Give a server its identity" actions={action}>
       Host keys are how clients know that they have reached the right machine. Keywright makes the ones that
-      are missing, can certify them with your CA, and gives you the lines for sshd_config, known_hosts and
-      DNS. A key that exists is never replaced.
+      are missing, can certify them with your CA, writes sshd’s settings, and gives you the lines for
+      known_hosts and DNS. A key that exists is never replaced.
     </EmptyState>
   );
 }

@@ -18,6 +18,7 @@ import { CopyBlock } from '../../../ui/copy.tsx';
 import { Advanced, TextField } from '../../../ui/field.tsx';
 import { Section } from '../../../ui/layout.tsx';
 import { openTrustAuthority } from '../../known-hosts/trust-authority-wizard.tsx';
+import { openPrepare } from '../../server/prepare-wizard.tsx';
 
 function WholeServer({ publicKey, optIn }: AuthorityView): ReactNode {
   return (
@@ -138,7 +139,14 @@ function Clients({ id, name, publicKey, optIn }: AuthorityView): ReactNode {
 export function Trust({ authority }: { authority: AuthorityView }): ReactNode {
   return (
     <>
-      <Section title="Let its users in">
+      <Section
+        title="Let its users in"
+        action={
+          <Button compact onPress={() => openPrepare(authority)}>
+            Prepare a server…
+          </Button>
+        }
+      >
         <Advanced open title="On a whole server (TrustedUserCAKeys)">
           <WholeServer {...authority} />
         </Advanced>
