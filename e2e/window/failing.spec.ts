@@ -2,11 +2,15 @@ import { mkdirSync } from 'node:fs';
 import { scratch } from '../support/scratch.ts';
 import { checkScreen, expect, test } from '../support/window-test.ts';
 
+const REPLACEMENT = 'replacements/00000000-0000-4000-8000-000000000000.json';
+
 const PLACES: [page: string, tab: string | undefined, file: string][] = [
   ['Overview', undefined, 'ledger.sqlite'],
   ['Keys', undefined, 'cut-short'],
   ['Security keys', 'Team', 'ledger.sqlite'],
   ['Security keys', 'Attestation', 'attestation-roots.json'],
+  ['Access', 'Hosts', 'config'],
+  ['Access', 'Key replacements', REPLACEMENT],
   ['Certificates', undefined, 'ledger.sqlite'],
   ['Revocation', undefined, 'revocation.json'],
   ['Known hosts', undefined, 'known_hosts'],
@@ -20,7 +24,7 @@ test('a page whose file can’t be read names it @thorough', async ({ launch, ho
   const data = scratch(home.at('data'));
   for (const [, , file] of PLACES) if (file.includes('.')) data.write(file, 'damaged '.repeat(600));
   ssh.write('cut-short', '-----BEGIN OPENSSH PRIVATE KEY-----\nAAAA\n-----END OPENSSH PRIVATE KEY-----\n');
-  for (const file of ['known_hosts', 'allowed_signers', 'authorized_keys']) mkdirSync(ssh.at(file));
+  for (const file of ['config', 'known_hosts', 'allowed_signers', 'authorized_keys']) mkdirSync(ssh.at(file));
   const app = await launch({ start: 'Overview' });
   const { page } = app;
   await expect(page.getByText('can’t tell whether every revocation is saved')).toBeVisible();

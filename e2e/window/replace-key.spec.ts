@@ -123,7 +123,7 @@ test('where the new key doesn’t get in, the old one stays', async ({ launch, s
   };
   await app.request('plans.apply', { plan: (await app.request('access.planReplacement', request)).value.id });
 
-  expect((await app.request('access.replacements', {})).value[0]).toMatchObject({
+  expect((await app.request('access.replacements', {})).value.replacements[0]).toMatchObject({
     finished: false,
     hosts: [
       { state: 'installed', failure: { message: expect.stringContaining('the old one stays') } },

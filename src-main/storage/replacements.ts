@@ -3,8 +3,9 @@ import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { HOST_STATES } from '../../src-shared/contract/access.ts';
-import { type ErrorCode, KeywrightError } from '../../src-shared/errors.ts';
+import { type ErrorCode, type Failure, KeywrightError, settle } from '../../src-shared/errors.ts';
 import { takingTurns } from '../core/turns.ts';
+import { atPath, ignoreMissing } from './io-errors.ts';
 import { readOwnFile, removeOwnFile, writeOwnFile } from './own-files.ts';
 
 const VERSION = 1;
@@ -44,17 +45,21 @@ export class ReplacementFiles {
     this.#folder = folder;
   }
 
-  /** Newest first. One that is damaged, or from a newer version, is left where it is. */
-  async list(): Promise<Replacement[]> {
-    const names = await readdir(this.#folder).catch(() => []);
-    const read = await Promise.all(
-      names.map((name) => this.read(name.replace(/\.json$/, '')).catch(() => undefined)),
-    );
-    return read.filter((replacement) => replacement !== undefined).sort((a, b) => b.started - a.started);
+  /** Newest first. One that is damaged, or from a newer version, is left where it is, and doesn't hide the rest. */
+  async list(): Promise<{ replacements: Replacement[]; unreadable: Failure[] }> {
+    const names = (await atPath(this.#folder, () => readdir(this.#folder)).catch(ignoreMissing)) ?? [];
+    const ids = names.map((name) => name.replace(/\.json$/, '')).filter((id) => ID.test(id));
+    const read = await Promise.all(ids.map((id) => settle(() => this.#find(id))));
+    return {
+      replacements: read
+        .flatMap((each) => (each.ok && each.value) || [])
+        .sort((a, b) => b.started - a.started),
+      unreadable: read.flatMap((each) => (each.ok ? [] : each.failure)),
+    };
   }
 
   async read(id: string): Promise<Replacement> {
-    const replacement = await readOwnFile(this.#pathOf(id), VERSION, replacementSchema.parse);
+    const replacement = await this.#find(id);
     if (!replacement) throw new KeywrightError('not-found', 'That replacement is no longer there.');
     return replacement;
   }
@@ -68,6 +73,10 @@ export class ReplacementFiles {
 
   remove(id: string): Promise<void> {
     return removeOwnFile(this.#pathOf(id));
+  }
+
+  #find(id: string): Promise<Replacement | undefined> {
+    return readOwnFile(this.#pathOf(id), VERSION, replacementSchema.parse);
   }
 
   #pathOf(id: string): string {

@@ -65,6 +65,12 @@ export interface ReplacementView {
   finished: boolean;
 }
 
+export interface ReplacementList {
+  replacements: ReplacementView[];
+  /** Why each of the others can't be shown. */
+  unreadable: Failure[];
+}
+
 export interface ReplacementChoices {
   /** The hosts of the config, each with whether `ssh` offers it the old key. */
   hosts: (HostRow & { usesKey: boolean })[];
@@ -77,6 +83,8 @@ const destination = checkedText(destinationProblem);
 
 export const accessRequests = {
   'access.hosts': request({ search: z.string().max(400), ...paging }).returns<Page<HostRow>>(),
+  /** The first thing in ssh's config that can't be read, and so may hide hosts. */
+  'access.configProblem': request({}).returns<Failure | undefined>(),
   'access.test': request({ destination, key: id.optional() }).returns<LoginResult>(),
   /** Undefined when the text is neither the output of `ssh` nor a log of `sshd`. */
   'access.explain': request({ file: id }).returns<LoginResult | undefined>(),
@@ -95,7 +103,7 @@ export const accessRequests = {
     ]),
     destinations: z.array(destination).max(MAX_REPLACEMENT_HOSTS),
   }).returns<PlanView<void>>(),
-  'access.replacements': request({}).returns<ReplacementView[]>(),
+  'access.replacements': request({}).returns<ReplacementList>(),
   'access.resume': request({ replacement: id }).returns(),
   'access.doneByHand': request({ replacement: id, destination }).returns(),
   'access.dismiss': request({ replacement: id }).returns(),

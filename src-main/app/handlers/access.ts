@@ -1,6 +1,12 @@
 import type { accessRequests } from '../../../src-shared/contract/access.ts';
 import { explainOutput } from '../../services/access/explain.ts';
-import { listHosts, planCertificateName, planInstall, testLogin } from '../../services/access/hosts.ts';
+import {
+  configProblem,
+  listHosts,
+  planCertificateName,
+  planInstall,
+  testLogin,
+} from '../../services/access/hosts.ts';
 import { openRemoteFile } from '../../services/access/remote-editor.ts';
 import {
   dismissReplacement,
@@ -18,6 +24,7 @@ export function accessHandlers({ context }: App): Handlers<typeof accessRequests
   const keyOf = (id: string): Promise<KeyEntry> => entryOf(context, id);
   return {
     'access.hosts': ({ search, offset, limit }) => listHosts(context, search, offset, limit),
+    'access.configProblem': () => configProblem(context),
     'access.test': async ({ destination, key }, job) =>
       testLogin(context, job, destination, key === undefined ? undefined : await keyOf(key)),
     'access.explain': ({ file }) => explainOutput(context, file),

@@ -2,7 +2,7 @@ import type { HostRow, InstallResult, LoginResult } from '../../../src-shared/co
 import type { Undoable } from '../../../src-shared/contract/plans.ts';
 import type { Page } from '../../../src-shared/contract/request.ts';
 import { parseDestination } from '../../../src-shared/destination.ts';
-import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { type Failure, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { platform } from '../../../src-shared/platform/platform.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
@@ -52,6 +52,18 @@ export async function listHosts(
   const isNew = parseDestination(typed) && !found.some(({ destination }) => destination === typed);
   const rows = isNew ? [...found, { destination: typed, address: 'Not in your ssh config' }] : found;
   return { total: rows.length, rows: rows.slice(offset, offset + limit) };
+}
+
+export async function configProblem(context: AppContext): Promise<Failure | undefined> {
+  const [problem] = (await watchedConfig(context)).config.problems;
+  if (!problem) return undefined;
+  const { code, message, path, line } = problem;
+  const place = `${displayPath(context, path)}${line === undefined ? '' : `, line ${line}`}`;
+  return {
+    code,
+    message: `${place}: ${message.replace(`${path}: `, '')}`,
+    hint: 'Hosts may be missing from this list. The Overview says what to do.',
+  };
 }
 
 export function wantedKey({ path, key }: KeyEntry): WantedKey {

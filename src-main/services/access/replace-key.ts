@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import {
   MAX_REPLACEMENT_HOSTS,
   type ReplacementChoices,
+  type ReplacementList,
   type ReplacementView,
 } from '../../../src-shared/contract/access.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
@@ -17,6 +18,7 @@ import type { KeyEntry } from '../keys/key-entry.ts';
 import { defaultComment, freeKeyName } from '../keys/key-names.ts';
 import { planNewKey } from '../keys/new-key.ts';
 import { publicKeyView } from '../keys/public-key-view.ts';
+import { keyName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 import { findKeyUses } from '../ssh-config/key-uses.ts';
 import { optionValue } from '../ssh-config/query-config.ts';
@@ -121,14 +123,15 @@ export function dismissReplacement(context: AppContext, id: string): Promise<voi
   return exclusively(context, id, () => stateOf(context).files.remove(id));
 }
 
-export async function listReplacements(context: AppContext): Promise<ReplacementView[]> {
+export async function listReplacements(context: AppContext): Promise<ReplacementList> {
   const mention = async (stored: Replacement['oldKey']): Promise<ReplacementView['oldKey']> =>
     (await mentionKey(context, { path: stored.path, fingerprint: fingerprint(storedKey(stored)) })) ?? {
       name: '',
       isCertificate: false,
     };
-  return Promise.all(
-    (await stateOf(context).files.list()).map(async ({ id, started, oldKey, newKey, hosts, finished }) => ({
+  const { replacements, unreadable } = await stateOf(context).files.list();
+  const views = await Promise.all(
+    replacements.map(async ({ id, started, oldKey, newKey, hosts, finished }) => ({
       id,
       started: BigInt(started),
       oldKey: await mention(oldKey),
@@ -138,6 +141,7 @@ export async function listReplacements(context: AppContext): Promise<Replacement
       finished,
     })),
   );
+  return { replacements: views, unreadable };
 }
 
 function toStored(entry: KeyEntry): Replacement['oldKey'] {
@@ -186,6 +190,7 @@ export async function planReplacement(
         .map((each) => ({ action: 'edit', path: `${each}:~/.ssh/authorized_keys` }) as const),
     ],
     warnings: making?.warnings,
+    names: [keyName(oldKey), ...('path' in newKey ? [keyName(newKey)] : [])],
     confirmation: {
       title: `${title} on ${plural(destinations.length, 'host')}?`,
       detail: [

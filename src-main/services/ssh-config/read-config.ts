@@ -107,8 +107,12 @@ class ConfigReader {
 
   async #open(path: string): Promise<ConfigFile | undefined> {
     const real = await atPath(path, () => realpath(path)).catch(ignoreMissing);
+    if (real === undefined) return undefined;
+    const kind = await stat(real);
+    if (kind.isDirectory() && path === this.config.path)
+      throw new KeywrightError('file-damaged', 'It is a folder, so ssh finds no settings in it.');
     // Reading a pipe might never end, and `Include dir/*` may meet a folder, in which ssh finds no lines.
-    if (real === undefined || !(await stat(real)).isFile()) return undefined;
+    if (!kind.isFile()) return undefined;
     const known = this.#files.get(real);
     if (known) return known;
     const { bytes, stats } = await readSnapshot(path, MAX_CONFIG_BYTES);

@@ -3,6 +3,7 @@ import { type ReactNode, useEffect, useState } from 'react';
 import type { HostRow } from '../../../src-shared/contract/access.ts';
 import { call } from '../../bridge/call.ts';
 import { usePages } from '../../bridge/use-pages.ts';
+import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
 import { SearchField } from '../../ui/field.tsx';
 import { Detail, DetailHeader, Page, PaneFailure, Section, Split, Tabs, Toolbar } from '../../ui/layout.tsx';
@@ -64,6 +65,7 @@ function Hosts(): ReactNode {
     'ssh-config',
     'written',
   ]);
+  const problem = useQuery('access.configProblem', {}, ['ssh-config', 'written']).value;
   const [chosen, setChosen] = useState<HostRow>();
   const shown = chosen ?? rows.at(0);
   const destination = shown?.destination;
@@ -77,7 +79,7 @@ function Hosts(): ReactNode {
       <Toolbar>
         <SearchField label="Find or type a host" value={search} onChange={find} />
       </Toolbar>
-      <PaneFailure failure={rows.failure} />
+      <PaneFailure failure={rows.failure ?? problem} />
       <Table
         label="Hosts"
         rows={rows}

@@ -7,7 +7,7 @@ import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
 import { CopyBlock } from '../../ui/copy.tsx';
 import { Detail, Facts, Item, Items, PaneFailure, Section } from '../../ui/layout.tsx';
-import { Badge, Callout, EmptyState, failureText, type Tone } from '../../ui/status.tsx';
+import { Badge, Callout, EmptyState, FailureCallout, failureText, type Tone } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
 import { openDelete } from '../keys/change-dialogs.tsx';
 import { KeyLink } from '../links.tsx';
@@ -100,9 +100,9 @@ function ReplacementSection({
 }
 
 export function Replacements(): ReactNode {
-  const { value: replacements, failure } = useQuery('access.replacements', {}, ['access', 'keys']);
+  const { value, failure } = useQuery('access.replacements', {}, ['access', 'keys']);
   if (failure) return <PaneFailure failure={failure} />;
-  if (replacements?.length === 0) {
+  if (value?.replacements.length === 0 && value.unreadable.length === 0) {
     return (
       <EmptyState icon={Replace} title="No key is being replaced">
         Choose “Replace this key” on a key that is weak, or whose passphrase is lost. Each host gets the new
@@ -112,7 +112,10 @@ export function Replacements(): ReactNode {
   }
   return (
     <Detail label="Replacements">
-      {replacements?.map((replacement) => (
+      {value?.unreadable.map((each) => (
+        <FailureCallout key={each.message} failure={each} />
+      ))}
+      {value?.replacements.map((replacement) => (
         <ReplacementSection key={replacement.id} {...replacement} />
       ))}
     </Detail>
@@ -121,7 +124,8 @@ export function Replacements(): ReactNode {
 
 export function UnfinishedReplacements(): ReactNode {
   const unfinished =
-    useQuery('access.replacements', {}, ['access']).value?.filter(({ finished }) => !finished) ?? [];
+    useQuery('access.replacements', {}, ['access']).value?.replacements.filter(({ finished }) => !finished) ??
+    [];
   if (unfinished.length === 0) return null;
   return (
     <Section title="Key replacements">
