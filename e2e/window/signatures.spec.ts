@@ -125,6 +125,7 @@ test('each verdict has its own words, and follows the files as they change', asy
   allow('valid-before="20210101Z"');
   await says('Not trusted: the key has expired');
   await page.getByText('Options', { exact: true }).click();
+  await expect(page.getByText(/The key expired at \w{3} \d+, \d{4}, /)).toBeVisible();
   await checkScreen(app, 'verify-expired');
   await page.getByLabel('Judge as of').fill('2020-06-01T12:00');
   await says('Good signature from alice@x');

@@ -1,4 +1,6 @@
 // "Will this be accepted?": each rule that sshd, or for a host ssh, applies to a certificate with its defaults.
+
+import { absoluteTime } from '../../../src-shared/absolute-time.ts';
 import { STANDARD_CRITICAL_OPTIONS, STANDARD_EXTENSIONS } from '../../../src-shared/certificate-rules.ts';
 import type { Finding } from '../../../src-shared/contract/certificate-views.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
@@ -10,7 +12,6 @@ import { describeFlaws } from '../krl/decode.ts';
 import { describeRevocation, findRevocation } from '../krl/query.ts';
 import type { RevocationList } from '../krl/read.ts';
 import { foldCase } from '../patterns.ts';
-import { formatUtcTime } from '../time.ts';
 import { type Certificate, hasGoodSignature } from './certificate.ts';
 import { hasPrincipal, timeFault } from './check.ts';
 import { optionValue } from './options.ts';
@@ -70,11 +71,11 @@ const kindRule: Rule = (certificate, { kind }) =>
 const timeRule: Rule = (certificate, { at }) => {
   const fault = timeFault(certificate, at);
   if (fault === 'expired')
-    return fail('Expired', `It ended at ${formatUtcTime(certificate.validBefore)}. Have it renewed.`);
-  if (!fault) return pass('Time', `It is valid at ${formatUtcTime(at)}.`);
+    return fail('Expired', `It ended on ${absoluteTime(certificate.validBefore)}. Have it renewed.`);
+  if (!fault) return pass('Time', `It is valid on ${absoluteTime(at)}.`);
   return fail(
     'Not yet valid',
-    `It starts at ${formatUtcTime(certificate.validAfter)}. Wait, or check both clocks.`,
+    `It starts on ${absoluteTime(certificate.validAfter)}. Wait, or check both clocks.`,
   );
 };
 

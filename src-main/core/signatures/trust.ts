@@ -21,6 +21,8 @@ export interface Refusal {
   reason: 'expired' | 'not-yet-valid' | 'not-allowed' | 'broken-line';
   /** A sentence for the user. */
   detail: string;
+  /** The moment that `detail` names: the line's `valid-after` or `valid-before`. */
+  bound?: bigint;
 }
 
 /** What one line that holds the signer's key says. Without a refusal, it trusts the key as `principals`. */
@@ -38,18 +40,20 @@ function holdsSigner({ entry, authority }: AllowedSigner, signer: KeyOrCertifica
   );
 }
 
+/** The command line writes a time in one way, and the window in another. */
+export function boundSentence(reason: Refusal['reason'], time: string): string {
+  return `The key ${reason === 'expired' ? 'expired at' : 'is not valid until'} ${time}.`;
+}
+
 export function timeRefusal(
   { validAfter, validBefore }: AllowedSigner,
   at: bigint,
 ): (Refusal & { reason: 'expired' | 'not-yet-valid' }) | undefined {
-  if (validAfter !== undefined && at < validAfter)
-    return { reason: 'not-yet-valid', detail: `The key is not valid until ${formatUtcTime(validAfter)}.` };
-  if (validBefore !== undefined && at > validBefore)
-    return {
-      reason: 'expired',
-      detail: `The key expired at ${formatUtcTime(validBefore)}.`,
-    };
-  return undefined;
+  const isEarly = validAfter !== undefined && at < validAfter;
+  const bound = isEarly ? validAfter : validBefore;
+  if (bound === undefined || (!isEarly && at <= bound)) return undefined;
+  const reason = isEarly ? 'not-yet-valid' : 'expired';
+  return { reason, bound, detail: boundSentence(reason, formatUtcTime(bound)) };
 }
 
 function faultRefusal(fault: CertificateFault): Refusal {

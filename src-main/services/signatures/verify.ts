@@ -1,4 +1,5 @@
 import { stat } from 'node:fs/promises';
+import { absoluteTime } from '../../../src-shared/absolute-time.ts';
 import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { Input } from '../../../src-shared/contract/index.ts';
 import type { SignedPair, Verification } from '../../../src-shared/contract/signatures.ts';
@@ -16,6 +17,7 @@ import {
   type SshSignature,
   signsDigest,
 } from '../../core/signatures/sshsig.ts';
+import { boundSentence, type Refusal } from '../../core/signatures/trust.ts';
 import { signatureView } from '../../core/signatures/views.ts';
 import { asByteText } from '../../core/text/clean-text.ts';
 import { fromLineText } from '../../core/text/line-file.ts';
@@ -104,6 +106,10 @@ async function digestOf(context: AppContext, job: Job, id: string, algorithm: st
   return hashed;
 }
 
+function shownDetail({ reason, detail, bound }: Refusal): string {
+  return bound === undefined ? detail : boundSentence(reason, absoluteTime(bound));
+}
+
 function commandFor(
   context: AppContext,
   request: Request,
@@ -152,7 +158,7 @@ export async function verifyFile(context: AppContext, job: Job, request: Request
     ...facts,
     verdict: ruling.refusal?.reason ?? 'trusted',
     principals: principals.map(visibleText),
-    detail: ruling.refusal && visibleText(ruling.refusal.detail),
+    detail: ruling.refusal && visibleText(shownDetail(ruling.refusal)),
     line: ruling.line,
     command: commandFor(context, request, files, principals[0]),
   };
