@@ -9,3 +9,17 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   }
   return groups;
 }
+
+/** The first item of each of the first `most` groups. */
+export function firstOfEach<Item>(
+  items: Iterable<Item>,
+  keyOf: (item: Item) => string,
+  most: number,
+): Item[] {
+  const firsts = new Map<string, Item>();
+  for (const item of items) {
+    if (firsts.size === most) break;
+    if (!firsts.has(keyOf(item))) firsts.set(keyOf(item), item);
+  }
+  return [...firsts.values()];
+}

@@ -5,6 +5,7 @@ import { KeywrightError } from '../../../src-shared/errors.ts';
 import { plural } from '../../../src-shared/text.ts';
 import { type Certificate, FOREVER, parseCertificate } from '../../core/certificates/certificate.ts';
 import { CLOCK_SKEW, type Validity } from '../../core/certificates/validity.ts';
+import { firstOfEach } from '../../core/group-by.ts';
 import { sameKey, signatureName } from '../../core/keys/public-key.ts';
 import { toSeconds } from '../../core/time.ts';
 import type { CertificateRecord } from '../../storage/ledger/records.ts';
@@ -199,14 +200,6 @@ function renewalWarnings(
   ];
 }
 
-/** Of as many identities as a summary shows. */
-function firstOfEachIdentity(records: readonly CertificateRecord[]): CertificateRecord[] {
-  const firsts = new Map<string, CertificateRecord>();
-  for (const record of records)
-    if (firsts.size < MAX_SUMMARISED && !firsts.has(record.identity)) firsts.set(record.identity, record);
-  return [...firsts.values()];
-}
-
 export async function planResigning(
   context: AppContext,
   records: readonly CertificateRecord[],
@@ -231,7 +224,7 @@ export async function planResigning(
       [
         items.length > 1 ? `${plural(items.length, 'certificate')} for` : 'Identity',
         summarise(items.map(({ identity }) => identity)),
-        firstOfEachIdentity(records).map(recordName),
+        firstOfEach(records, ({ identity }) => identity, MAX_SUMMARISED).map(recordName),
       ],
       ['Principals', summarise(items.flatMap(({ principals }) => principals))],
       ['Valid until', await endOf(context, items)],

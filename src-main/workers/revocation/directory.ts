@@ -4,7 +4,7 @@ import type { Mention, Name } from '../../../src-shared/contract/links.ts';
 import { visibleText } from '../../../src-shared/text.ts';
 import { parseCertificate } from '../../core/certificates/certificate.ts';
 import { digest } from '../../core/digest.ts';
-import { groupBy } from '../../core/group-by.ts';
+import { firstOfEach, groupBy } from '../../core/group-by.ts';
 import {
   ANY_AUTHORITY,
   type Binary,
@@ -180,8 +180,8 @@ function mentionOf({ name, fingerprint, certificate, record }: Known): Mention {
 
 /** What the names that `namesOf` shows stand for. */
 export function linksOf(holders: Known[], most = 3): Name[] {
-  const firsts = new Map<string, Known>();
-  for (const known of holders)
-    if (firsts.size < most && !firsts.has(known.name)) firsts.set(known.name, known);
-  return Array.from(firsts, ([text, known]) => ({ text, of: mentionOf(known) }));
+  return firstOfEach(holders, ({ name }) => name, most).map((known) => ({
+    text: known.name,
+    of: mentionOf(known),
+  }));
 }
