@@ -11,6 +11,12 @@ const entrySchema = z.object({
   /** Seconds since 1970. */
   at: z.int(),
   title: z.string(),
+  /** What the names in the title stand for. A library is given by its path. */
+  names: z
+    .array(
+      z.object({ text: z.string(), kind: z.enum(['path', 'fingerprint', 'library']), value: z.string() }),
+    )
+    .optional(),
   /** The first few, as the review showed them. */
   files: z.array(
     z.object({
@@ -41,7 +47,10 @@ export class ActivityLog {
     return (await this.#document.read()).entries;
   }
 
-  record({ files, ...rest }: Pick<ActivityEntry, 'at' | 'title' | 'files' | 'undo'>): Promise<void> {
+  record({
+    files,
+    ...rest
+  }: Pick<ActivityEntry, 'at' | 'title' | 'names' | 'files' | 'undo'>): Promise<void> {
     const first = files
       .slice(0, MAX_FILES)
       .map(({ action, path, detail }) => ({ action, path, ...(action === 'rename' && { detail }) }));

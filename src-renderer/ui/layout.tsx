@@ -1,7 +1,9 @@
 import './layout.css';
 import { type LucideIcon, PanelTop } from 'lucide-react';
 import { type ComponentProps, Fragment, type KeyboardEvent, type ReactNode, useId } from 'react';
+import type { Name } from '../../src-shared/contract/links.ts';
 import { plural } from '../../src-shared/text.ts';
+import { Mentioning } from './mention.tsx';
 import { useOffer } from './screen-actions.ts';
 import { FailureCallout, Tile, type Tone } from './status.tsx';
 
@@ -74,16 +76,18 @@ interface DetailHeaderProps {
   icon: LucideIcon;
   tone?: Tone;
   title: string;
+  /** Those in the title, where it speaks of other things than the one that is shown. */
+  names?: Name[];
   subtitle?: ReactNode;
   actions?: ReactNode;
 }
 
-export function DetailHeader({ icon, tone, title, subtitle, actions }: DetailHeaderProps): ReactNode {
+export function DetailHeader({ icon, tone, title, names, subtitle, actions }: DetailHeaderProps): ReactNode {
   return (
     <div className="detail-header row" data-subject={title}>
       <Tile icon={icon} tone={tone} large />
       <div className="grow wrap">
-        <h2>{title}</h2>
+        <h2>{names ? <Mentioning text={title} names={names} /> : title}</h2>
         <div className="muted">{subtitle}</div>
       </div>
       {actions && <div className="row">{actions}</div>}

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { Name } from './links.ts';
 import type { PlannedFile } from './plans.ts';
 import { type Page, paging, request } from './request.ts';
 
@@ -6,6 +7,8 @@ export interface ActivityRow {
   id: string;
   at: bigint;
   title: string;
+  /** Those in the title. */
+  names: Name[];
   /** The first few of `fileCount`. */
   files: PlannedFile[];
   fileCount: number;

@@ -23,7 +23,7 @@ export interface Review {
   facts?: Fact[];
   files: PlannedFile[];
   warnings?: string[];
-  /** Those in the warnings and in the files' details. */
+  /** Those in the title, in the warnings and in the files' details. */
   names?: Name[];
   /** The equivalent command, quoted, without secrets. */
   command?: string;

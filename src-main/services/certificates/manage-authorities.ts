@@ -107,7 +107,7 @@ export async function planAdoption(
       ],
     ],
     files: [],
-    names: known && [authorityName(known)],
+    names: [authorityName({ id, name: settings.name }), ...(known ? [authorityName(known)] : [])],
     warnings: [
       ...(known ? [`The ledger knows this key as ${known.name}. Its certificates and its rules stay.`] : []),
       ...(key.algorithm.onToken

@@ -13,6 +13,7 @@ import { displayPath } from '../../storage/paths.ts';
 import { agentHolds, refreshInAgent } from '../agent/add-key.ts';
 import type { AppContext } from '../app-context.ts';
 import { certificatePathOf } from '../keys/key-paths.ts';
+import { keyName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 import { certificateIn, destinationsFor, plannedFile } from './certificate-files.ts';
 import { describeMoment, summarise } from './issue-review.ts';
@@ -63,6 +64,7 @@ export async function planReceive(context: AppContext, subject: Subject): Promis
       ['Agent', forAgent ? 'It holds this key, and gets the certificate too' : 'Nothing to refresh'],
     ],
     files: changes.map(() => plannedFile(context, destination, 'ssh finds it here by itself.')),
+    names: [keyName(own)],
     warnings: [
       ...faults.map((fault) => `The certificate ${FAULT_PHRASES[fault]}.`),
       ...replacementWarnings(old, certificate),

@@ -13,6 +13,7 @@ import type { Context } from '../context.ts';
 import { withUnlocked } from '../keys/load-key.ts';
 import { protectionWarnings } from '../keys/protection.ts';
 import { privateFileChange } from '../keys/save-key.ts';
+import { keyName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 import type { LoadedSource } from './key-source.ts';
 
@@ -137,6 +138,7 @@ export async function planExport(
     facts: format.secret && [['Passphrase', passphrase === '' ? 'None' : 'Yes']],
     files: [{ action: over === 'nothing' ? 'create' : 'replace', path: shown, detail }],
     warnings,
+    names: [keyName({ name: source.stem, path: source.path })],
     command: commandFor(context, source, format, shown),
     confirmation: format.secret && !source.file.protection ? confirmation : undefined,
     apply: async (job) => ({ ...(await context.writer.commit(title, [await change(job)])), path: shown }),

@@ -9,6 +9,7 @@ import { pathExists } from '../../storage/read-file.ts';
 import type { AppContext } from '../app-context.ts';
 import { type KeyEntry, requirePrivateFile } from '../keys/key-entry.ts';
 import { publicKeyView } from '../keys/public-key-view.ts';
+import { keyName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 import { grantSigner } from '../signers/known-signers.ts';
 import { keysByToken, withLibrary } from './library.ts';
@@ -60,6 +61,7 @@ export function planUpload(context: AppContext, entry: KeyEntry, library: string
       ['Library', library],
     ],
     files: [],
+    names: [keyName(entry)],
     warnings: [
       'This can’t be undone from here. The file stays as it is: for the key to be on the token alone, delete it afterwards.',
     ],

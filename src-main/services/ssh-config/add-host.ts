@@ -7,6 +7,7 @@ import { LineFile } from '../../core/text/line-file.ts';
 import { fileChanged } from '../../storage/io-errors.ts';
 import type { Context } from '../context.ts';
 import { type KeyEntry, publicKeyOf } from '../keys/key-entry.ts';
+import { keyName } from '../names.ts';
 import { type Plan, planWithFolders } from '../plans/plan.ts';
 import { pathValue } from './config-paths.ts';
 import { configEdit, insertLines, keywordAt } from './edit-config.ts';
@@ -151,6 +152,7 @@ export async function planHost(
   const review = {
     title: `Use ${entry.name} for ${host}`,
     warnings: warningsFor(context, config, entry, host, own),
+    names: [keyName(entry)],
   };
   const plan = await planWithFolders(context, review, [change]);
   const detail = atTop

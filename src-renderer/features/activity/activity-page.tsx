@@ -30,7 +30,7 @@ const COLUMNS: Column<ActivityRow>[] = [
   },
 ];
 
-function ChangeDetail({ title, at, files, fileCount, undo, undone }: ActivityRow): ReactNode {
+function ChangeDetail({ title, names, at, files, fileCount, undo, undone }: ActivityRow): ReactNode {
   const check = useQuery('history.check', undo === undefined ? undefined : { entry: undo }, ['written']);
 
   const action = undo !== undefined && check.fresh && !check.failure && (
@@ -40,7 +40,13 @@ function ChangeDetail({ title, at, files, fileCount, undo, undone }: ActivityRow
   );
   return (
     <Detail label="Change">
-      <DetailHeader icon={FilePen} title={title} subtitle={<Time seconds={at} />} actions={action} />
+      <DetailHeader
+        icon={FilePen}
+        title={title}
+        names={names}
+        subtitle={<Time seconds={at} />}
+        actions={action}
+      />
       {undone && <Callout title="This was undone" />}
       {check.failure && <Callout title="It can no longer be undone">{check.failure.message}</Callout>}
       {undo === undefined && !undone && (
