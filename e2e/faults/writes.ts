@@ -113,7 +113,9 @@ export const WRITES: Record<string, Write> = {
     replacement: { name: 'new', passphrase: '' },
   })),
   'access.dismiss': async (u) =>
-    (await first(u, 'access.planReplacement')) ?? { replacement: (await u.ask('access.replacements'))[0].id },
+    (await first(u, 'access.planReplacement')) ?? {
+      replacement: (await u.ask('access.replacements')).replacements[0].id,
+    },
 
   'knownHosts.planAdd': async (u) => ({
     file: await hosts(u),
@@ -165,6 +167,11 @@ export const WRITES: Record<string, Write> = {
   'certificates.export': picking('saved', () => ({ filter: {}, format: 'json' })),
   'certificates.import': async (u) => ({ files: [await u.pick('stranger-cert.pub')] }),
   'certificates.planBackup': async (u) => ({ destination: await u.destination() }),
+  'certificates.planMove': inParts(async (u) => ({
+    authority: await u.authority(),
+    folder: await u.folder(),
+    passphrase: 'for the road',
+  })),
   'certificates.planRestore': async (u) => {
     for (const name of ['saveTemplate', 'planBackup']) await first(u, `certificates.${name}`);
     await u.ask('certificates.removeTemplate', { name: TEMPLATE.name });
@@ -219,6 +226,7 @@ export const WRITES: Record<string, Write> = {
   'server.planPrepare': inParts(async (u) => ({
     ...{ names: ['web'], port: 22, place: { folder: await u.folder() }, types: ['ed25519'] },
     certify: { authority: await u.authority(), profile: { ...PROFILE, kind: 'host' } },
+    admit: await u.authority(),
   })),
   'moduli.discard': async () => ({}),
   'moduli.planSave': async (u) => ({ destination: await u.destination() }),

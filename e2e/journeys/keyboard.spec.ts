@@ -1,4 +1,5 @@
 import { getDiffieHellman } from 'node:crypto';
+import { readdirSync } from 'node:fs';
 import { testAgent } from '../support/agent.ts';
 import { moduliIn, START_512 } from '../support/moduli.ts';
 import { makeKey, ok, sshKeygen } from '../support/programs.ts';
@@ -138,6 +139,12 @@ test('a CA, from its first certificate to its replacement', async ({ launch, ssh
   await command('Restore a backup');
   await finish();
   await expect(page.getByText('Restored.')).toBeVisible();
+  await command('Go to certificate authorities');
+  await command('Move to another computer');
+  await willPick(home.dir);
+  await press('Choose a folder…');
+  await finish();
+  expect(readdirSync(home.dir).filter((name) => name.endsWith('-ledger.json'))).toHaveLength(1);
 });
 
 test('known hosts and a server', async ({ launch, ssh, home }) => {

@@ -1,5 +1,6 @@
+import { rmSync } from 'node:fs';
 import { listeningServer } from '../support/listening-sshd.ts';
-import { makeKey, ok, run, sshKeygen } from '../support/programs.ts';
+import { makeKey, ok, sshKeygen } from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
 import { USER } from '../support/sshd.ts';
 import { expect, test } from '../support/window-test.ts';
@@ -40,7 +41,7 @@ test('a team lead without a CA', async ({ launch, ssh }) => {
     await test.step('prepares two servers with host certificates', async () => {
       for (const [index, server] of servers.entries()) {
         const etc = scratch();
-        await lead.goTo('Overview');
+        await lead.goTo('Certificates');
         await press('Prepare a server…');
         await dialog().getByLabel('Which names').fill(HOSTS[index]);
         await dialog()
@@ -48,20 +49,15 @@ test('a team lead without a CA', async ({ launch, ssh }) => {
           .check();
         await lead.willPick(etc.dir);
         await press('Choose a folder…', 'Continue');
-        await lead.select('Certify them with', 'Team CA');
+        await lead.screenshot('lead-server-keys');
         await carryOn('The host keys are ready');
         await lead.screenshot('lead-prepared');
-        const hostLines = await lead.offered('Lines for sshd_config');
         await press('Add to my known_hosts…');
         await expect(field('For which hosts?')).toHaveValue(new RegExp(`^${HOSTS[index]},`));
         await carryOn(dialog().getByText('The host keys are ready'));
         await expect.poll(() => ssh.exists('known_hosts') && ssh.read('known_hosts')).toContain(HOSTS[index]);
         await press('Done');
-
-        await lead.goTo('Certificates');
-        const here = async (label: string) => (await lead.offered(label)).replaceAll('/etc/ssh', etc.dir);
-        await ok(run('sh', ['-c', (await here('Add the CA’s key')).replace('sudo ', '')]));
-        await server.restart({ hostKeys: [], config: [hostLines, await here('3. Put this')] });
+        await server.restart({ hostKeys: [], config: [`Include ${etc.at('sshd_config.d/*.conf')}`] });
       }
       expect(ssh.read('known_hosts')).toMatch(/^(@cert-authority .*\n){2}$/);
     });
@@ -116,27 +112,22 @@ test('a team lead without a CA', async ({ launch, ssh }) => {
     });
 
     await test.step('moves the CA and its ledger to a new computer', async () => {
-      await lead.willPick(stick.at('ledger.json'));
       await lead.tab('Authorities');
-      await lead.menu('CA actions', 'Back up the ledger…');
-      await carryOn('Backed up');
-      await lead.menu('CA actions', 'Export its key…');
-      await expect(dialog().getByRole('radio', { name: /^Another computer/ })).toBeChecked();
-      await lead.screenshot('lead-export');
+      await lead.menu('CA actions', 'Move to another computer…');
+      await lead.willPick(stick.dir);
+      await press('Choose a folder…');
+      await lead.screenshot('lead-move');
       await press('Continue');
-      await lead.chooseSecret('Passphrase for the copy');
-      await lead.willPick(stick.at('team_ca'));
-      await carryOn('Saved as');
+      await expect(dialog()).toContainText('The one that it has now');
+      await lead.screenshot('lead-move-review');
+      await carryOn('Ready to take along');
+      const [, backup] = /drop (\S+)/.exec(await dialog().innerText());
 
       const moved = await sitDown(launch, { home: scratch() });
-      await moved.drop([stick.at('team_ca')]);
-      await moved.press('Import…');
-      await moved.carryOn('Imported as');
-      await moved.press('Done');
-      await moved.goTo('Certificates');
-      await moved.willPick(stick.at('ledger.json'));
-      await moved.press('Restore a backup…');
+      await moved.drop([backup]);
+      await moved.press('Restore…');
       await moved.carryOn('Restored.');
+      rmSync(stick.dir, { recursive: true });
       await moved.screenshot('lead-restored');
       await makeKey(team.at('newcomer'));
       await moved.willPick(team.at('newcomer.pub'));

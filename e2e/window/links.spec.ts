@@ -1,3 +1,4 @@
+import { renameSync } from 'node:fs';
 import { testAgent } from '../support/agent.ts';
 import { adoptAuthority } from '../support/certificates.ts';
 import { makeKey, ok, sshKeygen } from '../support/programs.ts';
@@ -9,6 +10,7 @@ import { holdToasts } from './toasts.ts';
 
 test('a key, its certificate and its CA lead to one another, and the palette has their actions @thorough', async ({
   launch,
+  home,
   ssh,
 }) => {
   ssh.write('config', '');
@@ -64,6 +66,35 @@ test('a key, its certificate and its CA lead to one another, and the palette has
     await expect(page.getByRole('dialog')).toHaveCount(0);
   });
 
+  await test.step('a name in Activity’s title', async () => {
+    await app.goTo('Activity');
+    await page
+      .getByRole('heading', { name: /^Rename/ })
+      .getByRole('button', { name: 'travel' })
+      .click();
+    await shows('Key detail', 'travel');
+  });
+
+  await test.step('a name in an error', async () => {
+    await app.goTo('Certificates');
+    await page.getByRole('tab', { name: 'Authorities' }).click();
+    await runCommand(app, 'move to another computer');
+    await app.willPick(home.dir);
+    await press(app, 'Choose a folder…');
+    for (const label of ['Passphrase for the copy', 'Type it again'])
+      await dialog().getByLabel(label, { exact: true }).fill('for the road');
+    await checkScreen(app, 'move-authority');
+    renameSync(ssh.at('ca_key'), home.at('away'));
+    await expect(page.getByText('Its private key is not here')).toBeAttached();
+    await press(app, 'Continue');
+    await dialog().getByRole('alert').getByRole('button', { name: 'Team CA' }).click();
+    await expect(page.getByRole('dialog', { name: 'Team CA', exact: true })).toContainText('SHA256:');
+    renameSync(home.at('away'), ssh.at('ca_key'));
+    await page.keyboard.press('Escape');
+    await press(app, 'Cancel');
+    await app.goTo('Keys');
+  });
+
   await test.step('a PKCS#11 token', async (step) => {
     step.skip(lacksSoftHsm(), 'needs SoftHSM');
     await page.getByRole('row', { name: /^ca_key/ }).click();
@@ -73,7 +104,12 @@ test('a key, its certificate and its CA lead to one another, and the palette has
     await press(app, 'Choose…', 'Continue');
     await enterPin(app, HSM_PIN);
     await toastLink('test token').click();
-    await expect(page.getByRole('dialog', { name: 'Keys on a PKCS#11 token' })).toContainText('(Team CA)');
+    const keys = page.getByRole('dialog', { name: 'Keys on a PKCS#11 token' });
+    await expect(keys).toContainText('(Team CA)');
+    await page.keyboard.press('Escape');
+    await app.goTo('Activity');
+    await page.getByRole('heading', { name: /^Copy/ }).getByRole('button', { name: 'test token' }).click();
+    await expect(keys).toBeVisible();
   });
 });
 
@@ -121,6 +157,11 @@ test('a review shows what it names without losing the wizard, and Activity and t
     await checkScreen(app, 'activity-links');
     await follow(ssh.at('work-cert.pub'));
     await expect(title('Key detail')).toHaveText('work');
+
+    await app.goTo('Activity');
+    await page.getByRole('row', { name: /^Adopt/ }).click();
+    await title('Change').getByRole('button', { name: 'Team CA' }).click();
+    await expect(title('CA detail')).toHaveText('Team CA');
 
     await ok(agent.sshAdd([ssh.at('work')]));
     for (const [name, region] of [

@@ -15,7 +15,7 @@ import type {
   RecordDetail,
 } from './certificate-views.ts';
 import type { PlanView } from './plans.ts';
-import { checkedText, id, type Page, paging, protection, request } from './request.ts';
+import { checkedText, id, type Page, paging, passphrase, protection, request } from './request.ts';
 
 export interface AuthorityView {
   /** Its key's fingerprint. */
@@ -153,6 +153,8 @@ export const certificateRequests = {
   'certificates.export': request({ filter, format: z.enum(['csv', 'json']) }).returns<number | undefined>(),
   'certificates.import': request({ files: ids }).returns<ImportResult>(),
   'certificates.planBackup': request({ destination: id }).returns<PlanView<void>>(),
+  /** Copies a CA's key and the ledger into a folder. The result is the file to open on the other computer. */
+  'certificates.planMove': request({ authority: id, folder: id, passphrase }).returns<PlanView<string>>(),
   'certificates.planRestore': request({ file: id }).returns<PlanView<LedgerCounts>>(),
   'certificates.setLedgerAside': request({}).returns<string>(),
 

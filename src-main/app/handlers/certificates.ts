@@ -7,6 +7,7 @@ import { explain } from '../../services/certificates/explain.ts';
 import { planIssue } from '../../services/certificates/issue.ts';
 import { askLedger, changeLedger } from '../../services/certificates/ledger.ts';
 import { planAdoption, planNewAuthority } from '../../services/certificates/manage-authorities.ts';
+import { planMove, planRestore } from '../../services/certificates/move-authority.ts';
 import { fileStem, objectionsTo, ordersFor } from '../../services/certificates/orders.ts';
 import { allowedOptions, allowedValidity, checkSourceAddress } from '../../services/certificates/policy.ts';
 import { planReceive } from '../../services/certificates/receive.ts';
@@ -18,7 +19,6 @@ import {
   exportLedger,
   importFiles,
   planBackup,
-  planRestore,
   saveCertificate,
   setLedgerAside,
 } from '../../services/certificates/transfer.ts';
@@ -90,6 +90,8 @@ export function certificateHandlers({ context, desktop }: App): Handlers<typeof 
     'certificates.import': (input, job) => importFiles(context, job, input.files),
     'certificates.planBackup': ({ destination }, job) =>
       plans.offer(planBackup(context, job, files.pathOf(destination, 'destination'))),
+    'certificates.planMove': ({ folder, ...rest }, job) =>
+      plans.offer(planMove(context, job, { ...rest, folder: files.pathOf(folder, 'folder') })),
     'certificates.planRestore': ({ file }, job) => plans.offer(planRestore(context, job, file)),
     'certificates.setLedgerAside': (_input, job) => setLedgerAside(context, job),
 

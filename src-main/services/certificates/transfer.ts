@@ -115,14 +115,20 @@ export async function planBackup(context: AppContext, job: Job, path: string): P
   };
 }
 
-/** The result counts what was new. */
-export async function planRestore(context: AppContext, job: Job, file: string): Promise<Plan<LedgerCounts>> {
-  const { bytes, name } = await context.files.read(file, MAX_BACKUP_BYTES);
+/** The plan's result counts what was new. With it come the backup's path, and the ids of its CAs. */
+export async function planLedgerRestore(
+  context: AppContext,
+  job: Job,
+  file: string,
+): Promise<{ plan: Plan<LedgerCounts>; path?: string; authorities: string[] }> {
+  const { bytes, name, path } = await context.files.read(file, MAX_BACKUP_BYTES);
   await askLedger(context, 'listAuthorities', undefined);
-  const counts = await askLedger(context, 'describeBackup', bytes, job).catch((error: unknown) => {
-    throw locatedAt(name, error);
-  });
-  return {
+  const { counts, authorities } = await askLedger(context, 'describeBackup', bytes, job).catch(
+    (error: unknown) => {
+      throw locatedAt(name, error);
+    },
+  );
+  const plan: Plan<LedgerCounts> = {
     title: 'Restore a backup',
     facts: [
       ['Backup', name],
@@ -142,6 +148,7 @@ export async function planRestore(context: AppContext, job: Job, file: string): 
       return added;
     },
   };
+  return { plan, path, authorities };
 }
 
 /** Keeps a damaged ledger under another name, so that a new one can start. Returns that name. */

@@ -28,16 +28,7 @@ export function stemOf(path: string | undefined, key: PublicKey | undefined): st
   return (key?.algorithm.ssh1?.successor ?? key?.algorithm)?.defaultFileName ?? 'imported_key';
 }
 
-export async function loadSource(context: AppContext, source: KeySource): Promise<LoadedSource> {
-  if ('key' in source) {
-    const entry = await entryOf(context, source.key);
-    const { file, path } = await loadKeyFile(entry.path);
-    const comment = file.comment ?? (entry.comment === '' ? undefined : Buffer.from(entry.comment));
-    const publicKey = file.publicKey ?? publicKeyOf(entry);
-    return { file, path, onDisk: true, publicKey, comment, stem: stemOf(entry.name, publicKey) };
-  }
-  const { bytes, name, path } = await context.files.read(source.file, MAX_KEY_FILE_BYTES);
-  const file = await requireKeyFile(bytes, name);
+function sourceOf(file: KeyFile, path: string | undefined, name: string): LoadedSource {
   const { publicKey, comment } = file;
   return {
     file,
@@ -47,4 +38,21 @@ export async function loadSource(context: AppContext, source: KeySource): Promis
     comment,
     stem: stemOf(path, publicKey),
   };
+}
+
+/** For a file that main found by itself. */
+export async function loadSourceAt(path: string): Promise<LoadedSource> {
+  return sourceOf((await loadKeyFile(path)).file, path, path);
+}
+
+export async function loadSource(context: AppContext, source: KeySource): Promise<LoadedSource> {
+  if ('key' in source) {
+    const entry = await entryOf(context, source.key);
+    const { file, path } = await loadKeyFile(entry.path);
+    const comment = file.comment ?? (entry.comment === '' ? undefined : Buffer.from(entry.comment));
+    const publicKey = file.publicKey ?? publicKeyOf(entry);
+    return { file, path, onDisk: true, publicKey, comment, stem: stemOf(entry.name, publicKey) };
+  }
+  const { bytes, name, path } = await context.files.read(source.file, MAX_KEY_FILE_BYTES);
+  return sourceOf(await requireKeyFile(bytes, name), path, name);
 }

@@ -40,8 +40,10 @@ export function makeBackup(ledger: Ledger): { counts: LedgerCounts; bytes: Buffe
   return { counts: countsOf(backup), bytes: encodeBackup(backup) };
 }
 
-export function describeBackup(file: Buffer): LedgerCounts {
-  return countsOf(decodeBackup(file));
+/** `authorities` are the ids of its CAs. */
+export function describeBackup(file: Buffer): { counts: LedgerCounts; authorities: string[] } {
+  const backup = decodeBackup(file);
+  return { counts: countsOf(backup), authorities: backup.authorities.map(({ key }) => blobFingerprint(key)) };
 }
 
 /** A CA that is known here keeps its name and key, and of each rule gets the stricter side. */

@@ -155,10 +155,9 @@ function ExportWizard({ source, choices, start, onClose }: ExportWizardProps): R
   );
 }
 
-/** `wanted` is the id of the purpose to start with. */
-export async function openExport(source: KeySource, wanted?: string): Promise<void> {
+export async function openExport(source: KeySource): Promise<void> {
   const choices = await call('export.choices', { source });
-  const purpose = PURPOSES.find((each) => (wanted ?? each.id) === each.id && formatFor(choices, each));
+  const purpose = PURPOSES.find((each) => formatFor(choices, each));
   const format = formatFor(choices, purpose) ?? choices.formats[0];
   if (format)
     openDialog((close) => (

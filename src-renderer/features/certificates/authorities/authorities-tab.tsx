@@ -13,12 +13,12 @@ import { Mentioned } from '../../../ui/mention.tsx';
 import { Callout } from '../../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../../ui/table.tsx';
 import { toastDone } from '../../../ui/toast.tsx';
-import { openExport } from '../../inspector/export-wizard.tsx';
 import { KeyLink } from '../../links.tsx';
 import { openBackup } from '../actions.tsx';
 import { openIssue } from '../issue/issue-wizard.tsx';
 import { showCertificates, useCertificates } from '../store.ts';
 import { openAdopt, openSpare, TOKEN_CAUTION } from './adopt-wizard.tsx';
+import { openMove } from './move-wizard.tsx';
 import { openNewAuthority } from './new-wizard.tsx';
 import { openReplace } from './replace-wizard.tsx';
 import { Retirement } from './retirement.tsx';
@@ -62,9 +62,9 @@ function AuthorityDetail({ authority }: { authority: AuthorityView }): ReactNode
           { title: 'Show its certificates', icon: List, run: () => showCertificates({ authority: id }) },
           { title: 'Settings…', icon: Settings, run: () => openSettings(authority) },
           key !== undefined && {
-            title: 'Export its key…',
+            title: 'Move to another computer…',
             icon: FileOutput,
-            run: () => openExport({ key }, 'computer'),
+            run: () => openMove(authority, key),
           },
           { title: 'Back up the ledger…', icon: DatabaseBackup, run: openBackup },
           { title: 'Replace this CA…', icon: Replace, run: () => openReplace(authority) },

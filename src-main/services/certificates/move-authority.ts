@@ -1,0 +1,112 @@
+// Taking a CA to another computer: its key as NAME, and a backup of the ledger as NAME-ledger.json beside it.
+import { stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { LedgerCounts } from '../../../src-shared/contract/certificate-views.ts';
+import { KeywrightError, settle } from '../../../src-shared/errors.ts';
+import type { Job } from '../../../src-shared/job.ts';
+import { DEFAULT_CIPHER, DEFAULT_ROUNDS } from '../../../src-shared/key-rules.ts';
+import { fingerprint } from '../../core/keys/fingerprint.ts';
+import { displayPath } from '../../storage/paths.ts';
+import { pathExists } from '../../storage/read-file.ts';
+import { alreadyExists } from '../../storage/steps.ts';
+import type { AppContext } from '../app-context.ts';
+import { planImport } from '../inspector/import-key.ts';
+import { type LoadedSource, loadSourceAt } from '../inspector/key-source.ts';
+import { freeKeyName } from '../keys/key-names.ts';
+import { authorityName } from '../names.ts';
+import type { Plan } from '../plans/plan.ts';
+import { requireAuthority, requireSource } from './authorities.ts';
+import { planBackup, planLedgerRestore } from './transfer.ts';
+
+const LEDGER_ENDING = '-ledger.json';
+
+export interface Move {
+  authority: string;
+  folder: string;
+  /** For the copy of a key that has none. */
+  passphrase: string;
+}
+
+/** The result is the file to open on the other computer. */
+export async function planMove(context: AppContext, job: Job, request: Move): Promise<Plan<string>> {
+  const { folder, passphrase } = request;
+  const authority = await requireAuthority(context, request.authority);
+  const place = await requireSource(context, authority);
+  if (place.kind !== 'file')
+    throw new KeywrightError(
+      'not-allowed',
+      `The key of ${authority.name} is not a file, so it can’t be copied.`,
+      'Back up the ledger, and adopt the key on the other computer.',
+    ).naming(authorityName(authority));
+  const source = await loadSourceAt(place.path);
+  if (!source.file.protection && passphrase === '')
+    throw new KeywrightError(
+      'bad-input',
+      'A CA’s key never travels without a passphrase.',
+      'Give the copy one.',
+    );
+  const ledger = join(folder, source.stem + LEDGER_ENDING);
+  if (await pathExists(ledger)) throw alreadyExists(ledger);
+
+  const protection = source.file.protection
+    ? undefined
+    : { passphrase, cipher: DEFAULT_CIPHER, rounds: DEFAULT_ROUNDS };
+  const key = await planImport(context, source, { folder, name: source.stem, protection });
+  const backup = await planBackup(context, job, ledger);
+  return {
+    title: `Copy ${authority.name} for another computer`,
+    facts: [
+      ['CA', authority.name, [authorityName(authority)]],
+      ...(key.facts ?? []).filter(([label]) => label === 'Passphrase'),
+      ...(backup.facts ?? []),
+    ],
+    files: [...key.files, ...backup.files],
+    confirmation: key.confirmation && {
+      ...key.confirmation,
+      title: `Copy the private key of ${authority.name}, under a new passphrase?`,
+      action: 'Copy',
+    },
+    async apply(applying) {
+      await key.apply(applying);
+      await backup.apply(applying);
+      return displayPath(context, ledger);
+    },
+  };
+}
+
+/** The key that travelled with this backup, if it is one of the backup's CAs and isn't here yet. */
+async function keyBeside(
+  context: AppContext,
+  backup: string | undefined,
+  authorities: string[],
+): Promise<LoadedSource | undefined> {
+  const path = backup?.endsWith(LEDGER_ENDING) ? backup.slice(0, -LEDGER_ENDING.length) : undefined;
+  // Any backup may have such a name, so whatever else lies there is no reason to refuse it.
+  const isFile = path !== undefined && (await stat(path).catch(() => undefined))?.isFile();
+  const loaded = isFile ? await settle(() => loadSourceAt(path)) : undefined;
+  if (!loaded?.ok) return undefined;
+  const source = loaded.value;
+  const id = source.file.unlock && source.publicKey && fingerprint(source.publicKey);
+  if (!id || !authorities.includes(id)) return undefined;
+  const entries = await context.inventory.entries();
+  return entries.some(({ key, privateFile }) => privateFile && key?.sha256 === id) ? undefined : source;
+}
+
+/** Restores a backup, and imports the key beside it. The result counts what was new to the ledger. */
+export async function planRestore(context: AppContext, job: Job, file: string): Promise<Plan<LedgerCounts>> {
+  const { plan, path, authorities } = await planLedgerRestore(context, job, file);
+  const source = await keyBeside(context, path, authorities);
+  if (!source) return plan;
+  const folder = context.sshDir;
+  const key = await planImport(context, source, { folder, name: await freeKeyName(folder, source.stem) });
+  return {
+    ...plan,
+    facts: [...(plan.facts ?? []), ['CA’s key', `${displayPath(context, source.path)}, beside the backup`]],
+    files: key.files,
+    warnings: key.warnings,
+    async apply(applying) {
+      await key.apply(applying);
+      return plan.apply(applying);
+    },
+  };
+}
