@@ -143,6 +143,7 @@ test('a CA, from its first certificate to its replacement', async ({ launch, ssh
   await command('Move to another computer');
   await willPick(home.dir);
   await press('Choose a folder…');
+  for (const label of ['Passphrase for the copy', 'Type it again']) await type(label, 'for the road');
   await finish();
   expect(readdirSync(home.dir).filter((name) => name.endsWith('-ledger.json'))).toHaveLength(1);
 });

@@ -65,7 +65,9 @@ export function lineChecksum(text: string): string {
 
 function stateOf(line: SignerLine, at: bigint, revoked: boolean): SignerState {
   if ('problem' in line) return 'broken';
-  return revoked ? 'revoked' : (timeRefusal(line, at)?.reason ?? 'trusted');
+  if (revoked) return 'revoked';
+  // A key that is retired now is good to the end of this second, but its row is on the screen for longer.
+  return line.validBefore === at ? 'expired' : (timeRefusal(line, at)?.reason ?? 'trusted');
 }
 
 export function allowedSignerRow(line: SignerLine, at: bigint, revoked = false): AllowedSignerRow {
