@@ -4,15 +4,10 @@ import type { Fact } from '../../../src-shared/contract/plans.ts';
 import type { Preparation, PreparedServer } from '../../../src-shared/contract/server.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
-import { platform } from '../../../src-shared/platform/platform.ts';
-import { HOST_KEY_TYPES } from '../../../src-shared/server-rules.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
-import { hasControls } from '../../../src-shared/text.ts';
 import { weaknessOf } from '../../core/authorized-keys/survey.ts';
-import type { PublicKey } from '../../core/keys/algorithm.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { keyTitle } from '../../core/keys/public-key.ts';
-import type { WriteChange } from '../../storage/changes.ts';
 import { displayPath } from '../../storage/paths.ts';
 import type { AppContext } from '../app-context.ts';
 import { type Authority, requireAuthority } from '../certificates/authorities.ts';
@@ -21,79 +16,11 @@ import type { Confirmation } from '../context.ts';
 import { certificatePathOf, publicPathOf } from '../keys/key-paths.ts';
 import { authorityName } from '../names.ts';
 import { commitWithFolders, describeChange, type Plan } from '../plans/plan.ts';
-import {
-  hostKeyName,
-  hostKeyPath,
-  makeHostKey,
-  readHostKey,
-  roomForKey,
-  SERVER_FOLDER,
-} from './host-keys.ts';
-import { installFilesCommand, mayWriteIn, stagingFolder } from './install.ts';
+import { hostKeyName, hostKeyPath } from './host-keys.ts';
+import { installFilesCommand } from './install.ts';
 import { type Server, serverLines, settingsOf } from './server-lines.ts';
 import { type Settings, settingsChanges, TRUST_FILE } from './sshd-settings.ts';
-
-interface Folders {
-  /** Where sshd will read the keys. */
-  target: string;
-  /** Where Keywright writes. */
-  work: string;
-  remote: boolean;
-}
-
-interface HostKey {
-  type: string;
-  key: PublicKey;
-  /** Where its private half is or will be on this computer. Absent when only its .pub is here. */
-  path?: string;
-  changes: WriteChange[];
-}
-
-async function foldersFor(context: AppContext, { place, names: [name = ''] }: Preparation): Promise<Folders> {
-  const remote = place === 'remote';
-  const system = remote ? SERVER_FOLDER : platform.systemSshFolder(context.env);
-  const target = typeof place === 'string' ? system : context.files.pathOf(place.folder, 'folder');
-  if (hasControls(target))
-    throw new KeywrightError(
-      'bad-input',
-      'sshd_config can’t name that folder.',
-      'Choose one with a plainer name.',
-    );
-  return {
-    target,
-    remote,
-    work: !remote && (await mayWriteIn(target)) ? target : stagingFolder(context, name),
-  };
-}
-
-/** A lone .pub stands for a key that is on the server already, and so is never replaced here. */
-async function existingKey(type: string, folder: string): Promise<HostKey | undefined> {
-  const path = hostKeyPath(folder, type);
-  if (!(await roomForKey(path))) return { type, key: (await readHostKey(path)).key, path, changes: [] };
-  if ((await roomForKey(path)) !== 'nothing' || (await roomForKey(publicPathOf(path)))) return undefined;
-  return { type, key: (await readHostKey(publicPathOf(path))).key, changes: [] };
-}
-
-async function hostKeysFor(
-  context: AppContext,
-  job: Job,
-  request: Preparation,
-  { target, work, remote }: Folders,
-): Promise<HostKey[]> {
-  const keys: HostKey[] = [];
-  for (const type of HOST_KEY_TYPES.filter((each) => request.types.includes(each))) {
-    const kept = (remote ? undefined : await existingKey(type, target)) ?? (await existingKey(type, work));
-    const path = hostKeyPath(work, type);
-    const wanted = {
-      type,
-      path,
-      over: (await roomForKey(path)) ?? 'nothing',
-      comment: request.names[0] ?? '',
-    };
-    keys.push(kept ?? { type, path, ...(await makeHostKey(context, job, wanted)) });
-  }
-  return keys;
-}
+import { type Folders, foldersFor, type HostKey, hostKeysFor } from './stocktaking.ts';
 
 function warningsFor(context: AppContext, keys: HostKey[], { target, work, remote }: Folders): string[] {
   const elsewhere = `Keywright may not write to ${target}, so new files go to ${displayPath(context, work)}, with a command that installs them.`;
