@@ -74,6 +74,7 @@ export function Shell({ features }: { features: readonly Feature[] }): ReactNode
               Settings
             </Button>
             <Button className="sidebar-entry" onPress={() => openPalette(commandsOf(features))}>
+              <CommandIcon aria-hidden />
               <span className="grow">Commands</span>
               <kbd>{platform.shortcutLabel('K')}</kbd>
             </Button>

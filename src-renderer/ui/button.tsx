@@ -7,6 +7,7 @@ import {
   MenuItem,
   MenuTrigger,
   Popover,
+  Pressable,
   Tooltip,
   TooltipTrigger,
 } from 'react-aria-components';
@@ -94,11 +95,15 @@ export function IconButton({
 
 /** A button that looks like a link, for a mention of something that has a page of its own. */
 export function Link({ onPress, children }: Pick<ButtonProps, 'onPress' | 'children'>): ReactNode {
-  const ref = useButtonOffer(Link2, onPress);
+  const run = (): Promise<void> => reportingFailure(onPress);
+  const ref = useOffer<HTMLSpanElement>([{ icon: Link2, run }]);
   return (
-    <AriaButton ref={ref} className="link" onPress={() => reportingFailure(onPress)}>
-      {children}
-    </AriaButton>
+    <Pressable onPress={run}>
+      {/* biome-ignore lint/a11y/useSemanticElements: a <button> can't wrap with the sentence that it stands in. */}
+      <span ref={ref} className="link" role="button" tabIndex={0}>
+        {children}
+      </span>
+    </Pressable>
   );
 }
 

@@ -3,6 +3,7 @@ import { Check, Copy } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import { call } from '../bridge/call.ts';
 import { Button, IconButton } from './button.tsx';
+import { Wrapping } from './wrapping.tsx';
 
 interface CopyProps {
   /** What is copied, such as "Public key". It names the button. */
@@ -65,11 +66,8 @@ export function CopyBlock({
     <figure className="field" aria-label={label}>
       {!bare && <span className="field-label">{label}</span>}
       <div className="copyable">
-        <pre
-          className={/\S{60}/.test(text) ? 'unbroken' : undefined}
-          tabIndex={text.length > 200 || text.split('\n').length > 5 ? 0 : undefined}
-        >
-          {text}
+        <pre tabIndex={text.length > 200 || text.split('\n').length > 5 ? 0 : undefined}>
+          <Wrapping text={text} />
         </pre>
         <CopyIcon label={label} text={text} />
       </div>

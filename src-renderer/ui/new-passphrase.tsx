@@ -68,31 +68,33 @@ export function NewPassphrase({
     toastDone('Copied. The clipboard is cleared in a minute.');
   };
   return (
-    <>
-      <SecretField
-        label={label}
-        value={passphrase}
-        revealed={generated}
-        onChange={(text) => onChange({ passphrase: text, repeated, generated: generated && text !== '' })}
-        note={passphrase === '' ? emptyNote : <Strength passphrase={passphrase} />}
-      >
-        {generated && <IconButton icon={Copy} label="Copy passphrase" onPress={copy} />}
-        <Button icon={Dices} onPress={generate}>
-          Generate
-        </Button>
-      </SecretField>
-      {generated ? (
-        <Callout tone="accent">
-          Save it in your password manager now. A lost passphrase can’t be recovered.
-        </Callout>
-      ) : (
+    <div className="field-row row">
+      <div className="stack grow">
         <SecretField
-          label="Type it again"
-          value={repeated}
-          onChange={(text) => onChange({ ...value, repeated: text })}
-          problem={passphrase.startsWith(repeated) ? undefined : 'The two don’t match.'}
-        />
-      )}
-    </>
+          label={label}
+          value={passphrase}
+          revealed={generated}
+          onChange={(text) => onChange({ passphrase: text, repeated, generated: generated && text !== '' })}
+          note={passphrase === '' ? emptyNote : <Strength passphrase={passphrase} />}
+        >
+          {generated && <IconButton icon={Copy} label="Copy passphrase" onPress={copy} />}
+        </SecretField>
+        {generated ? (
+          <Callout tone="accent">
+            Save it in your password manager now. A lost passphrase can’t be recovered.
+          </Callout>
+        ) : (
+          <SecretField
+            label="Type it again"
+            value={repeated}
+            onChange={(text) => onChange({ ...value, repeated: text })}
+            problem={passphrase.startsWith(repeated) ? undefined : 'The two don’t match.'}
+          />
+        )}
+      </div>
+      <Button icon={Dices} onPress={generate}>
+        Generate
+      </Button>
+    </div>
   );
 }

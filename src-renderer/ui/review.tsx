@@ -6,17 +6,18 @@ import { CopyBlock } from './copy.tsx';
 import { Facts, Items, MoreItems } from './layout.tsx';
 import { Mentioned, Mentioning } from './mention.tsx';
 import { Badge, Callout, type Tone } from './status.tsx';
+import { Wrapping } from './wrapping.tsx';
 
 const MAX_FILES = 50;
 
-const ACTIONS: Record<PlannedFile['action'], [title: string, tone: Tone]> = {
-  create: ['Create', 'good'],
-  replace: ['Replace', 'warning'],
-  edit: ['Edit', 'accent'],
-  rename: ['Rename', 'accent'],
-  chmod: ['Set mode', 'accent'],
-  trash: ['To the trash', 'warning'],
-  delete: ['Delete', 'danger'],
+const ACTIONS: Record<PlannedFile['action'], [planned: string, done: string, tone: Tone]> = {
+  create: ['Create', 'Created', 'good'],
+  replace: ['Replace', 'Replaced', 'warning'],
+  edit: ['Edit', 'Edited', 'accent'],
+  rename: ['Rename', 'Renamed', 'accent'],
+  chmod: ['Set mode', 'Mode set', 'accent'],
+  trash: ['To the trash', 'Trashed', 'warning'],
+  delete: ['Delete', 'Deleted', 'danger'],
 };
 
 const DIFF_STYLES: Record<DiffLine['kind'], [mark: string, tone?: Tone]> = {
@@ -32,15 +33,27 @@ function Diff({ lines }: { lines: DiffLine[] }): ReactNode {
     <div className="diff mono" tabIndex={0}>
       {lines.map(({ kind, text }, index) => (
         <div key={index} data-tone={DIFF_STYLES[kind][1]}>
-          {DIFF_STYLES[kind][0]} {text}
+          {DIFF_STYLES[kind][0]} <Wrapping text={text} />
         </div>
       ))}
     </div>
   );
 }
 
-function FileItem({ action, path, detail, diff, names }: PlannedFile & Pick<Review, 'names'>): ReactNode {
-  const [title, tone] = ACTIONS[action];
+interface ReviewProps extends Review {
+  /** It has been carried out. */
+  isPast?: boolean;
+}
+
+function FileItem({
+  action,
+  path,
+  detail,
+  diff,
+  names,
+  isPast,
+}: PlannedFile & Pick<ReviewProps, 'names' | 'isPast'>): ReactNode {
+  const [planned, done, tone] = ACTIONS[action];
   return (
     <li>
       <div className="row">
@@ -54,7 +67,7 @@ function FileItem({ action, path, detail, diff, names }: PlannedFile & Pick<Revi
             </div>
           )}
         </div>
-        <Badge tone={tone}>{title}</Badge>
+        <Badge tone={tone}>{isPast ? done : planned}</Badge>
       </div>
       {diff && diff.length > 0 && <Diff lines={diff} />}
     </li>
@@ -62,7 +75,7 @@ function FileItem({ action, path, detail, diff, names }: PlannedFile & Pick<Revi
 }
 
 /** What a plan will do, for the last look before it is applied. */
-export function ReviewView({ facts, files, warnings, names, command }: Review): ReactNode {
+export function ReviewView({ facts, files, warnings, names, command, isPast }: ReviewProps): ReactNode {
   return (
     <>
       {facts && (
@@ -76,7 +89,7 @@ export function ReviewView({ facts, files, warnings, names, command }: Review): 
       {files.length > 0 && (
         <Items>
           {files.slice(0, MAX_FILES).map((file, index) => (
-            <FileItem key={index} {...file} names={names} />
+            <FileItem key={index} {...file} names={names} isPast={isPast} />
           ))}
           <MoreItems count={files.length - MAX_FILES} noun="file" />
         </Items>

@@ -47,8 +47,8 @@ function actionsOf(control: Element): Action[] {
 /** Those of a dialog, or else of the page, in the order in which they stand there. Then those of the toasts. */
 export function screenActions(dialog: Element | undefined): ScreenAction[] {
   const controls = [
-    ...((dialog ?? document.querySelector('main'))?.querySelectorAll('button, .tabs') ?? []),
-    ...document.querySelectorAll('.toasts button'),
+    ...((dialog ?? document.querySelector('main'))?.querySelectorAll('button, .link, .tabs') ?? []),
+    ...document.querySelectorAll('.toasts :is(button, .link)'),
   ];
   return controls.flatMap((control) =>
     actionsOf(control).map((action) => ({

@@ -16,9 +16,13 @@ const CONTEXT_LINES = 2;
 const MAX_DECODED_BYTES = 1 << 20;
 const NEWLINE = 0x0a;
 
-/** UTF-16 would show as a zero after each letter. Any other file is compared as it is. */
+/** UTF-16 would show as a zero after each letter, and a Windows line end as an escape. */
 function readable(bytes: Buffer): Buffer {
-  return bytes.length <= MAX_DECODED_BYTES && bytes.includes(0) ? new LineFile(bytes).mended() : bytes;
+  if (bytes.length > MAX_DECODED_BYTES) return bytes;
+  if (bytes.includes(0)) return new LineFile(bytes).mended();
+  return bytes.includes('\r\n')
+    ? Buffer.from(bytes.toString('latin1').replaceAll('\r\n', '\n'), 'latin1')
+    : bytes;
 }
 
 function afterLine(bytes: Buffer, start: number): number {
