@@ -11,3 +11,9 @@ export function absoluteTime(seconds: bigint, timeZone?: 'UTC'): string {
   });
   return timeZone ? `${text} UTC` : text;
 }
+
+/** For a moment that other computers will judge: here and in UTC, unless those are the same. */
+export function describeMoment(seconds: bigint): string {
+  const [local, universal] = [absoluteTime(seconds), absoluteTime(seconds, 'UTC')];
+  return universal.startsWith(local) ? universal : `${local} · ${universal}`;
+}

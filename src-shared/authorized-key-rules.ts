@@ -10,6 +10,14 @@ export const KEY_PERMISSIONS = [
 ] as const;
 export type KeyPermission = (typeof KEY_PERMISSIONS)[number];
 
+export const PERMISSION_TITLES: Record<KeyPermission, string> = {
+  pty: 'A terminal',
+  'agent-forwarding': 'Agent forwarding',
+  'port-forwarding': 'Port forwarding',
+  'X11-forwarding': 'X11 forwarding',
+  'user-rc': '~/.ssh/rc',
+};
+
 /** An absent text is no option. An empty one is an option too: `from=""` lets nobody in. */
 export interface KeyOptions {
   restrict: boolean;

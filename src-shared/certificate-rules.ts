@@ -1,4 +1,5 @@
 // What the signing wizard accepts. The window checks it as it is typed, and main checks it again.
+import { type KeyPermission, PERMISSION_TITLES } from './authorized-key-rules.ts';
 import { hasControls, visibleText } from './text.ts';
 
 export const MAX_PRINCIPALS = 256;
@@ -13,6 +14,17 @@ export const PERMISSIONS = [
   'permit-user-rc',
 ] as const;
 export type Permission = (typeof PERMISSIONS)[number];
+
+export function permissionTitle(permission: Permission): string {
+  return PERMISSION_TITLES[permission.slice('permit-'.length) as KeyPermission];
+}
+
+export const PRINCIPALS_TITLES = { user: 'May log in as', host: 'Host names' };
+
+export function principalsTitle(certificates: readonly { kind: 'user' | 'host' }[]): string {
+  const [kind, other] = new Set(certificates.map((each) => each.kind));
+  return kind && !other ? PRINCIPALS_TITLES[kind] : 'Principals';
+}
 
 export const STANDARD_CRITICAL_OPTIONS: readonly string[] = [
   'force-command',

@@ -10,7 +10,7 @@ import { test } from './small-disk.ts';
 
 const DAMAGED = 'not a ledger '.repeat(50);
 
-const setAside = (app: App) => app.request('certificates.setLedgerAside', {});
+const setAside = (app: App) => app.request('files.setAside', { own: 'ledger' });
 const listing = (app: App) => app.request('certificates.list', { filter: {}, offset: 0, limit: 1 });
 
 async function expectFreshStart(app: App, home: Scratch) {

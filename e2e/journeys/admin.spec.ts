@@ -37,7 +37,7 @@ test('an admin with five new tokens', async ({ launch, ssh }) => {
     await test.step('makes a CA on a token', async () => {
       await admin.screenshot('admin-overview');
       await admin.goTo('Certificates');
-      await press('Make a CA', 'make it on a security key');
+      await press('Make your first CA', 'make it on a security key');
       await carryOn('This CA is on a security key');
       await admin.screenshot('admin-ca');
       await press('Copy public key');

@@ -253,8 +253,8 @@ test('moduli', async ({ launch, home }) => {
   await willPick(home.write('moduli', home.read('moduli') + group));
   await command('Choose…', 'Moduli file');
   await expect(page.getByText('1024 bits')).toBeVisible();
-  await command('Drop small groups');
-  await type('Drop the groups under this many bits', '1024');
+  await command('Remove small primes');
+  await type('Remove the primes under this many bits', '1024');
   await finish();
   expect(home.read('moduli')).toBe(group);
 });

@@ -33,7 +33,7 @@ test('a team lead without a CA', async ({ launch, ssh }) => {
 
     await test.step('makes a CA', async () => {
       await lead.goTo('Certificates');
-      await press('Make a CA', 'Continue');
+      await press('Make your first CA', 'Continue');
       await lead.chooseSecret();
       await carryOn(page.getByRole('heading', { name: 'Team CA' }));
     });
@@ -103,7 +103,7 @@ test('a team lead without a CA', async ({ launch, ssh }) => {
       await lead.goTo('Overview');
       await expect(page.getByRole('button', { name: 'Renew all' })).toBeVisible();
       await lead.screenshot('lead-overview');
-      await press('Renew all');
+      await press('Renew all…');
       await carryOn('19 certificates issued');
       await lead.screenshot('lead-renewed');
       await press('Done');

@@ -204,7 +204,7 @@ test('a host’s authorized_keys opens in the editor, and a line added there mea
   await makeKey(home.at('leaver'), '-C', 'leaver@example.test');
   host.authorize(home.read('leaver.pub') + ssh.read('id_ed25519.pub'));
   const app = await launch({ env: withSsh(openssh('ssh')), start: 'Access' });
-  await press(app, 'Edit who can log in');
+  await press(app, 'Edit who can log in…');
   await app.page.getByRole('row', { name: /leaver/ }).click();
   await checkScreen(app, 'access-editor');
   await app

@@ -126,7 +126,7 @@ test('a CA is made on a security key, with its warning, and takes a touch for ea
   await Promise.all(['a', 'b'].map((name) => makeKey(files.at(name))));
   const app = await launch({ env: token.env });
   await app.goTo('Certificates');
-  await app.page.getByRole('button', { name: 'Make a CA' }).click();
+  await app.page.getByRole('button', { name: 'Make your first CA' }).click();
   for (const name of ['make it on a security key', 'Continue', 'Continue', 'Create key'])
     await press(app, name);
   await expect(app.page.getByRole('dialog', { name: 'Adopt a key as a CA' })).toContainText(
@@ -232,7 +232,7 @@ test('a CA refuses what is revoked or unattested, and is replaced without a lock
   await page.getByLabel('They trust both now').check();
   await checkScreen(app, 'replace');
   await press(app, 'Continue');
-  await expect(dialog()).toContainText(/It can go on .*in 10 days.*2 certificates issued/s);
+  await expect(dialog()).toContainText(/can stop trusting it on .*in 10 days.*2 certificates issued/s);
   await press(app, 'Done');
   await expect(page.getByRole('region', { name: 'CA detail' })).toContainText('Replaced by New CA');
   await app.screenshot('replaced');

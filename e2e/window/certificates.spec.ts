@@ -22,7 +22,7 @@ test('a new CA issues a certificate that sshd lets in, and renews it', async ({ 
   await app.goTo('Certificates');
   await expect(page.getByText('No certificate authority yet')).toBeVisible();
   await checkScreen(app, 'empty');
-  await page.getByRole('button', { name: 'Make a CA' }).click();
+  await page.getByRole('button', { name: 'Make your first CA' }).click();
   await page.getByLabel('Longest validity').selectOption('30 days');
   await checkScreen(app, 'new-ca');
   await press(app, 'Continue');
@@ -95,7 +95,7 @@ test('a new CA issues a certificate that sshd lets in, and renews it', async ({ 
 
   const timeless = async () => (await shown(inbox.at('ann-cert.pub'))).replace(/(Serial|Valid): .*/g, '');
   const first = await timeless();
-  await page.getByRole('button', { name: 'Renew', exact: true }).click();
+  await page.getByRole('button', { name: 'Renew…', exact: true }).click();
   await expect(dialog()).toContainText('1 existing certificate file will be replaced');
   await press(app, 'Renew');
   await page.getByLabel('Passphrase', { exact: true }).fill('a long secret');
@@ -264,7 +264,7 @@ test('a certificate that was sent is explained, installed and given to the agent
     await app.willPick(inbox.at('ca.pub'));
     await press(app, 'Choose…');
     await expect(dialog().getByRole('status')).toContainText('Accepted');
-    await page.getByLabel('At (now, if empty)').fill('2099-01-01T00:00');
+    await page.getByLabel('When').fill('2099-01-01T00:00');
     await expect(dialog().getByRole('status')).toContainText('Refused: Expired');
     await press(app, 'Close');
 

@@ -172,7 +172,7 @@ test('folders and the config are checked too, and ssh accepts the fixes', async 
   await openHealth(app);
   await expect(overview(app).getByRole('heading', { level: 3 })).toContainText([
     'Others can change what is in',
-    'You may not open',
+    'You have no permission to open',
     'Others can change who',
     'Others can change your ssh config',
     'ssh can’t read its config',

@@ -56,7 +56,9 @@ test('the table shows every kind of line, and the search matches as ssh does', a
   ]);
   await expect(rows.nth(1)).toContainText('[db.example.org]:2222');
   await expect(rows.nth(2)).toContainText('Hashed name');
-  await expect(page.getByText('Broken: line 7. Keys that ssh no longer takes: line 8.')).toBeVisible();
+  await expect(
+    page.getByText('ssh can’t read line 7. ssh no longer takes the key type on line 8.'),
+  ).toBeVisible();
   await rows.nth(0).click();
   await checkScreen(app, 'hosts-table');
   await app.resize(900, 600);
@@ -157,7 +159,7 @@ test('cleaning, removing, revoking and mending touch only their own lines, and c
   await rows.last().click();
   await page.getByRole('button', { name: /^Remove line/ }).click();
   await expect(rows).toHaveCount(6);
-  expect((await app.confirmations()).at(-1)).toContain('Take back a revocation?');
+  expect((await app.confirmations()).at(-1)).toContain('Stop revoking a key?');
 
   await rows.first().click();
   await choose(app, 'Line actions', 'Remove the whole host…');

@@ -80,7 +80,7 @@ test('edits are staged, reviewed by name, saved beside another admin’s change,
   await expect(entryRow(app, 'mallory')).toHaveCount(1);
 
   await entryRow(app, '5-9').click();
-  await page.getByRole('button', { name: 'Take one out…' }).click();
+  await page.getByRole('button', { name: 'Stop revoking one…' }).click();
   await dialog().getByLabel('Serial').fill('7');
   await page.keyboard.press('Enter');
   await listAction(app, 'Change the comment…');
@@ -98,7 +98,9 @@ test('edits are staged, reviewed by name, saved beside another admin’s change,
   await page.getByRole('button', { name: 'Test…' }).click();
   await app.willPick(home.at('alice-cert.pub'), home.at('bob.pub'));
   await press(app, 'Choose…');
-  await expect(dialog()).toContainText(/Not revoked.*alice.*says the opposite.*Revoked.*by its hash, SHA1:/);
+  await expect(dialog()).toContainText(
+    /Not revoked.*alice.*gives the opposite answer.*Revoked.*by its hash, SHA1:/,
+  );
   await checkScreen(app, 'revocation-test');
   await press(app, 'Done');
 

@@ -70,7 +70,7 @@ test('sshd enforces the options that the editor writes', async ({ launch, ssh })
 
   for (const [label, value, written, logged] of [
     ['Only from', '192.0.2.1', 'from="192.0.2.1",', 'not from a permitted host'],
-    ['Until', '2001-02-03T04:05', 'expiry-time="200102030405"', 'Refused by key options'],
+    ['Valid until', '2001-02-03T04:05', 'expiry-time="200102030405"', 'Refused by key options'],
   ]) {
     await edit();
     await field(label).fill(value);

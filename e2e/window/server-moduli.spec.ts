@@ -70,13 +70,13 @@ test('a moduli job resumes after a kill, and its file can be checked and thinned
   await page.getByRole('button', { name: 'Check the primes' }).click();
   await expect(page.getByRole('alert')).toContainText('Line 4: Its modulus is not a safe prime');
   await checkScreen(app, 'moduli-file');
-  await page.getByRole('button', { name: 'Drop small groups…' }).click();
+  await page.getByRole('button', { name: 'Remove small primes…' }).click();
   await page.keyboard.press('Enter');
   await expect(dialog().getByRole('alert')).toContainText('would leave no group');
   await dialog().getByLabel('Drop the groups under').fill('1024');
   await page.keyboard.press('Enter');
-  await dialog().getByRole('button', { name: 'Drop' }).click();
-  await expect(page.getByText('Every group’s modulus is a safe prime.')).toBeVisible();
+  await dialog().getByRole('button', { name: 'Remove' }).click();
+  await expect(page.getByText('Every modulus is a safe prime.')).toBeVisible();
   expect(files.read('mixed')).toBe(`# sizes\n${group}\n`);
 
   await app.drop([files.at('moduli')], page.getByRole('heading', { name: 'Server' }));

@@ -62,7 +62,7 @@ test('Activity undoes a change after a restart, but not one whose file has chang
   ]);
   await expect(page.getByText('It can no longer be undone')).toBeVisible();
   await page.getByRole('row', { name: /comment/ }).click();
-  await expect(page.getByText('It has no undo here')).toBeVisible();
+  await expect(page.getByText('This can’t be undone here')).toBeVisible();
   await page.getByRole('row', { name: /Rename/ }).click();
   await expect(page.getByRole('button', { name: 'Undo this change' })).toBeVisible();
   await expect(page.getByRole('button', { name: ssh.at('b'), exact: true })).toBeVisible();

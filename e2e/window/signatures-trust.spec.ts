@@ -43,7 +43,7 @@ test('the editor flags broken lines, and keeps the bytes of every line that it d
   await press(app, 'Continue');
   await expect.poll(content).toBe(`\xef\xbb\xbf${kept}bob@x,rob@x ${bob}\r\n`);
 
-  await page.getByRole('button', { name: 'Add signer' }).click();
+  await page.getByRole('button', { name: 'Add a signer' }).click();
   await app.setClipboard(`${ca}\r\n`);
   await press(app, 'Paste');
   await dialog().getByLabel('Whose key is it?').fill('*@x, !eve@x');

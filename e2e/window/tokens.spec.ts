@@ -197,7 +197,7 @@ test('resident keys download into files or the agent, and log in', async ({ laun
     );
     await expect(row('ssh:work/git (ann)').getByLabel('Needs the PIN')).toBeChecked();
     await checkScreen(app, 'download-keys');
-    await dialog().getByLabel('Whole application').fill(long);
+    await dialog().getByLabel('Full application name').fill(long);
     await press(app, 'Check');
     await row(long).getByLabel('File name').fill('long');
     await row(long).getByLabel('Needs a touch').uncheck();

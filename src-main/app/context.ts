@@ -10,6 +10,7 @@ import { ActivityLog } from '../storage/activity.ts';
 import { FileWriter } from '../storage/file-writer.ts';
 import { History } from '../storage/history.ts';
 import { Journal } from '../storage/journal.ts';
+import { DATA_FILES } from '../storage/own-files.ts';
 import { findPlaces } from '../storage/paths.ts';
 import { SettingsFile } from '../storage/settings.ts';
 import { hostPath, launchThread } from '../workers/launch.ts';
@@ -72,7 +73,7 @@ export function createAppContext(dataDir: string, window: MainWindow, desktop: D
     dataDir,
     settings,
     history,
-    activity: new ActivityLog(join(dataDir, 'activity.json')),
+    activity: new ActivityLog(join(dataDir, DATA_FILES.activity)),
     inventory,
     workers,
     vouch,

@@ -1,12 +1,21 @@
 // Keywright's own JSON files, in its data folder. Each has a `version`.
 import { readFile, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import type { OwnFile } from '../../src-shared/contract/files.ts';
 import { KeywrightError } from '../../src-shared/errors.ts';
 import { takingTurns } from '../core/turns.ts';
 import { PRIVATE_MODE } from './changes.ts';
 import { atPath, ignoreMissing } from './io-errors.ts';
 import { makeFolder } from './make-folder.ts';
 import { newSiblingPath, writeSibling } from './sibling.ts';
+
+export const DATA_FILES: Record<OwnFile, string> = {
+  ledger: 'ledger.sqlite',
+  activity: 'activity.json',
+  roots: 'attestation-roots.json',
+  lists: 'revocation.json',
+  moduliJob: 'moduli-job.json',
+};
 
 export function writeOwnFile(path: string, content: Uint8Array | { version: number }): Promise<void> {
   const bytes =
@@ -47,7 +56,7 @@ export async function readOwnFile<T>(
     throw new KeywrightError(
       'file-damaged',
       `${path}: It is damaged.`,
-      'Mend it, or move it away to start afresh.',
+      'Mend it, or move it aside to start afresh.',
     );
   }
   throw new KeywrightError('newer-version', `${path}: A newer Keywright wrote it.`, 'Update Keywright.');

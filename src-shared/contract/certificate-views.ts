@@ -45,7 +45,7 @@ export interface RecordDetail extends CertificateView {
   origin: 'issued' | 'imported';
   recordedAt: bigint;
   path?: string;
-  revoked?: { by: 'key' | 'serials' | 'key-id'; reason: string; at: bigint };
+  revoked?: { by: 'key' | 'authority' | 'serials' | 'key-id'; reason: string; at: bigint };
 }
 
 export type Inspection =

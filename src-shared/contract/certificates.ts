@@ -156,7 +156,6 @@ export const certificateRequests = {
   /** Copies a CA's key and the ledger into a folder. The result is the file to open on the other computer. */
   'certificates.planMove': request({ authority: id, folder: id, passphrase }).returns<PlanView<string>>(),
   'certificates.planRestore': request({ file: id }).returns<PlanView<LedgerCounts>>(),
-  'certificates.setLedgerAside': request({}).returns<string>(),
 
   'certificates.inspect': request({ file: id }).returns<Inspection | undefined>(),
   'certificates.ofKey': request({ key: id }).returns<(CertificateView & { file: string })[]>(),

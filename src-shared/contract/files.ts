@@ -9,6 +9,10 @@ export interface FileRef {
   path?: string;
 }
 
+const ownFile = z.enum(['ledger', 'activity', 'roots', 'lists', 'moduliJob']);
+/** A file in Keywright's data folder that a page can't do without. */
+export type OwnFile = z.infer<typeof ownFile>;
+
 const title = z.string().max(100);
 
 export const fileRequests = {
@@ -23,5 +27,7 @@ export const fileRequests = {
   /** What `keywright FILE` has been asked to open since the last call. */
   'files.opened': request({}).returns<FileRef[]>(),
   'files.reveal': request({ file: id }).returns(),
+  /** Refuses unless the file is damaged. Gives the name that it is kept under. */
+  'files.setAside': request({ own: ownFile }).returns<string>(),
   'clipboard.copy': request({ text: z.string().max(4 << 20), secret: z.boolean().optional() }).returns(),
 };

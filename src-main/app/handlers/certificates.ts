@@ -20,7 +20,6 @@ import {
   importFiles,
   planBackup,
   saveCertificate,
-  setLedgerAside,
 } from '../../services/certificates/transfer.ts';
 import { listRows, recordDetail, withIssuedView } from '../../services/certificates/views.ts';
 import { signerSourceOf } from '../../services/signers/known-signers.ts';
@@ -93,7 +92,6 @@ export function certificateHandlers({ context, desktop }: App): Handlers<typeof 
     'certificates.planMove': ({ folder, ...rest }, job) =>
       plans.offer(planMove(context, job, { ...rest, folder: files.pathOf(folder, 'folder') })),
     'certificates.planRestore': ({ file }, job) => plans.offer(planRestore(context, job, file)),
-    'certificates.setLedgerAside': (_input, job) => setLedgerAside(context, job),
 
     'certificates.inspect': ({ file }) => inspect(context, file),
     'certificates.ofKey': ({ key }) => certificatesOfKey(context, key),

@@ -10,6 +10,7 @@ import type { planRequests } from '../../../src-shared/contract/plans.ts';
 import { listActivity, noteActivity } from '../../services/activity.ts';
 import { findMentioned, findPaths } from '../../services/links.ts';
 import { checkUndo, undo } from '../../services/plans/undo.ts';
+import { setAside } from '../../services/set-aside.ts';
 import { setMenu } from '../menu.ts';
 import type { App, Handlers } from './handlers.ts';
 
@@ -51,6 +52,7 @@ export function shellHandlers({ context, desktop, jobs, window, opened }: App): 
     'files.fromDrop': ({ paths }) => grantFiles(paths),
     'files.opened': () => grantFiles(opened.take()),
     'files.reveal': ({ file }) => desktop.reveal(files.pathOf(file, 'any')),
+    'files.setAside': ({ own }, job) => setAside(context, job, own),
     'clipboard.copy': ({ text, secret }) => desktop.copy(text, secret),
 
     'plans.apply': ({ plan }, job) =>

@@ -63,12 +63,16 @@ export function parseOptionWords(kind: Certificate['kind'], words: readonly stri
   return { criticalOptions: sorted(critical), extensions: sorted(extensions) };
 }
 
-/** The `-O` words for a profile.  */
-export function profileWords(profile: Profile): string[] {
-  const custom = profile.custom.map(
+export function customWords(profile: Profile): string[] {
+  return profile.custom.map(
     ({ critical, name, value }) =>
       `${critical ? 'critical' : 'extension'}:${name}${value ? `=${value}` : ''}`,
   );
+}
+
+/** The `-O` words for a profile. */
+export function profileWords(profile: Profile): string[] {
+  const custom = customWords(profile);
   if (profile.kind === 'host') return custom;
   const granted = PERMISSIONS.filter((flag) => profile.permissions.includes(flag));
   return [

@@ -125,6 +125,6 @@ export function judgeAttestation(
   return {
     ...judgeChain(leaf, roots, now),
     model,
-    facts: aaguid ? [...facts, ['Model id (AAGUID)', aaguid]] : facts,
+    facts: aaguid ? [...facts, ['Model ID (AAGUID)', aaguid]] : facts,
   };
 }

@@ -1,12 +1,13 @@
 // The words of the signing wizard's review.
 
-import { absoluteTime } from '../../../src-shared/absolute-time.ts';
+import { describeMoment } from '../../../src-shared/absolute-time.ts';
+import { PERMISSIONS, permissionTitle, principalsTitle } from '../../../src-shared/certificate-rules.ts';
 import type { Profile } from '../../../src-shared/contract/certificate-profile.ts';
 import type { Fact } from '../../../src-shared/contract/plans.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
-import { plural } from '../../../src-shared/text.ts';
+import { listTitles, plural } from '../../../src-shared/text.ts';
 import { FOREVER } from '../../core/certificates/certificate.ts';
-import { profileWords } from '../../core/certificates/options.ts';
+import { customWords, profileWords } from '../../core/certificates/options.ts';
 import { type Validity, withEarlyStart } from '../../core/certificates/validity.ts';
 import { hasWildcard } from '../../core/patterns.ts';
 import { displayPath } from '../../storage/paths.ts';
@@ -17,10 +18,6 @@ import { MAX_BACKED_UP } from './certificate-files.ts';
 import { type Batch, type BatchItem, touchWarnings } from './sign-batch.ts';
 
 const MAX_COMMANDS = 10;
-
-export function describeMoment(seconds: bigint): string {
-  return `${absoluteTime(seconds)} · ${absoluteTime(seconds, 'UTC')}`;
-}
 
 export const MAX_SUMMARISED = 12;
 
@@ -35,19 +32,42 @@ export function issueFacts({ authority, items }: Batch): Fact[] {
     ['Signed by', authority.name, [authorityName(authority)]],
     [items.length > 1 ? 'Identities' : 'Identity', summarise(items.map(({ identity }) => identity))],
     items.length > 1 ? ['Keys', String(items.length)] : ['Key', items[0]?.fingerprint ?? ''],
+    [principalsTitle(items), summarise(items.flatMap(({ principals }) => principals))],
+  ];
+}
+
+function userFacts({
+  permissions,
+  forceCommand,
+  sourceAddress,
+  verifyRequired,
+  noTouchRequired,
+}: Profile): [string, string][] {
+  const granted = PERMISSIONS.filter((each) => permissions.includes(each));
+  return [
+    ['May use', listTitles(granted.map(permissionTitle)) || 'No terminal, and no forwarding'],
+    ['Only this command', forceCommand],
+    ['Only from', sourceAddress],
     [
-      items[0]?.kind === 'host' ? 'Host names' : 'Logs in as',
-      summarise(items.flatMap(({ principals }) => principals)),
+      'Security key',
+      listTitles(
+        [verifyRequired && 'Must ask for its PIN', noTouchRequired && 'Needs no touch'].filter(
+          (each) => each !== false,
+        ),
+      ),
     ],
   ];
 }
 
 export function termFacts(profile: Profile, { validAfter, validBefore }: Validity): Fact[] {
-  const words = profileWords(profile).map((word) => (word === 'clear' ? 'no default permissions' : word));
+  const options: [string, string][] = [
+    ...(profile.kind === 'user' ? userFacts(profile) : []),
+    ['Custom options', customWords(profile).join(', ')],
+  ];
   return [
     ['Valid from', validAfter === 0n ? 'Always' : describeMoment(validAfter)],
     ['Valid until', validBefore === FOREVER ? 'Forever' : describeMoment(validBefore)],
-    ['Options', words.join(', ') || (profile.kind === 'user' ? 'The usual permissions' : 'None')],
+    ...options.filter(([, value]) => value !== ''),
   ];
 }
 

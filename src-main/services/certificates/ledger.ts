@@ -12,6 +12,7 @@ import type {
   NewRevocation,
   RevocationRecord,
 } from '../../storage/ledger/records.ts';
+import { DATA_FILES } from '../../storage/own-files.ts';
 import { pathExists } from '../../storage/read-file.ts';
 import type * as LedgerWorker from '../../workers/ledger.worker.ts';
 import type { WorkerHandle, WorkerSpec } from '../../workers/workers.ts';
@@ -28,7 +29,7 @@ const spec: WorkerSpec<Record<string, (call: { path: string; input: unknown }) =
 const sharedOf = perApp((): { worker?: WorkerHandle<NonNullable<typeof spec.module>> } => ({}));
 
 export function ledgerPath({ dataDir }: AppContext): string {
-  return join(dataDir, 'ledger.sqlite');
+  return join(dataDir, DATA_FILES.ledger);
 }
 
 /** Any call creates the ledger and starts its worker. What merely looks, unasked, checks this first. */

@@ -1,4 +1,7 @@
 // Putting a certificate where ssh finds it: beside its key, and in the agent.
+
+import { describeMoment } from '../../../src-shared/absolute-time.ts';
+import { PRINCIPALS_TITLES } from '../../../src-shared/certificate-rules.ts';
 import type { Received } from '../../../src-shared/contract/certificate-views.ts';
 import type { Subject } from '../../../src-shared/contract/certificates.ts';
 import { KeywrightError, settle } from '../../../src-shared/errors.ts';
@@ -16,7 +19,7 @@ import { certificatePathOf } from '../keys/key-paths.ts';
 import { keyName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 import { certificateIn, destinationsFor, plannedFile } from './certificate-files.ts';
-import { describeMoment, summarise } from './issue-review.ts';
+import { summarise } from './issue-review.ts';
 import { requireSubject } from './subjects.ts';
 import { ownKeyOf } from './views.ts';
 
@@ -59,7 +62,7 @@ export async function planReceive(context: AppContext, subject: Subject): Promis
     title,
     facts: [
       ['Key', displayPath(context, own.path)],
-      [kind === 'user' ? 'Logs in as' : 'Host names', summarise(certificate.principals) || 'None'],
+      [PRINCIPALS_TITLES[kind], summarise(certificate.principals) || 'None'],
       ['Valid until', validBefore === FOREVER ? 'Forever' : describeMoment(validBefore)],
       ['Agent', forAgent ? 'It holds this key, and gets the certificate too' : 'Nothing to refresh'],
     ],

@@ -1,5 +1,7 @@
 // A renewal has the key, identity, principals, options and lifetime of the old certificate, and a new serial.
-import { MAX_BATCH } from '../../../src-shared/certificate-rules.ts';
+
+import { describeMoment } from '../../../src-shared/absolute-time.ts';
+import { MAX_BATCH, principalsTitle } from '../../../src-shared/certificate-rules.ts';
 import type { Selection } from '../../../src-shared/contract/certificates.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { plural } from '../../../src-shared/text.ts';
@@ -17,7 +19,7 @@ import type { Plan } from '../plans/plan.ts';
 import { signingConfirmation } from '../signers/open-signer.ts';
 import { type Authority, listAuthorities, requireSource } from './authorities.ts';
 import { certificateIn, type Destination, plannedFile, survey } from './certificate-files.ts';
-import { describeMoment, MAX_SUMMARISED, replacementWarnings, summarise } from './issue-review.ts';
+import { MAX_SUMMARISED, replacementWarnings, summarise } from './issue-review.ts';
 import { askLedger, findCertificates } from './ledger.ts';
 import { requireEligible } from './policy.ts';
 import {
@@ -226,7 +228,7 @@ export async function planResigning(
         summarise(items.map(({ identity }) => identity)),
         firstOfEach(records, ({ identity }) => identity, MAX_SUMMARISED).map(recordName),
       ],
-      ['Principals', summarise(items.flatMap(({ principals }) => principals))],
+      [principalsTitle(items), summarise(items.flatMap(({ principals }) => principals))],
       ['Valid until', await endOf(context, items)],
       ['Options', 'As before'],
     ],

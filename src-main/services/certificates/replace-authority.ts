@@ -1,4 +1,6 @@
 // Moving from one CA to another without locking anyone out.
+
+import { describeMoment } from '../../../src-shared/absolute-time.ts';
 import { MAX_BATCH } from '../../../src-shared/certificate-rules.ts';
 import type { RetirementView } from '../../../src-shared/contract/certificates.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
@@ -9,7 +11,6 @@ import type { AppContext } from '../app-context.ts';
 import { authorityName } from '../names.ts';
 import type { Plan } from '../plans/plan.ts';
 import { listAuthorities, requireAuthority, requireSource } from './authorities.ts';
-import { describeMoment } from './issue-review.ts';
 import { askLedger, changeLedger, findCertificates } from './ledger.ts';
 import { ledgerObjections } from './policy.ts';
 import { planResigning } from './renew.ts';

@@ -1,20 +1,17 @@
 // What goes into and out of the ledger as files: import, export, backup and restore.
-import { rename } from 'node:fs/promises';
 import type { ImportResult, LedgerCounts } from '../../../src-shared/contract/certificate-views.ts';
 import type { CertificateFilter } from '../../../src-shared/contract/certificates.ts';
-import { hasCode, KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
+import { KeywrightError, locatedAt } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';
 import { formatPublicFile } from '../../core/key-files/public-line.ts';
-import { formatAbsoluteTime, toSeconds } from '../../core/time.ts';
+import { toSeconds } from '../../core/time.ts';
 import { PRIVATE_MODE, PUBLIC_MODE } from '../../storage/changes.ts';
-import { atPath, ignoreMissing } from '../../storage/io-errors.ts';
-import { displayPath } from '../../storage/paths.ts';
 import { followLinks } from '../../storage/sibling.ts';
 import type { AppContext } from '../app-context.ts';
 import type { SourceBytes } from '../file-registry.ts';
 import type { Plan } from '../plans/plan.ts';
 import { type Destination, destinationsFor, plannedFile } from './certificate-files.ts';
-import { askLedger, changeLedger, closeLedger, ledgerPath } from './ledger.ts';
+import { askLedger, changeLedger, ledgerPath } from './ledger.ts';
 import type { FoundCertificate } from './subjects.ts';
 
 export const MAX_BACKUP_BYTES = 256 << 20;
@@ -149,21 +146,4 @@ export async function planLedgerRestore(
     },
   };
   return { plan, path, authorities };
-}
-
-/** Keeps a damaged ledger under another name, so that a new one can start. Returns that name. */
-export async function setLedgerAside(context: AppContext, job: Job): Promise<string> {
-  const isDamaged = await askLedger(context, 'checkLedger', undefined, job).then(
-    () => false,
-    (error: unknown) => hasCode(error, 'file-damaged') || Promise.reject(error),
-  );
-  if (!isDamaged)
-    throw new KeywrightError('not-allowed', 'The ledger is not damaged, so it stays where it is.');
-  closeLedger(context);
-  const path = ledgerPath(context);
-  const aside = `${path}.damaged-${formatAbsoluteTime(toSeconds(context.now()))}`;
-  await atPath(path, () => rename(path, aside));
-  await atPath(`${path}-journal`, () => rename(`${path}-journal`, `${aside}-journal`)).catch(ignoreMissing);
-  context.changed('certificates');
-  return displayPath(context, aside);
 }

@@ -147,14 +147,18 @@ export async function recordDetail(context: AppContext, id: string): Promise<Rec
   const [record] = (await findCertificates(context, { ids: [id] })).rows;
   if (!record) return undefined;
   const [revoked] = record.revocation ? await listRevocations(context, [record.revocation]) : [];
+  const view = await certificateView(context, parseCertificate(record.blob));
   return {
-    ...(await certificateView(context, parseCertificate(record.blob))),
+    ...view,
     record: id,
     origin: record.origin,
     recordedAt: record.recordedAt,
     path: record.path && visibleText(displayPath(context, record.path)),
     revoked: revoked && {
-      by: revoked.target.kind,
+      by:
+        revoked.target.kind === 'key' && revoked.target.fingerprint !== view.key.fingerprint
+          ? 'authority'
+          : revoked.target.kind,
       reason: visibleText(revoked.reason),
       at: revoked.revokedAt,
     },

@@ -9,7 +9,7 @@ import { type Finding, findingKinds, modeFinding } from './finding.ts';
 const KINDS = findingKinds({
   'folder-closed': [
     'broken',
-    'You may not open your own folder',
+    'You have no permission to open your own folder',
     'ssh can’t reach the keys in it. A folder needs the x permission, which “chmod -R 600” takes away.',
   ],
   'folder-too-open': [

@@ -39,7 +39,7 @@ async function planOperation(
   const { change, replaced, added, unrevokes, warnings } = await hostsEdit(context, job, path, operation);
   if (replaced + added === 0) throw nothingToDo(idle);
   const confirmation = {
-    title: 'Take back a revocation?',
+    title: 'Stop revoking a key?',
     detail: [
       `This removes ${plural(replaced, 'line')} from ${displayPath(context, path)}.`,
       'A key that was marked @revoked there can be accepted again.',

@@ -8,7 +8,7 @@ import { candidatesPerPrime, roundCost } from '../../core/moduli/screen.ts';
 import { candidates, newSieve, randomStart, type Sieve, sieveDepth } from '../../core/moduli/sieve.ts';
 import { parseStartPoint } from '../../core/moduli/start-point.ts';
 import { takingTurns } from '../../core/turns.ts';
-import { readOwnFile, removeOwnFile, writeOwnFile } from '../../storage/own-files.ts';
+import { DATA_FILES, readOwnFile, removeOwnFile, writeOwnFile } from '../../storage/own-files.ts';
 import { type AppContext, perApp } from '../app-context.ts';
 import { runSieve } from './run-sieve.ts';
 import { screenCandidates } from './screen-candidates.ts';
@@ -71,7 +71,7 @@ class ModuliJob {
 
   constructor(context: AppContext) {
     this.#context = context;
-    this.#path = join(context.dataDir, 'moduli-job.json');
+    this.#path = join(context.dataDir, DATA_FILES.moduliJob);
   }
 
   async view(): Promise<ModuliJobView | undefined> {

@@ -5,7 +5,7 @@ import type { FileRef } from '../../../src-shared/contract/files.ts';
 import type { Output } from '../../../src-shared/contract/index.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { isReservedName } from '../../../src-shared/key-rules.ts';
-import { OwnDocument } from '../../storage/own-files.ts';
+import { DATA_FILES, OwnDocument } from '../../storage/own-files.ts';
 import { pathExists } from '../../storage/read-file.ts';
 import { FolderWatcher } from '../../storage/watch.ts';
 import type { OpenList } from '../../workers/revocation/editor.ts';
@@ -35,7 +35,7 @@ class Lists {
 
   constructor(context: AppContext) {
     this.#context = context;
-    this.#stored = new OwnDocument(join(context.dataDir, 'revocation.json'), VERSION, storedSchema.parse);
+    this.#stored = new OwnDocument(join(context.dataDir, DATA_FILES.lists), VERSION, storedSchema.parse);
     this.#watcher = new FolderWatcher(() => context.changed('revocation'));
   }
 

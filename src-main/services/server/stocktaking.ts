@@ -1,3 +1,4 @@
+// Where a server's files go, which host keys it has, and the new ones that it lacks.
 import type { Preparation } from '../../../src-shared/contract/server.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import type { Job } from '../../../src-shared/job.ts';

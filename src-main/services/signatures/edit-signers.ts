@@ -73,8 +73,8 @@ function signerFacts({
     keyFact(entry.key),
     ['Signs as', fromLineText(principals)],
     ['Namespaces', fromLineText(namespaces ?? 'all')],
-    ['From', validAfter === undefined ? 'Any time' : absoluteTime(validAfter, 'UTC')],
-    ['Until', validBefore === undefined ? 'No end' : absoluteTime(validBefore, 'UTC')],
+    ['Valid from', validAfter === undefined ? 'Always' : absoluteTime(validAfter, 'UTC')],
+    ['Valid until', validBefore === undefined ? 'Forever' : absoluteTime(validBefore, 'UTC')],
   ];
 }
 

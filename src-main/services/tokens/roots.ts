@@ -8,16 +8,14 @@ import { parseX509 } from '../../core/fido/attestation.ts';
 import { parseRoots } from '../../core/fido/roots.ts';
 import { certificateName } from '../../core/fido/verdict.ts';
 import { toSeconds } from '../../core/time.ts';
-import { OwnDocument } from '../../storage/own-files.ts';
+import { DATA_FILES, OwnDocument } from '../../storage/own-files.ts';
 import type { AppContext } from '../app-context.ts';
 import { perApp } from '../app-context.ts';
 
 const MAX_ROOT_FILE_BYTES = 1 << 20;
 
 const schema = z.object({ version: z.literal(1), roots: z.record(z.string(), z.base64()).default({}) });
-const rootsOf = perApp(
-  ({ dataDir }) => new OwnDocument(join(dataDir, 'attestation-roots.json'), 1, schema.parse),
-);
+const rootsOf = perApp(({ dataDir }) => new OwnDocument(join(dataDir, DATA_FILES.roots), 1, schema.parse));
 
 export async function readRoots(context: AppContext): Promise<X509Certificate[]> {
   return Object.values((await rootsOf(context).read()).roots).map((der) =>

@@ -26,7 +26,7 @@ function describeEntry(entry: Entry, directory: Directory): string {
   if (entry.kind !== 'serials' && entry.kind !== 'id')
     return `${entry.kind === 'key' ? 'key' : 'key with hash'} ${text}`;
   const authority = entry.authority === ANY_AUTHORITY ? 'any CA' : directory.authorityName(entry.authority);
-  if (entry.kind === 'id') return `key ID “${text}” of ${authority}`;
+  if (entry.kind === 'id') return `identity “${text}” of ${authority}`;
   return `${entry.first === entry.last ? 'serial' : 'serials'} ${text} of ${authority}`;
 }
 
@@ -53,7 +53,7 @@ export function namesInEntries(entries: Entries, directory: Directory, most: num
 }
 
 function diffLines(kind: 'added' | 'removed', entries: Entries, directory: Directory): DiffLine[] {
-  const verb = kind === 'added' ? 'Revoke' : 'Take back';
+  const verb = kind === 'added' ? 'Revoke' : 'Stop revoking';
   const lines = describeEntries(entries, directory, MAX_DIFF_LINES).map((text) => ({
     kind,
     text: visibleText(`${verb} ${text}`),
@@ -67,9 +67,10 @@ function whoOf(holders: Known[], changed: Entries, directory: Directory): string
   let unnamed = 0;
   for (const entry of eachEntry(changed)) if (directory.holdersOf(entry).length === 0) unnamed++;
   const strangers =
-    unnamed > 0 && `whoever is behind ${plural(unnamed, 'entry', 'entries')} with no known owner`;
+    unnamed > 0 &&
+    `the unknown ${unnamed === 1 ? 'owner' : 'owners'} of ${plural(unnamed, 'entry', 'entries')}`;
   const who = [namesOf(holders, MAX_NAMES), strangers].filter(Boolean).join(', and ');
-  if (who) return holders.length > 0 ? who : who.replace('w', 'W');
+  if (who) return holders.length > 0 ? who : who.replace('t', 'T');
   return countEntries(changed) > 0 ? 'Nobody who is known here' : 'Nobody';
 }
 

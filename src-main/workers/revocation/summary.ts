@@ -18,7 +18,7 @@ function notesOn({ current, isEmptyFile }: ListState): string[] {
     isEmptyFile &&
       'The file is empty, so a server that has it refuses nobody. If it once held a list, restore that.',
     kept.length > 0 &&
-      `It has ${plural(kept.length, 'unknown extension')}, which saving keeps: ${names.join(', ')}.`,
+      `It has ${plural(kept.length, 'unknown extension')}: ${names.join(', ')}. A save keeps ${kept.length === 1 ? 'it' : 'them'}.`,
     unusable !== undefined &&
       `The CA ${keyFingerprint(unusable)} is no plain key of a type that today’s OpenSSH has. A server may refuse the whole list until that CA’s entries are removed.`,
   ].filter((note) => note !== false);

@@ -36,7 +36,7 @@ function HostDetail({ destination, address }: HostRow): ReactNode {
         subtitle={address !== destination && address}
         actions={
           <Button icon={Users} onPress={() => openRemoteEditor(destination)}>
-            Edit who can log in
+            Edit who can log in…
           </Button>
         }
       />

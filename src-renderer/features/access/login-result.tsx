@@ -1,7 +1,10 @@
+import { ClipboardPaste } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Diagnosis, LoginResult } from '../../../src-shared/contract/access.ts';
-import { Facts } from '../../ui/layout.tsx';
+import { Button } from '../../ui/button.tsx';
+import { Facts, Item, Items, Section } from '../../ui/layout.tsx';
 import { Callout } from '../../ui/status.tsx';
+import { inspectClipboard } from '../inspector/inspector.tsx';
 import { KeyLink } from '../links.tsx';
 
 export interface LoginResultProps {
@@ -39,10 +42,20 @@ export function LoginResultView({ result, fix }: LoginResultProps): ReactNode {
         ]}
       />
       {serverLines && (
-        <div className="stack tight">
-          <strong>What the server’s log would say</strong>
-          <Facts facts={serverLines.map(([cause, line]) => [cause, <code key={cause}>{line}</code>])} />
-        </div>
+        <Section
+          title="What the server’s log would say"
+          action={
+            <Button compact icon={ClipboardPaste} onPress={inspectClipboard}>
+              Paste its log
+            </Button>
+          }
+        >
+          <Items>
+            {serverLines.map(([cause, line]) => (
+              <Item key={cause} title={cause} note={<code>{line}</code>} />
+            ))}
+          </Items>
+        </Section>
       )}
     </>
   );

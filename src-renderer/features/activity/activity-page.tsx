@@ -7,7 +7,8 @@ import { usePages } from '../../bridge/use-pages.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Button } from '../../ui/button.tsx';
 import { SearchField } from '../../ui/field.tsx';
-import { Detail, DetailHeader, Page, PaneFailure, Split, Toolbar } from '../../ui/layout.tsx';
+import { Detail, DetailHeader, Page, Split, Toolbar } from '../../ui/layout.tsx';
+import { OwnFileFailure } from '../../ui/own-file-failure.tsx';
 import { ReviewView } from '../../ui/review.tsx';
 import { Badge, Callout, EmptyState } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
@@ -50,12 +51,12 @@ function ChangeDetail({ title, names, at, files, fileCount, undo, undone }: Acti
       {undone && <Callout title="This was undone" />}
       {check.failure && <Callout title="It can no longer be undone">{check.failure.message}</Callout>}
       {undo === undefined && !undone && (
-        <Callout title="It has no undo here">
-          Private keys are never backed up, and what was done on a security key, on a host or in the ledger
-          stands.
+        <Callout title="This can’t be undone here">
+          Keywright keeps no copy of a private key, and doesn’t undo changes to a security key, a host or the
+          ledger.
         </Callout>
       )}
-      <ReviewView title={title} files={files} />
+      <ReviewView isPast title={title} files={files} />
       {fileCount > files.length && (
         <p className="muted">And {plural(fileCount - files.length, 'more file')}.</p>
       )}
@@ -92,7 +93,7 @@ export function ActivityPage(): ReactNode {
   );
   return (
     <Page title="Activity">
-      <PaneFailure failure={rows.failure} />
+      <OwnFileFailure file="activity" failure={rows.failure} />
       {rows.total === 0 && search === '' ? (
         <EmptyState icon={History} title="Nothing has been changed yet">
           Whatever Keywright changes is listed here, and can be undone for 30 days where that is safe.

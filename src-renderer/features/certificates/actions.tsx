@@ -105,7 +105,7 @@ export async function openRestore(given?: FileRef): Promise<void> {
     onApplied: ({ certificates, revocations }) => {
       showCertificates();
       toastDone(
-        `Restored. New here: ${plural(certificates, 'certificate')} and ${plural(revocations, 'revocation')}.`,
+        `Restored. It added ${plural(certificates, 'certificate')}${revocations > 0 ? ` and ${plural(revocations, 'revocation')}` : ''}.`,
       );
     },
   });

@@ -26,7 +26,7 @@ export function ExpiringCertificates(): ReactNode {
   const { total, rows } = page;
   const renewAll = total > 1 && (
     <Button compact icon={RefreshCw} onPress={() => openRenew({ filter })}>
-      Renew all
+      Renew all…
     </Button>
   );
   return (
@@ -40,7 +40,7 @@ export function ExpiringCertificates(): ReactNode {
             note={`${principals} · ${timeLeft(validBefore)}`}
           >
             <Button compact onPress={() => openRenew({ records: [id] })}>
-              Renew
+              Renew…
             </Button>
           </Item>
         ))}

@@ -1,7 +1,9 @@
 import { type LucideIcon, Server, UserRound } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { PERMISSIONS, PRINCIPALS_TITLES, permissionTitle } from '../../../src-shared/certificate-rules.ts';
 import type { CertificateView, OptionView } from '../../../src-shared/contract/certificate-views.ts';
 import type { CertificateState } from '../../../src-shared/contract/certificates.ts';
+import { listTitles } from '../../../src-shared/text.ts';
 import { CopyValue } from '../../ui/copy.tsx';
 import { Facts } from '../../ui/layout.tsx';
 import { Badge, Callout, type Tone } from '../../ui/status.tsx';
@@ -44,6 +46,13 @@ function Options({ options }: { options: OptionView[] }): ReactNode {
 /** Everything that a certificate says. */
 export function CertificateFacts({ view }: { view: CertificateView }): ReactNode {
   const { key, authority, validAfter, validBefore } = view;
+  const granted =
+    view.kind === 'user'
+      ? PERMISSIONS.filter((each) => view.extensions.some(({ name }) => name === each))
+      : [];
+  const others = view.extensions.filter(
+    ({ name, value }) => value !== undefined || !granted.some((each) => each === name),
+  );
 
   return (
     <>
@@ -55,7 +64,7 @@ export function CertificateFacts({ view }: { view: CertificateView }): ReactNode
       <Facts
         facts={[
           [
-            view.kind === 'user' ? 'Logs in as' : 'Host names',
+            PRINCIPALS_TITLES[view.kind],
             view.principals.join(', ') || 'No principals, which OpenSSH now refuses',
           ],
           ['Valid from', validAfter === 0n ? 'Always' : <Time key="from" seconds={validAfter} />],
@@ -64,8 +73,13 @@ export function CertificateFacts({ view }: { view: CertificateView }): ReactNode
           ['Key', <KeyPrint key="key" label="Key fingerprint" {...key} />],
           ['Signed by', <KeyPrint key="authority" label="CA fingerprint" {...authority} />],
           ['Signature', view.signature && `Good (${view.signature})`],
+          [
+            'May use',
+            view.kind === 'user' &&
+              (listTitles(granted.map(permissionTitle)) || 'No terminal, and no forwarding'),
+          ],
           ['Critical options', <Options key="critical" options={view.criticalOptions} />],
-          ['Extensions', <Options key="extensions" options={view.extensions} />],
+          ['Extensions', others.length > 0 && <Options key="extensions" options={others} />],
         ]}
       />
     </>

@@ -1,13 +1,11 @@
 import { ArchiveRestore, DatabaseBackup, FileInput, FileJson, FileSpreadsheet, Stamp } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Failure } from '../../../src-shared/errors.ts';
-import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { ActionMenu, Button } from '../../ui/button.tsx';
-import { Page, PaneFailure, Tabs } from '../../ui/layout.tsx';
+import { Page, Tabs } from '../../ui/layout.tsx';
+import { OwnFileFailure } from '../../ui/own-file-failure.tsx';
 import type { Action } from '../../ui/screen-actions.ts';
 import { EmptyState } from '../../ui/status.tsx';
-import { toastDone } from '../../ui/toast.tsx';
 import { exportCertificates, importCertificates, openBackup, openRestore } from './actions.tsx';
 import { openAdopt } from './authorities/adopt-wizard.tsx';
 import { AuthoritiesTab } from './authorities/authorities-tab.tsx';
@@ -35,7 +33,7 @@ function NoAuthority(): ReactNode {
       <Button onPress={() => openRestore()}>Restore a backup…</Button>
       <Button onPress={() => openAdopt()}>Adopt a key…</Button>
       <Button variant="primary" onPress={() => openNewAuthority()}>
-        Make a CA
+        Make your first CA
       </Button>
     </>
   );
@@ -44,17 +42,6 @@ function NoAuthority(): ReactNode {
       With a CA, servers trust one key instead of everyone’s. You sign each person’s key for a day or a month,
       and their access ends by itself. If you were sent a certificate, just drop it on this window.
     </EmptyState>
-  );
-}
-
-function Unusable({ failure }: { failure: Failure }): ReactNode {
-  const setAside = async (): Promise<void> =>
-    toastDone(`The damaged ledger is kept as ${await call('certificates.setLedgerAside', {})}.`);
-  return (
-    <PaneFailure
-      failure={failure}
-      action={failure.code === 'file-damaged' && <Button onPress={setAside}>Move it aside</Button>}
-    />
   );
 }
 
@@ -79,7 +66,7 @@ export function CertificatesPage(): ReactNode {
   );
   return (
     <Page title="Certificates" actions={actions}>
-      {failure && <Unusable failure={failure} />}
+      <OwnFileFailure file="ledger" failure={failure} />
       {isEmpty && <NoAuthority />}
       {authorities && !isEmpty && (
         <Tabs

@@ -115,7 +115,8 @@ function QuestionFields({
       <div className="columns">
         <TextField
           type="datetime-local"
-          label="At (now, if empty)"
+          label="When"
+          note="If empty, now."
           value={question.at}
           onChange={(at) => update({ at })}
         />

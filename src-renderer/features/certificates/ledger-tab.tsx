@@ -112,7 +112,7 @@ function Summary({ filter, total, mayCount }: SummaryProps): ReactNode {
       ) : null}
       {isRenewable && (
         <Button compact icon={RefreshCw} onPress={() => openRenew({ filter })}>
-          Renew all
+          Renew all…
         </Button>
       )}
     </div>
@@ -123,7 +123,7 @@ function NothingIssued(): ReactNode {
   const actions = (
     <>
       <Button onPress={() => importCertificates()}>Import certificates…</Button>
-      <Button onPress={() => openIssue()}>Issue the first</Button>
+      <Button onPress={() => openIssue()}>Issue the first…</Button>
     </>
   );
   return (
@@ -191,7 +191,7 @@ export function LedgerTab({ authorities, rows }: LedgerTabProps): ReactNode {
           title={`${chosen.length} certificates selected`}
           actions={
             <Button icon={RefreshCw} onPress={() => openRenew({ records: chosen })}>
-              Renew these
+              Renew these…
             </Button>
           }
         >

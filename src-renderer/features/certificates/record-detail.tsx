@@ -14,7 +14,8 @@ import { openExplain } from './explain-dialog.tsx';
 import { saveCertificate } from './issue/issued.tsx';
 
 const REVOKED_BY = {
-  key: 'Its key, or its CA’s, is revoked',
+  key: 'Its key is revoked',
+  authority: 'Its CA is revoked',
   serials: 'It is revoked by its serial',
   'key-id': 'Its identity is revoked',
 };
@@ -25,7 +26,7 @@ export function RecordDetailView({ detail }: { detail: RecordDetail }): ReactNod
     <>
       {!revoked && (
         <Button icon={RefreshCw} onPress={() => openRenew({ records: [record] })}>
-          Renew
+          Renew…
         </Button>
       )}
       <ActionMenu
@@ -64,9 +65,11 @@ export function RecordDetailView({ detail }: { detail: RecordDetail }): ReactNod
         </Callout>
       )}
       <CertificateFacts view={detail} />
-      <Section title="To send">
-        <CopyBlock bare label="Certificate" text={detail.line} note={detail.placement} />
-      </Section>
+      {!revoked && (
+        <Section title="To send">
+          <CopyBlock bare label="Certificate" text={detail.line} note={detail.placement} />
+        </Section>
+      )}
       <Facts
         facts={[
           [

@@ -1,5 +1,6 @@
 import { CopyPlus, Pencil, Plus, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { permissionTitle } from '../../../src-shared/certificate-rules.ts';
 import type { Template } from '../../../src-shared/contract/certificate-profile.ts';
 import { listTitles, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
@@ -11,7 +12,7 @@ import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { toast } from '../../ui/toast.tsx';
 import { KIND_ICONS } from './certificate-facts.tsx';
 import { openIssue } from './issue/issue-wizard.tsx';
-import { PERMISSION_TITLES, PRINCIPAL_WORDS } from './issue/profile-fields.tsx';
+import { PRINCIPAL_WORDS } from './issue/profile-fields.tsx';
 import { validityTitle } from './issue/validity-field.tsx';
 import { useCertificates } from './store.ts';
 import { openTemplateEditor } from './template-editor.tsx';
@@ -44,7 +45,7 @@ function TemplateDetail({ template }: { template: Template }): ReactNode {
     profile.kind === 'user' && text !== false && text !== '' && visibleText(text);
   const actions = (
     <>
-      <Button onPress={() => openIssue({ template: id })}>Use it</Button>
+      <Button onPress={() => openIssue({ template: id })}>Use it…</Button>
       <ActionMenu
         label="Template actions"
         actions={[
@@ -67,12 +68,7 @@ function TemplateDetail({ template }: { template: Template }): ReactNode {
         facts={[
           [PRINCIPAL_WORDS[profile.kind].label, visibleText(principals.join(', ')) || 'Named each time'],
           ['Valid for', validityTitle(profile.validity)],
-          [
-            'They may',
-            ifUser(
-              listTitles(profile.permissions.map((each) => PERMISSION_TITLES[each])) || 'Only run commands',
-            ),
-          ],
+          ['They may', ifUser(listTitles(profile.permissions.map(permissionTitle)) || 'Only run commands')],
           ['Only command', ifUser(profile.forceCommand)],
           ['Only from', ifUser(profile.sourceAddress)],
           ['PIN', ifUser(profile.verifyRequired && 'Required')],
@@ -95,7 +91,7 @@ export function TemplatesTab(): ReactNode {
     <>
       <Toolbar>
         <Button icon={Plus} onPress={() => openTemplateEditor()}>
-          New template
+          New template…
         </Button>
       </Toolbar>
       <Table

@@ -5,7 +5,7 @@ import { visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { Link } from '../../ui/button.tsx';
-import { Item, Items } from '../../ui/layout.tsx';
+import { Item, Items, Section } from '../../ui/layout.tsx';
 import { Mentioning } from '../../ui/mention.tsx';
 import { Badge, FailureCallout, Tile } from '../../ui/status.tsx';
 import { KeyLink } from '../links.tsx';
@@ -91,9 +91,15 @@ export function HealthFindings(): ReactNode {
   return (
     <>
       <FailureCallout failure={failure} />
-      {report?.groups.map((group) => (
-        <Group key={group.kind} group={group} />
-      ))}
+      {report && report.groups.length > 0 && (
+        <Section title="Keys and config">
+          <div className="stack loose">
+            {report.groups.map((group) => (
+              <Group key={group.kind} group={group} />
+            ))}
+          </div>
+        </Section>
+      )}
     </>
   );
 }

@@ -74,7 +74,7 @@ export function KeyDetailView({ detail }: { detail: KeyDetail }): ReactNode {
       {hasPrivateKey(detail) && !publicKey && (
         <Callout
           title="This file locks its public half away too"
-          action={<Button onPress={() => openRebuildPublic(detail)}>Rebuild .pub</Button>}
+          action={<Button onPress={() => openRebuildPublic(detail)}>Rebuild .pub…</Button>}
         >
           With the passphrase, Keywright can write the public key beside it, and show its fingerprints.
         </Callout>

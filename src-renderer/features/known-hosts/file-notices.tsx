@@ -10,8 +10,8 @@ import { TOPICS } from './store.ts';
 export function FileNotices({ file, summary }: { file: HostsFile; summary: HostsSummary }): ReactNode {
   const { broken, obsolete } = useQuery('knownHosts.problems', { file: file.id }, TOPICS).value ?? {};
   const faults = [
-    broken?.count && `Broken: ${lineList(broken)}.`,
-    obsolete?.count && `Keys that ssh no longer takes: ${lineList(obsolete)}.`,
+    broken?.count && `ssh can’t read ${lineList(broken)}.`,
+    obsolete?.count && `ssh no longer takes the key type on ${lineList(obsolete)}.`,
   ].filter(Boolean);
   const offer = (title: string, open: (file: HostsFile) => unknown): ReactNode =>
     file.writable && (

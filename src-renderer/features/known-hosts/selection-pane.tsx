@@ -65,7 +65,7 @@ export function SelectionPane({ file, rows }: { file: HostsFile; rows: HostRow[]
 
         {file.writable && (
           <Button icon={Trash2} onPress={() => openRemoveLines(file, rows)}>
-            {row ? `Remove line ${row.line}` : 'Remove lines'}
+            {row ? `Remove line ${row.line}…` : 'Remove lines…'}
           </Button>
         )}
         {file.writable && actions.some(Boolean) && <ActionMenu label="Line actions" actions={actions} />}

@@ -31,7 +31,7 @@ export function Overview(): ReactNode {
     <Page title="Overview">
       <Detail label="Overview">
         {keys === 0 && <FirstKey />}
-        <div className="attention stack">
+        <div className="attention stack loose">
           {/* Revocations and expiry can't wait, and the findings on keys may be many. */}
           {features.toReversed().map(({ id, Attention }) => Attention && <Attention key={id} />)}
         </div>

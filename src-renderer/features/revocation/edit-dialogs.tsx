@@ -83,10 +83,10 @@ export function openTakeOut(list: FileRef, range: ListEntry & { kind: 'serials' 
     /^\s*(0x[\da-f]+|[1-9]\d*)\s*$/i.test(text) && BigInt(text) >= range.first && BigInt(text) <= range.last;
   openDialog((close) => (
     <OneField
-      title="Take one serial out"
+      title="Stop revoking one serial"
       label="Serial"
       note="Its certificate is let in again. The rest of the range stays revoked."
-      action="Take it out"
+      action="Stop revoking"
       problemWith={(text) =>
         inRange(text) ? undefined : `Enter a number from ${range.first} to ${range.last}.`
       }

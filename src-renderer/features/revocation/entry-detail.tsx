@@ -77,8 +77,8 @@ export function RowDetail({ list, row, locked }: { list: FileRef; row: Row; lock
   const range = entry.kind === 'serials' && entry.last > entry.first ? entry : undefined;
   const actions = !locked && (
     <>
-      {range && <Button onPress={() => openTakeOut(list, range)}>Take one out…</Button>}
-      <Button onPress={() => stage(list, { kind: 'remove', entry })}>Remove</Button>
+      {range && <Button onPress={() => openTakeOut(list, range)}>Stop revoking one…</Button>}
+      <Button onPress={() => stage(list, { kind: 'remove', entry })}>Stop revoking</Button>
     </>
   );
   const { icon, meaning } = KINDS[entry.kind];

@@ -5,7 +5,11 @@ import { visibleText } from '../../../src-shared/text.ts';
 const WHOLE_KEY = 'Revokes this key, and every certificate for it.';
 export const KINDS: Record<ListEntry['kind'], { icon: LucideIcon; title: string; meaning: string }> = {
   serials: { icon: Hash, title: 'Serial', meaning: 'Revokes certificates by serial. Their keys stay good.' },
-  id: { icon: Tag, title: 'Key ID', meaning: 'Revokes every certificate with this key ID, future ones too.' },
+  id: {
+    icon: Tag,
+    title: 'Identity',
+    meaning: 'Revokes every certificate with this identity (key ID), future ones too.',
+  },
   key: { icon: KeyRound, title: 'Key', meaning: WHOLE_KEY },
   sha1: { icon: FingerprintPattern, title: 'SHA-1 hash', meaning: WHOLE_KEY },
   sha256: { icon: FingerprintPattern, title: 'SHA-256 hash', meaning: WHOLE_KEY },

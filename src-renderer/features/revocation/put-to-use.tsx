@@ -77,7 +77,7 @@ function PutToUse({ list, onClose }: Closable & { list: FileRef }): ReactNode {
           options={(['users', 'hosts'] as const).map((value) => ({ value, title: USES[value].title }))}
         />
         <TextField
-          label="Machine"
+          label="Host"
           mono
           value={machine}
           onChange={(value) => useDelivery.setState({ machine: value })}
@@ -105,7 +105,7 @@ function PutToUse({ list, onClose }: Closable & { list: FileRef }): ReactNode {
               bare
               label="Command to fetch its copy"
               text={fetchCommand(delivery)}
-              note="A machine reads one list and ignores its version, so copying yours over it would undo another admin’s work. A merge also brings back what you took out, as its review will show."
+              note="A host reads one list and ignores its version, so copying yours over it would undo another admin’s work. A merge also brings back what you took out, as its review will show."
             />
           </Section>
           <Section title="2. Copy the file">

@@ -1,3 +1,4 @@
+import { OwnFileFailure } from '../../ui/own-file-failure.tsx';
 import './revocation.css';
 import {
   Ban,
@@ -21,7 +22,7 @@ import { plural, visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { useQuery } from '../../bridge/use-query.ts';
 import { ActionMenu, Button } from '../../ui/button.tsx';
-import { Page, PaneFailure } from '../../ui/layout.tsx';
+import { Page } from '../../ui/layout.tsx';
 import type { Action } from '../../ui/screen-actions.ts';
 import { EmptyState, FailureCallout, ProgressBar } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
@@ -200,7 +201,7 @@ export function RevocationPage(): ReactNode {
   );
   return (
     <Page title="Revocation" actions={revoke}>
-      <PaneFailure failure={failure} />
+      <OwnFileFailure file="lists" failure={failure} />
       {lists && <NoLists />}
     </Page>
   );

@@ -12,16 +12,18 @@ import { AfterSaving, REVIEWING } from './put-to-use.tsx';
 import { type SourceDraft, useSourceStep } from './source-step.tsx';
 import { useRevocation } from './store.ts';
 
-const SCOPES: (Option<Scope> & { note: string })[] = [
+const SCOPES: (Option<Scope> & { whyNot: string })[] = [
   {
     value: 'key',
     title: 'The key, with all its certificates',
     note: 'The key stops working everywhere that has the list, authorized_keys included, and Keywright won’t certify it again.',
+    whyNot: 'What you chose doesn’t say which key it is.',
   },
   {
     value: 'certificate',
     title: 'Only the certificate',
     note: 'The key stays good: for authorized_keys, for its other certificates, and for a new one.',
+    whyNot: 'What you chose is not a certificate.',
   },
 ];
 
@@ -71,7 +73,9 @@ function RevokeWizard({ start, lists, onClose }: Closable & { start: Draft; list
           label="What should be refused?"
           value={scope}
           onChange={(value) => update({ scope: value })}
-          options={SCOPES.map((option) => ({ ...option, disabled: !possible.includes(option.value) }))}
+          options={SCOPES.map(({ whyNot, ...option }) =>
+            possible.includes(option.value) ? option : { ...option, disabled: true, note: whyNot },
+          )}
         />
       )}
       <SelectField

@@ -111,7 +111,7 @@ function SourceField({ draft, update }: DraftProps): ReactNode {
     case 'keyId':
       return (
         <TextField
-          label="Key ID"
+          label="Identity (key ID)"
           {...typed}
           note="Exactly as in the certificate. Future certificates with this ID are refused too."
         />

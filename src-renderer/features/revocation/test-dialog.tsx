@@ -21,7 +21,7 @@ function VerdictView({ subject, names, reasons, differsOnDisk }: Verdict): React
           <Mentioning text={reason} />
         </p>
       ))}
-      {differsOnDisk && <p>That is with your unsaved changes. The file as it is says the opposite.</p>}
+      {differsOnDisk && <p>That is with your unsaved changes. The saved file gives the opposite answer.</p>}
     </Callout>
   );
 }

@@ -28,7 +28,7 @@ function OnTheServer({ copyCommand, installCommand, sshdConfig, warnings }: Prep
         <CopyBlock
           label="Command that installs the files"
           text={installCommand}
-          note="Afterwards, delete the folder that it installed from. It stops if the server has one of these keys already. To keep the server’s, put its .pub in the folder in place of the new pair, and prepare again."
+          note="It stops if the server has one of these keys already. To keep the server’s, put its .pub in the folder in place of the new pair, and prepare again. Once the files are installed, delete the folder that they came from."
         />
       )}
       <CopyBlock

@@ -15,7 +15,7 @@ import { useDraft } from '../../ui/use-draft.ts';
 import { openFolders } from '../keys/folders-dialog.tsx';
 
 const THEMES = [
-  { value: 'system', title: 'As the system' },
+  { value: 'system', title: 'Follow the system' },
   { value: 'light', title: 'Light' },
   { value: 'dark', title: 'Dark' },
 ] as const;

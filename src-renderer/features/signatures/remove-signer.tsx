@@ -22,7 +22,7 @@ const REASONS: Option<Reason>[] = [
   },
   {
     value: 'stolen',
-    title: 'It was stolen or lost',
+    title: 'It was lost or stolen',
     note: 'The key is revoked. Nothing that it signed stays good, since a thief can backdate a commit.',
   },
   {

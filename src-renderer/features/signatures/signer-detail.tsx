@@ -58,7 +58,7 @@ function Limits({ row }: { row: AllowedSignerRow }): ReactNode {
         ['Trusts', authority && 'Every certificate that this CA signs for these names'],
         ['May sign', namespaces === undefined ? 'Anything' : visibleText(namespaces) || 'Nothing'],
         ['Valid from', validAfter !== undefined && <Time key="from" seconds={validAfter} />],
-        ['Valid until', validBefore === undefined ? 'No end' : <Time key="until" seconds={validBefore} />],
+        ['Valid until', validBefore === undefined ? 'Forever' : <Time key="until" seconds={validBefore} />],
         ['Comment', visibleText(comment) || undefined],
       ]}
     />

@@ -159,7 +159,7 @@ function SignerEditor({ signers, start, row, onClose }: EditorProps): ReactNode 
   );
   return (
     <Wizard
-      title={row ? `Edit line ${row.number}` : 'Trust a signer'}
+      title={row ? `Edit line ${row.number}` : 'Add a signer'}
       steps={[{ title: 'Signer', content, valid: isValid(draft) }]}
       plan={() =>
         call('signatures.planTrust', {
@@ -171,7 +171,7 @@ function SignerEditor({ signers, start, row, onClose }: EditorProps): ReactNode 
       }
       action="Trust"
       onApplied={(result) =>
-        toastDone(row ? `Line ${row.number} is changed.` : 'The signer is trusted.', result)
+        toastDone(row ? `Line ${row.number} is changed.` : 'Added to the allowed signers.', result)
       }
       onClose={onClose}
     />

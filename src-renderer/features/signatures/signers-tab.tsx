@@ -138,7 +138,7 @@ export function SignersTab(): ReactNode {
             Open…
           </Button>
           <Button icon={UserPlus} onPress={() => openSignerEditor(chosen)}>
-            Add signer
+            Add a signer…
           </Button>
         </div>
         <FailureCallout failure={failure} />
@@ -148,7 +148,7 @@ export function SignersTab(): ReactNode {
         <EmptyState
           icon={Users}
           title="You trust no signers yet"
-          actions={<Button onPress={() => openSignerEditor(chosen)}>Add the first signer</Button>}
+          actions={<Button onPress={() => openSignerEditor(chosen)}>Add the first signer…</Button>}
         >
           A signature only proves which key made it. This list says whose key that is, for Keywright, git and
           ssh-keygen alike.

@@ -10,6 +10,7 @@ import { Button, IconButton } from '../../ui/button.tsx';
 import { TextField } from '../../ui/field.tsx';
 import { FileField } from '../../ui/file-field.tsx';
 import { Detail, DetailHeader, Facts, Item, Items, Section } from '../../ui/layout.tsx';
+import { OwnFileFailure } from '../../ui/own-file-failure.tsx';
 import { scrollIntoView } from '../../ui/scroll-into-view.ts';
 import { Callout, FailureCallout, type Tone } from '../../ui/status.tsx';
 import { Time } from '../../ui/time.tsx';
@@ -120,7 +121,7 @@ function Roots(): ReactNode {
   );
   return (
     <Section title="Trusted roots" action={actions}>
-      <FailureCallout failure={failure} />
+      <OwnFileFailure inline file="roots" failure={failure} />
       {roots?.length ? (
         <Items>
           {roots.map(({ id, name, expires }) => (

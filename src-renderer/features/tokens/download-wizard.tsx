@@ -40,7 +40,7 @@ function WholeApplication({ token, view }: { token: string; view: ResidentKeyVie
   return (
     <div className="key-pick">
       <TextField
-        label="Whole application"
+        label="Full application name"
         mono
         value={application}
         onChange={setApplication}

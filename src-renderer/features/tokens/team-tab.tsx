@@ -7,7 +7,8 @@ import { useQuery } from '../../bridge/use-query.ts';
 import { Button, IconButton, Link } from '../../ui/button.tsx';
 import { CopyBlock, CopyValue } from '../../ui/copy.tsx';
 import { SearchField } from '../../ui/field.tsx';
-import { Detail, DetailHeader, Facts, PaneFailure, Split, Toolbar } from '../../ui/layout.tsx';
+import { Detail, DetailHeader, Facts, Split, Toolbar } from '../../ui/layout.tsx';
+import { OwnFileFailure } from '../../ui/own-file-failure.tsx';
 import { Badge, EmptyState } from '../../ui/status.tsx';
 import { type Column, ListRow, Table } from '../../ui/table.tsx';
 import { Time } from '../../ui/time.tsx';
@@ -25,7 +26,7 @@ const COLUMNS: Column<EnrolmentView>[] = [
     title: 'Enrolment',
     cell: ({ person, model, proved, certificate }) => (
       <ListRow icon={UserRound} title={person} note={model}>
-        {proved && <Badge tone="good">Proved</Badge>}
+        {proved && <Badge tone="good">Hardware proved</Badge>}
         {certificate && certificate.state !== 'valid' && <StateBadge state={certificate.state} />}
       </ListRow>
     ),
@@ -69,7 +70,7 @@ function EnrolmentDetail({
     <>
       {certificate && (
         <Button icon={RefreshCw} onPress={() => openRenew({ records: [certificate.record] })}>
-          Renew
+          Renew…
         </Button>
       )}
       <Button icon={Ban} onPress={() => revoke({ publicKey, certificate })}>
@@ -163,7 +164,7 @@ export function TeamTab(): ReactNode {
 
         {enrol}
       </Toolbar>
-      <PaneFailure failure={rows.failure} />
+      <OwnFileFailure file="ledger" failure={rows.failure} />
       {!rows.failure && <Split list={list}>{shown && <EnrolmentDetail {...shown} />}</Split>}
     </>
   );

@@ -203,7 +203,7 @@ export function TokenDetail({ token }: { token: TokenView }): ReactNode {
       {state && <PinNotice token={token} state={state} />}
       <Facts
         facts={[
-          ['PIN', state && pinText(state)],
+          ['Status', state && pinText(state)],
           [
             'Free slots',
             state?.resident
@@ -221,7 +221,7 @@ export function TokenDetail({ token }: { token: TokenView }): ReactNode {
             ),
           ],
           ['Firmware', state && `${state.firmware} · ${state.protocol}`],
-          ['Model id', state?.aaguid && <CopyValue key="model" label="Model id" text={state.aaguid} />],
+          ['Model ID', state?.aaguid && <CopyValue key="model" label="Model ID" text={state.aaguid} />],
           ['Serial', token.serial && visibleText(token.serial)],
           ['Device', <code key="path">{visibleText(token.path)}</code>],
         ]}

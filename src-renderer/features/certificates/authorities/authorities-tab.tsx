@@ -134,7 +134,7 @@ export function AuthoritiesTab({ authorities }: { authorities: AuthorityView[] }
     <>
       <Toolbar>
         <Button icon={Plus} onPress={() => openNewAuthority()}>
-          New CA
+          New CA…
         </Button>
         <Button onPress={() => openAdopt()}>Adopt a key…</Button>
       </Toolbar>

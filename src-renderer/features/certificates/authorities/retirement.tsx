@@ -19,8 +19,8 @@ export function Retirement({ authority }: { authority: string }): ReactNode {
         'One of its certificates never expires. Take its lines out once everyone has their new one.'}
       {end !== FOREVER && end > Date.now() / 1000 && (
         <>
-          It can go on <Time seconds={end} />, when its last certificate in the ledger ends; or sooner, once
-          everyone has their new one.
+          Servers can stop trusting it on <Time seconds={end} />, when its last certificate in the ledger
+          ends; or sooner, once everyone has their new one.
         </>
       )}
       {end <= Date.now() / 1000 &&

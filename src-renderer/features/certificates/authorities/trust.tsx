@@ -36,7 +36,7 @@ function WholeServer({ publicKey, optIn }: AuthorityView): ReactNode {
       <CopyBlock
         label="3. Put this at the top of sshd_config"
         text={trustedCaConfig(optIn)}
-        note="Below a Match line it would hold only there. Run sudo sshd -t, reload sshd, and keep a session open until a new login works. A principal must then equal the account’s name."
+        note="After a Match line, it would apply only to that block. Run sudo sshd -t, reload sshd, and keep a session open until a new login works. A principal must then equal the account’s name."
       />
     </>
   );

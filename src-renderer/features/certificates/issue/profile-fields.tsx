@@ -1,7 +1,13 @@
 // The fields of a profile, which the signing wizard and the template editor share.
 import { Plus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { optionNameProblem, PERMISSIONS, type Permission } from '../../../../src-shared/certificate-rules.ts';
+import {
+  optionNameProblem,
+  PERMISSIONS,
+  type Permission,
+  PRINCIPALS_TITLES,
+  permissionTitle,
+} from '../../../../src-shared/certificate-rules.ts';
 import type { Profile } from '../../../../src-shared/contract/certificate-profile.ts';
 import { useQuery } from '../../../bridge/use-query.ts';
 import { Button, IconButton } from '../../../ui/button.tsx';
@@ -14,23 +20,15 @@ export interface ProfileProps {
   onChange(profile: Profile): void;
 }
 
-export const PERMISSION_TITLES: Record<Permission, string> = {
-  'permit-pty': 'Open a terminal',
-  'permit-agent-forwarding': 'Forward their agent',
-  'permit-port-forwarding': 'Forward ports',
-  'permit-X11-forwarding': 'Forward X11',
-  'permit-user-rc': 'Run ~/.ssh/rc',
-};
-
 export const PRINCIPAL_WORDS: Record<Profile['kind'], { label: string; placeholder: string; note: string }> =
   {
     user: {
-      label: 'May log in as',
+      label: PRINCIPALS_TITLES.user,
       placeholder: 'Names, with commas between',
       note: 'Its principals: account names, or names in a server’s principals file.',
     },
     host: {
-      label: 'Host names',
+      label: PRINCIPALS_TITLES.host,
       placeholder: 'Names, with commas between',
       note: 'Its principals: every name and address that people type to reach it.',
     },
@@ -112,12 +110,12 @@ function UserOptions({
   return (
     <>
       <fieldset className="choices">
-        <legend className="field-label">They may</legend>
+        <legend className="field-label">They may use</legend>
         <div className="stack tight">
           {PERMISSIONS.map((permission) => (
             <Checkbox
               key={permission}
-              label={PERMISSION_TITLES[permission]}
+              label={permissionTitle(permission)}
               value={permissions.includes(permission)}
               onChange={(on) => permit(permission, on)}
             />
@@ -131,7 +129,7 @@ function UserOptions({
           placeholder="Any"
           value={profile.forceCommand}
           onChange={(forceCommand) => onChange({ ...profile, forceCommand })}
-          note="It runs whatever they ask for."
+          note="It runs in place of any that they ask for."
         />
         <TextField
           mono

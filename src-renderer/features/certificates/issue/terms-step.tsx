@@ -47,7 +47,7 @@ function SharedPrincipals({ draft, update }: StepProps): ReactNode {
       {...PRINCIPAL_WORDS[draft.profile.kind]}
       value={draft.principals}
       onChange={(principals) => update({ principals })}
-      note="For each key below that has no principals of its own."
+      note="For each key below that has no names of its own."
       problem={relying && principalsProblem(principalsOf(relying, draft))}
     />
   );
@@ -76,7 +76,7 @@ function ManyKeys(props: StepProps): ReactNode {
               problem={nameProblem(row.identity)}
             />
             <TextField
-              label="Principals"
+              label={`${PRINCIPAL_WORDS[draft.profile.kind].label} (${row.origin})`}
               placeholder={draft.principals}
               value={row.principals}
               onChange={(principals) => changeRow(props, row, { principals })}

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { absoluteTime } from '../../../../src-shared/absolute-time.ts';
+import { describeMoment } from '../../../../src-shared/absolute-time.ts';
 import type { Failure } from '../../../../src-shared/errors.ts';
 import { visibleText } from '../../../../src-shared/text.ts';
 import { SelectField, TextField } from '../../../ui/field.tsx';
@@ -66,14 +66,6 @@ function DateFields({ value, onChange }: Pick<ValidityFieldProps, 'value' | 'onC
   );
 }
 
-function bothTimes(seconds: bigint): ReactNode {
-  return (
-    <>
-      {absoluteTime(seconds)} <span className="muted">· {absoluteTime(seconds, 'UTC')}</span>
-    </>
-  );
-}
-
 interface ValidityFieldProps {
   /** As `-V` takes it. */
   value: string;
@@ -123,8 +115,8 @@ export function ValidityField({
       {period && (
         <Facts
           facts={[
-            ['Starts', period.validAfter === 0n ? 'Always' : bothTimes(period.validAfter)],
-            ['Ends', period.validBefore === FOREVER ? 'Never' : bothTimes(period.validBefore)],
+            ['Valid from', period.validAfter === 0n ? 'Always' : describeMoment(period.validAfter)],
+            ['Valid until', period.validBefore === FOREVER ? 'Forever' : describeMoment(period.validBefore)],
           ]}
         />
       )}

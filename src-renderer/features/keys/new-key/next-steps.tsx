@@ -32,7 +32,7 @@ export function NextSteps({
   return (
     <>
       <Callout tone="good" title="Your key is ready">
-        Now give its public half to wherever you want to get in.
+        Now add its public key to each server or service that you want to log in to.
       </Callout>
       <div className="row">
         <Button icon={Upload} onPress={() => openInstall({ key: id })}>

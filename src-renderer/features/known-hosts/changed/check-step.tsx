@@ -47,8 +47,8 @@ export function useCheckStep(
     <>
       <NewKey warning={warning} known={known} />
       <p>
-        A reinstalled server has a new key, and so has an impostor. Only a trusted source can tell you which
-        this is.
+        A new key can mean a reinstalled server, or an impostor. Only a trusted source can tell you which this
+        is.
       </p>
       <TrustedFingerprint value={trusted} onChange={setTrusted} agrees={agrees} />
       {shown && isBlank && (

@@ -50,7 +50,7 @@ export function useWarningStep(start: ChangedStart): {
           setTyped(undefined);
         }}
         problem={read.fresh && !warning ? 'This is not a warning about a host key.' : undefined}
-        note="Paste all of it, with any lines above the box. Or just enter the host below."
+        note="Paste all that ssh printed. Or just enter the host below."
       />
       <FailureCallout failure={read.failure} />
       <Diagnosis warning={warning} />

@@ -1,6 +1,7 @@
 import { BadgeCheck, KeyRound, type LucideIcon, Pencil, Trash2, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { KeyOptions } from '../../../../src-shared/authorized-key-rules.ts';
+import { PERMISSION_TITLES } from '../../../../src-shared/authorized-key-rules.ts';
 import type {
   AuthorizedDetail,
   AuthorizedRow,
@@ -14,7 +15,6 @@ import { Badge, Callout, type Tone } from '../../../ui/status.tsx';
 import { Time } from '../../../ui/time.tsx';
 import { useKnownKey } from '../../links.tsx';
 import { openEditEntry, openRemoveEntry } from './change-dialogs.tsx';
-import { PERMISSION_TITLES } from './options-form.tsx';
 
 const FINDINGS: Record<LineFinding['kind'], [badge: string, tone: Tone, title?: string]> = {
   broken: ['Broken', 'danger', 'sshd passes over this line'],
@@ -50,8 +50,8 @@ function optionFacts(options: KeyOptions, expires: bigint | undefined): [string,
   return [
     ['Admits', certAuthority && 'Anyone with a certificate from this CA'],
     ['Principals', certAuthority && (code(principals) || 'The account’s name')],
-    ['From', code(options.from) || 'Anywhere'],
-    ['Until', expires === undefined ? 'No end' : <Time key="until" seconds={expires} />],
+    ['Comes from', code(options.from) || 'Anywhere'],
+    ['Valid until', expires === undefined ? 'Forever' : <Time key="until" seconds={expires} />],
     ['Runs', code(options.command) || 'Any command'],
     [
       'May use',
@@ -82,7 +82,7 @@ export function EntryDetail({
     <>
       {options && (
         <Button icon={Pencil} onPress={() => openEditEntry(source, entry, options)}>
-          Edit
+          Edit…
         </Button>
       )}
       <IconButton

@@ -5,17 +5,10 @@ import {
   type KeyOptions,
   type KeyPermission,
   optionProblems,
+  PERMISSION_TITLES,
   unquotableProblem,
 } from '../../../../src-shared/authorized-key-rules.ts';
 import { Advanced, Checkbox, SelectField, TextField } from '../../../ui/field.tsx';
-
-export const PERMISSION_TITLES: Record<KeyPermission, string> = {
-  pty: 'A terminal',
-  'agent-forwarding': 'Agent forwarding',
-  'port-forwarding': 'Port forwarding',
-  'X11-forwarding': 'X11 forwarding',
-  'user-rc': '~/.ssh/rc',
-};
 
 const ZONES = [
   { value: '', title: 'The server’s' },
@@ -74,7 +67,7 @@ function ExpiryFields({ options: { expiryTime = '' }, update }: FormProps): Reac
   return (
     <div className="columns">
       <TextField
-        label="Until"
+        label="Valid until"
         type="datetime-local"
         value={shown}
         onChange={(text) => set(text.replace(/\D/g, ''), zone)}

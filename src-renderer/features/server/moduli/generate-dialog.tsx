@@ -81,7 +81,8 @@ function GenerateDialog({ onClose }: Closable): ReactNode {
     <FormDialog title="Generate moduli" action="Start" valid={valid} run={run} onClose={onClose}>
       <TextField
         label="Sizes, in bits"
-        value={draft.sizes}
+        value={start === '' ? draft.sizes : ''}
+        placeholder={start === '' ? undefined : 'Set by the start point'}
         onChange={(sizes) => update({ sizes })}
         disabled={start !== ''}
         problem={problems.sizes}
@@ -127,7 +128,7 @@ function GenerateDialog({ onClose }: Closable): ReactNode {
         <CopyBlock
           label="Equivalent commands"
           text={commandsFor(draft)}
-          note="They go on to the end of the candidates, where Keywright stops at the count."
+          note="These test every candidate. Keywright stops once it has enough primes."
         />
       )}
     </FormDialog>

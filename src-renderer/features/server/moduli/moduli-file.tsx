@@ -20,7 +20,7 @@ const ADVISED_BITS = 3072;
 
 function announce({ installCommand, ...result }: DroppedModuli): void {
   if (!installCommand) {
-    toastDone('The lines are dropped.', result);
+    toastDone('The lines are removed.', result);
     return;
   }
   openDialog((close) => (
@@ -39,7 +39,7 @@ function DropLines({ file, onClose }: Closable & { file: string }): ReactNode {
   const problem = integerProblem(below, ...MODULUS_BITS);
   const content = (
     <NumberField
-      label="Drop the groups under this many bits"
+      label="Remove the primes under this many bits"
       value={below}
       onChange={setBelow}
       problem={problem}
@@ -48,10 +48,10 @@ function DropLines({ file, onClose }: Closable & { file: string }): ReactNode {
   );
   return (
     <Wizard
-      title="Drop small groups"
+      title="Remove small primes"
       steps={[{ title: 'Size', content, valid: !problem }]}
       plan={() => call('moduli.planDrop', { file, below })}
-      action="Drop"
+      action="Remove"
       onApplied={announce}
       onClose={onClose}
     />
@@ -63,7 +63,7 @@ function SizeItem({ bits, count }: ModuliFileView['sizes'][number]): ReactNode {
   return (
     <Item title={`${bits} bits`}>
       {isUsed ? bits < ADVISED_BITS && <Badge tone="warning">Small</Badge> : <Badge>Not used by sshd</Badge>}
-      <span className="muted">{plural(count, 'group')}</span>
+      <span className="muted">{plural(count, 'prime')}</span>
     </Item>
   );
 }
@@ -95,9 +95,7 @@ export function ModuliFile({ file }: { file: FileRef }): ReactNode {
         </Callout>
       )}
       {sizes.length > 0 && checked && (
-        <Callout tone="good">
-          {bad.total > 0 ? 'Every other' : 'Every'} group’s modulus is a safe prime.
-        </Callout>
+        <Callout tone="good">{bad.total > 0 ? 'Every other' : 'Every'} modulus is a safe prime.</Callout>
       )}
       {sizes.length > 0 && (
         <div className="row">
@@ -109,7 +107,7 @@ export function ModuliFile({ file }: { file: FileRef }): ReactNode {
           </Button>
           {file.path !== undefined && (
             <Button onPress={() => openDialog((close) => <DropLines file={file.id} onClose={close} />)}>
-              Drop small groups…
+              Remove small primes…
             </Button>
           )}
         </div>

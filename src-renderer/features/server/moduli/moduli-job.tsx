@@ -10,6 +10,7 @@ import { Button } from '../../../ui/button.tsx';
 import { CopyBlock } from '../../../ui/copy.tsx';
 import { Dialog, openDialog } from '../../../ui/dialog.tsx';
 import { Facts, Item, Items } from '../../../ui/layout.tsx';
+import { OwnFileFailure } from '../../../ui/own-file-failure.tsx';
 import { FailureCallout, ProgressBar } from '../../../ui/status.tsx';
 import { openReview } from '../../../ui/wizard.tsx';
 import { openGenerate } from './generate-dialog.tsx';
@@ -110,7 +111,7 @@ function JobCard({ state, count, sizes, tested, progress, secondsLeft, failure }
 export function ModuliJob(): ReactNode {
   const { value, failure, fresh } = useQuery('moduli.job', {}, ['server']);
   if (value) return <JobCard {...value} />;
-  if (failure || !fresh) return <FailureCallout failure={failure} />;
+  if (failure || !fresh) return <OwnFileFailure inline file="moduliJob" failure={failure} />;
   return (
     <Items>
       <Item

@@ -14,7 +14,7 @@ export function ModuliTab(): ReactNode {
     <Detail label="Moduli">
       <p className="muted">
         For Diffie-Hellman group exchange, sshd picks a large safe prime from its moduli file. OpenSSH comes
-        with one. You can check it, drop its small primes, or generate primes that nobody else has.
+        with one. You can check it, remove its small primes, or generate primes that nobody else has.
       </p>
       <Section title="Generate">
         <ModuliJob />
