@@ -106,7 +106,7 @@ test('a CA, from its first certificate to its replacement', async ({ launch, ssh
   const issued = await certificate();
   expect(issued).toContain('deploy');
   await shows('ann');
-  await command('Renew');
+  await command('Renew…');
   await finish();
   expect(await certificate()).not.toBe(issued);
 
@@ -211,7 +211,7 @@ test('a line of authorized_keys, and a CA for hosts', async ({ launch, ssh }) =>
 
   await command('Go to who can log in here');
   await shows('ann');
-  await command('Edit', 'ann');
+  await command('Edit…', 'ann');
   await type('Only from', '192.0.2.7');
   await tick('Restrict');
   await finish();

@@ -63,7 +63,7 @@ for (const [version, program] of [
     await expect(answer).toContainText('bad ownership or modes');
     await checkScreen(app, 'access-refused');
     await app.setClipboard(host.server.log().trim().split('\n').slice(-3).join('\n'));
-    await page.keyboard.press('ControlOrMeta+v');
+    await answer.getByRole('button', { name: 'Paste its log' }).click();
     await expect(dialog()).toContainText('The server doesn’t know this key.');
     await page.keyboard.press('Escape');
 

@@ -106,7 +106,7 @@ test('a CA in SoftHSM asks once for its PIN, and signs a batch', async ({ launch
   await app.willPick(files.at('a.pub'), files.at('b.pub'));
   await press(app, 'Choose…');
   await press(app, 'Continue');
-  await app.page.getByLabel('May log in as').fill(USER);
+  await app.page.getByLabel('May log in as', { exact: true }).fill(USER);
   await press(app, 'Continue');
   await press(app, 'Continue');
   await press(app, 'Issue 2 certificates');

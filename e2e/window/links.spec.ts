@@ -134,7 +134,7 @@ test('a review shows what it names without losing the wizard, and Activity and t
     await follow('Key actions');
     await page.getByRole('menuitem', { name: 'Issue a certificate' }).click();
     await press(app, 'Continue');
-    await dialog().getByLabel('May log in as').fill('deploy');
+    await dialog().getByLabel('May log in as', { exact: true }).fill('deploy');
     await app.answerConfirmations(false);
     await press(app, 'Continue', 'Continue');
     for (const [name, file] of [

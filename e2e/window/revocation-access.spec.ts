@@ -87,11 +87,11 @@ test('a person is revoked and refused while a colleague gets in, then taken back
   );
   await checkScreen(app, 'revocation-entry');
   await page.getByRole('region', { name: 'Whose it is' }).getByRole('button', { name: 'ann@laptop' }).click();
-  await expect(page.getByRole('region', { name: 'Certificate detail' })).toContainText('Bag left on a train');
+  await expect(page.getByRole('region', { name: 'Certificate detail' })).toContainText(/Its key is revoked.*Bag left on a train/s);
   await app.goTo('Revocation');
   await entryRow(app, 'ann@laptop').click();
 
-  await page.getByRole('button', { name: 'Remove' }).click();
+  await page.getByRole('button', { name: 'Stop revoking' }).click();
   await page.getByRole('button', { name: 'Review and save…' }).click();
   expect(await confirmedNatively(app)).toContain('Regains access: ann@laptop');
   expect(await whoGetsIn()).toEqual(['ann@laptop', 'ben']);

@@ -62,11 +62,11 @@ test('edits are staged, reviewed by name, saved beside another admin’s change,
     /^Hash SHA1:.*bob$/,
     /^Hash SHA256:/,
     /^Certificates of staff-ca/,
-    'Key ID mallory',
+    'Identity mallory',
     'Serials 5-9alice',
     'Serial 9007199254740993',
     /^Certificates of any CA/,
-    'Key ID contractor',
+    'Identity contractor',
   ]);
 
   await listAction(app, 'Record it in the ledger');
@@ -74,7 +74,7 @@ test('edits are staged, reviewed by name, saved beside another admin’s change,
   await page.getByRole('button', { name: 'Dismiss' }).click();
 
   await entryRow(app, 'mallory').click();
-  await page.getByRole('button', { name: 'Remove' }).click();
+  await page.getByRole('button', { name: 'Stop revoking' }).click();
   await expect(entryRow(app, 'mallory')).toHaveCount(0);
   await page.getByRole('button', { name: 'Undo' }).click();
   await expect(entryRow(app, 'mallory')).toHaveCount(1);
@@ -256,7 +256,7 @@ test('odd files: truncated, plain, with extensions, and too wide for OpenSSH @th
   };
   const removeAndSave = async (text: string) => {
     await entryRow(app, text).click();
-    await page.getByRole('button', { name: 'Remove' }).click();
+    await page.getByRole('button', { name: 'Stop revoking' }).click();
     await page.getByRole('button', { name: 'Review and save…' }).click();
     return confirmedNatively(app);
   };
@@ -283,7 +283,7 @@ test('odd files: truncated, plain, with extensions, and too wide for OpenSSH @th
   await open('critical.krl', Buffer.concat([whole, extension(1)]));
   await expect(page.getByRole('alert')).toContainText('critical extension “x@example.org”');
   await expect(entryRow(app, 'mallory')).toBeVisible();
-  await expect(page.getByRole('button', { name: 'Remove' })).toHaveCount(0);
+  await expect(page.getByRole('button', { name: 'Stop revoking' })).toHaveCount(0);
   await expect(page.getByRole('button', { name: 'Revoke…' })).toBeDisabled();
 
   await open('plain', `\ufeff# Gone\r\n${home.read('bob.pub')}${home.read('carol.pub')}`);

@@ -73,7 +73,7 @@ test('a moduli job resumes after a kill, and its file can be checked and thinned
   await page.getByRole('button', { name: 'Remove small primes…' }).click();
   await page.keyboard.press('Enter');
   await expect(dialog().getByRole('alert')).toContainText('would leave no group');
-  await dialog().getByLabel('Drop the groups under').fill('1024');
+  await dialog().getByLabel('Remove the primes under').fill('1024');
   await page.keyboard.press('Enter');
   await dialog().getByRole('button', { name: 'Remove' }).click();
   await expect(page.getByText('Every modulus is a safe prime.')).toBeVisible();

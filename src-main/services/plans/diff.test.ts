@@ -52,6 +52,11 @@ test('a rewrite shows a little of both sides, and says that there is more', () =
   ]);
 });
 
+test('Windows line ends are not shown, and a change to them alone is said in words', () => {
+  expect(diff(['a\r', 'b\r'], ['a\r', 'c\r'])).toEqual([' a', '-b', '+c']);
+  expect(diff(['a\r'], ['a'])).toEqual(['~The text stays the same. Only the way it is saved changes.']);
+});
+
 test('what a short diff removes and adds turns the one file into the other', async () => {
   const lines = fc.array(fc.constantFrom('a', 'ab', 'b', ''), { maxLength: 8 });
   await fc.assert(

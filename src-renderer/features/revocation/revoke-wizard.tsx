@@ -17,13 +17,13 @@ const SCOPES: (Option<Scope> & { whyNot: string })[] = [
     value: 'key',
     title: 'The key, with all its certificates',
     note: 'The key stops working everywhere that has the list, authorized_keys included, and Keywright won’t certify it again.',
-    whyNot: 'What you chose doesn’t say which key it is.',
+    whyNot: 'This needs the key, which a serial or an identity alone doesn’t give.',
   },
   {
     value: 'certificate',
     title: 'Only the certificate',
     note: 'The key stays good: for authorized_keys, for its other certificates, and for a new one.',
-    whyNot: 'What you chose is not a certificate.',
+    whyNot: 'This needs a certificate, which a key alone doesn’t name.',
   },
 ];
 
