@@ -9,6 +9,8 @@ import type { Action } from '../ui/screen-actions.ts';
 export interface Command extends Action {
   /** A letter, or "Shift+" and a letter, pressed with Ctrl or Cmd. */
   shortcut?: string;
+  /** The Overview offers it too. */
+  isStarter?: boolean;
 }
 
 /** Everything that one folder of `features/` adds to the app. Features meet only through these slots. */

@@ -16,7 +16,7 @@ export const access: Feature = {
   page: { title: 'Access', icon: LogIn, View: AccessPage, places: { 'key replacements': showReplacements } },
   Attention: UnfinishedReplacements,
   commands: [
-    { title: 'Install a key on a host…', icon: Upload, run: () => openInstall() },
+    { title: 'Install a key on a host…', icon: Upload, isStarter: true, run: () => openInstall() },
     { title: 'Test a login', icon: LogIn, run: showLoginHosts },
   ],
   keyActions: (detail) =>

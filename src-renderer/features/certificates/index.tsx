@@ -19,7 +19,7 @@ export const certificates: Feature = {
     places: { 'certificate authorities': () => showAuthority(), 'certificate templates': showTemplates },
   },
   commands: [
-    { title: 'Issue certificates…', icon: Stamp, run: () => openIssue() },
+    { title: 'Issue certificates…', icon: Stamp, isStarter: true, run: () => openIssue() },
     { title: 'New certificate authority…', icon: Plus, run: () => openNewAuthority() },
     { title: 'Adopt a key as a CA…', icon: Stamp, run: () => openAdopt() },
     { title: 'New certificate template…', icon: Plus, run: () => openTemplateEditor() },

@@ -10,7 +10,7 @@ import { OpenedFiles } from './opened-files.tsx';
 export const inspector: Feature = {
   id: 'inspector',
   commands: [
-    { title: 'Import a key…', icon: FileInput, shortcut: 'I', run: () => openImport() },
+    { title: 'Import a key…', icon: FileInput, isStarter: true, shortcut: 'I', run: () => openImport() },
     { title: 'Open a file in the Inspector…', icon: ScanSearch, shortcut: 'O', run: inspectPickedFiles },
     { title: 'Inspect the clipboard', icon: ClipboardPaste, run: inspectClipboard },
   ],

@@ -8,7 +8,7 @@ export const keys: Feature = {
   id: 'keys',
   page: { title: 'Keys', icon: KeyRound, View: KeysPage },
   commands: [
-    { title: 'New key…', icon: Plus, shortcut: 'N', run: () => openNewKey() },
+    { title: 'New key…', icon: Plus, isStarter: true, shortcut: 'N', run: () => openNewKey() },
     { title: 'Key folders…', icon: FolderCog, run: openFolders },
   ],
 };

@@ -12,7 +12,7 @@ export const knownHosts: Feature = {
   id: 'known-hosts',
   page: { title: 'Known hosts', icon: Globe, View: HostsPage },
   commands: [
-    { title: 'A host key changed…', icon: ShieldAlert, run: () => openHostKeyChanged() },
+    { title: 'A host key changed…', icon: ShieldAlert, isStarter: true, run: () => openHostKeyChanged() },
     { title: 'Add a known host…', icon: Plus, run: () => openAddHost() },
     { title: 'Hash known hosts…', icon: Hash, run: async () => openHashing((await fileToChange()).file) },
     {

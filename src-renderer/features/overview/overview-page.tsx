@@ -26,7 +26,7 @@ function FirstKey(): ReactNode {
 export function Overview(): ReactNode {
   const features = useFeatures();
   const keys = useQuery('keys.list', { search: '', offset: 0, limit: 1 }, ['keys']).value?.total;
-  const starters = features.flatMap(({ page, commands }) => (page && commands?.[0]) ?? []);
+  const starters = features.flatMap(({ commands = [] }) => commands.filter(({ isStarter }) => isStarter));
   return (
     <Page title="Overview">
       <Detail label="Overview">

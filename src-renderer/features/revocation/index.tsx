@@ -11,7 +11,7 @@ export const revocation: Feature = {
   id: 'revocation',
   page: { title: 'Revocation', icon: Ban, View: RevocationPage },
   commands: [
-    { title: 'Revoke…', icon: Ban, run: () => openRevoke() },
+    { title: 'Revoke…', icon: Ban, isStarter: true, run: () => openRevoke() },
     { title: 'Open a revocation list…', icon: FolderOpen, run: pickList },
     { title: 'New revocation list…', icon: FilePlus, run: createList },
   ],

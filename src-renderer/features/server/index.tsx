@@ -15,7 +15,7 @@ export const server: Feature = {
     places: { 'who can log in here': () => showServer({ tab: 'authorized-keys', source: undefined }) },
   },
   commands: [
-    { title: 'Prepare a server…', icon: Server, run: () => openPrepare() },
+    { title: 'Prepare a server…', icon: Server, isStarter: true, run: () => openPrepare() },
     { title: 'Open an authorized_keys file…', icon: FileKey, run: pickAuthorizedKeys },
     { title: 'Make SSHFP records', icon: Globe, run: () => showServer({ tab: 'sshfp' }) },
     { title: 'Generate or check moduli', icon: Sigma, run: () => showServer({ tab: 'moduli' }) },

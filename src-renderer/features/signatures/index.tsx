@@ -44,7 +44,7 @@ export const signatures: Feature = {
     places: { 'allowed signers': () => showSigners(undefined), 'git signing': showGitSigning },
   },
   commands: [
-    { title: 'Sign a file or text…', icon: Signature, run: () => openSign() },
+    { title: 'Sign a file or text…', icon: Signature, isStarter: true, run: () => openSign() },
     { title: 'Verify a signature…', icon: FileCheck, run: pickToVerify },
     { title: 'Add an allowed signer…', icon: UserPlus, run: addSigner },
     { title: 'Open an allowed signers file…', icon: FolderOpen, run: pickSigners },

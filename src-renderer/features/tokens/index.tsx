@@ -18,7 +18,7 @@ export const tokens: Feature = {
     places: { 'the team’s security keys': () => showTokens({ tab: 'team' }) },
   },
   commands: [
-    { title: 'Enrol a security key…', icon: Usb, run: () => openEnrol() },
+    { title: 'Enrol a security key…', icon: Usb, isStarter: true, run: () => openEnrol() },
     { title: 'Download keys from a security key…', icon: Download, run: () => openDownload() },
     { title: 'Enrol security keys for a team…', icon: UsersRound, run: openTeamEnrol },
     { title: 'Check an attestation', icon: BadgeCheck, run: () => showTokens({ tab: 'attestation' }) },
