@@ -1,6 +1,7 @@
 // What the signing wizard accepts. The window checks it as it is typed, and main checks it again.
 import { type KeyPermission, PERMISSION_TITLES } from './authorized-key-rules.ts';
-import { hasControls, visibleText } from './text.ts';
+import type { Profile } from './contract/certificate-profile.ts';
+import { hasControls, listTitles, visibleText } from './text.ts';
 
 export const MAX_PRINCIPALS = 256;
 export const MAX_BATCH = 20_000;
@@ -17,6 +18,23 @@ export type Permission = (typeof PERMISSIONS)[number];
 
 export function permissionTitle(permission: Permission): string {
   return PERMISSION_TITLES[permission.slice('permit-'.length) as KeyPermission];
+}
+
+/** What a user certificate allows, in words. A host certificate has no limits of this kind. */
+export function limitFacts(profile: Profile): [label: string, value: string][] {
+  if (profile.kind === 'host') return [];
+  const granted = PERMISSIONS.filter((each) => profile.permissions.includes(each));
+  const onToken = [
+    profile.verifyRequired && 'Must ask for its PIN',
+    profile.noTouchRequired && 'Needs no touch',
+  ];
+  const facts: [string, string][] = [
+    ['May use', listTitles(granted.map(permissionTitle)) || 'No terminal, and no forwarding'],
+    ['Only this command', profile.forceCommand],
+    ['Only from', profile.sourceAddress],
+    ['Security key', listTitles(onToken.filter((each) => each !== false))],
+  ];
+  return facts.filter(([, value]) => value !== '');
 }
 
 export const PRINCIPALS_TITLES = { user: 'May log in as', host: 'Host names' };

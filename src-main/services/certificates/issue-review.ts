@@ -1,11 +1,11 @@
 // The words of the signing wizard's review.
 
 import { describeMoment } from '../../../src-shared/absolute-time.ts';
-import { PERMISSIONS, permissionTitle, principalsTitle } from '../../../src-shared/certificate-rules.ts';
+import { limitFacts, principalsTitle } from '../../../src-shared/certificate-rules.ts';
 import type { Profile } from '../../../src-shared/contract/certificate-profile.ts';
 import type { Fact } from '../../../src-shared/contract/plans.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
-import { listTitles, plural } from '../../../src-shared/text.ts';
+import { plural } from '../../../src-shared/text.ts';
 import { FOREVER } from '../../core/certificates/certificate.ts';
 import { customWords, profileWords } from '../../core/certificates/options.ts';
 import { type Validity, withEarlyStart } from '../../core/certificates/validity.ts';
@@ -36,38 +36,13 @@ export function issueFacts({ authority, items }: Batch): Fact[] {
   ];
 }
 
-function userFacts({
-  permissions,
-  forceCommand,
-  sourceAddress,
-  verifyRequired,
-  noTouchRequired,
-}: Profile): [string, string][] {
-  const granted = PERMISSIONS.filter((each) => permissions.includes(each));
-  return [
-    ['May use', listTitles(granted.map(permissionTitle)) || 'No terminal, and no forwarding'],
-    ['Only this command', forceCommand],
-    ['Only from', sourceAddress],
-    [
-      'Security key',
-      listTitles(
-        [verifyRequired && 'Must ask for its PIN', noTouchRequired && 'Needs no touch'].filter(
-          (each) => each !== false,
-        ),
-      ),
-    ],
-  ];
-}
-
 export function termFacts(profile: Profile, { validAfter, validBefore }: Validity): Fact[] {
-  const options: [string, string][] = [
-    ...(profile.kind === 'user' ? userFacts(profile) : []),
-    ['Custom options', customWords(profile).join(', ')],
-  ];
+  const custom = customWords(profile).join(', ');
   return [
     ['Valid from', validAfter === 0n ? 'Always' : describeMoment(validAfter)],
     ['Valid until', validBefore === FOREVER ? 'Forever' : describeMoment(validBefore)],
-    ...options.filter(([, value]) => value !== ''),
+    ...limitFacts(profile),
+    ...(custom ? [['Custom options', custom] satisfies Fact] : []),
   ];
 }
 

@@ -1,8 +1,8 @@
 import { CopyPlus, Pencil, Plus, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { permissionTitle } from '../../../src-shared/certificate-rules.ts';
+import { limitFacts } from '../../../src-shared/certificate-rules.ts';
 import type { Template } from '../../../src-shared/contract/certificate-profile.ts';
-import { listTitles, visibleText } from '../../../src-shared/text.ts';
+import { visibleText } from '../../../src-shared/text.ts';
 import { call } from '../../bridge/call.ts';
 import { rowsOf } from '../../bridge/use-pages.ts';
 import { useQuery } from '../../bridge/use-query.ts';
@@ -41,8 +41,6 @@ async function remove({ name, principals, profile }: Template): Promise<void> {
 
 function TemplateDetail({ template }: { template: Template }): ReactNode {
   const { id, name, principals, profile, builtIn } = template;
-  const ifUser = (text: string | false): string | false =>
-    profile.kind === 'user' && text !== false && text !== '' && visibleText(text);
   const actions = (
     <>
       <Button onPress={() => openIssue({ template: id })}>Use it…</Button>
@@ -68,11 +66,7 @@ function TemplateDetail({ template }: { template: Template }): ReactNode {
         facts={[
           [PRINCIPAL_WORDS[profile.kind].label, visibleText(principals.join(', ')) || 'Named each time'],
           ['Valid for', validityTitle(profile.validity)],
-          ['They may', ifUser(listTitles(profile.permissions.map(permissionTitle)) || 'Only run commands')],
-          ['Only command', ifUser(profile.forceCommand)],
-          ['Only from', ifUser(profile.sourceAddress)],
-          ['PIN', ifUser(profile.verifyRequired && 'Required')],
-          ['Touch', ifUser(profile.noTouchRequired && 'Not required')],
+          ...limitFacts(profile).map(([label, value]): [string, string] => [label, visibleText(value)]),
           [
             'Custom options',
             profile.custom.length > 0 && profile.custom.map((option) => option.name).join(', '),
