@@ -181,7 +181,10 @@ export async function launchApp({
         await settleAt(wide, high);
         for (const colorScheme of ['dark', 'light'] as const) {
           await page.emulateMedia({ colorScheme });
-          await page.screenshot({ path: join(folder, `${name}-${size}-${colorScheme}.png`) });
+          await page.screenshot({
+            path: join(folder, `${name}-${size}-${colorScheme}.png`),
+            animations: 'disabled',
+          });
         }
       }
       await settleAt(width, height);

@@ -52,7 +52,9 @@ test('a new CA issues a certificate that sshd lets in, and renews it', async ({ 
   await press(app, 'Continue');
   const next = dialog().getByRole('button', { name: 'Continue' });
   await expect(next).toBeDisabled();
-  await page.getByLabel('May log in as', { exact: true }).fill(Array.from({ length: 257 }, (_, index) => `u${index}`).join());
+  await page
+    .getByLabel('May log in as', { exact: true })
+    .fill(Array.from({ length: 257 }, (_, index) => `u${index}`).join());
   await expect(dialog()).toContainText('OpenSSH allows 256');
   await page.getByLabel('May log in as', { exact: true }).fill(`${USER}, deploy`);
   await page.getByLabel('Valid for').selectOption('1 year');

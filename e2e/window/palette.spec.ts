@@ -87,7 +87,7 @@ test('the palette has the buttons of rows, callouts, toasts and dialogs, each wi
 
   await test.step('over a wizard it has only the wizard’s buttons, and loses nothing', async () => {
     await runCommand(app, 'rename alpha');
-    const wizard = page.getByRole('dialog', { name: 'Rename alpha' });
+    const wizard = page.getByRole('dialog', { name: 'Rename “alpha”' });
     await wizard.getByRole('textbox').fill('charlie');
     await page.keyboard.press('ControlOrMeta+k');
     await expect(page.locator('.palette-title').first()).toHaveText('Cancel');

@@ -2,7 +2,7 @@
 import { rmSync } from 'node:fs';
 import type { App } from '../support/app.ts';
 import { adoptAuthority, ask, issueFor } from '../support/certificates.ts';
-import { lacksJudge, makeKey, ok } from '../support/programs.ts';
+import { lacksJudge, makeKey, ok, sshKeygen } from '../support/programs.ts';
 import {
   applyAndClose,
   confirmedNatively,
@@ -87,7 +87,9 @@ test('a person is revoked and refused while a colleague gets in, then taken back
   );
   await checkScreen(app, 'revocation-entry');
   await page.getByRole('region', { name: 'Whose it is' }).getByRole('button', { name: 'ann@laptop' }).click();
-  await expect(page.getByRole('region', { name: 'Certificate detail' })).toContainText(/Its key is revoked.*Bag left on a train/s);
+  await expect(page.getByRole('region', { name: 'Certificate detail' })).toContainText(
+    /Its key is revoked.*Bag left on a train/s,
+  );
   await app.goTo('Revocation');
   await entryRow(app, 'ann@laptop').click();
 
@@ -171,4 +173,17 @@ test('a line of sshd’s log revokes the certificate and not its CA, and the ser
   await press(app, 'Continue');
   await applyAndClose(app, 'Revoke');
   expect(await whoGetsIn()).toEqual(['ben']);
+
+  await startRevoking(app, 'text');
+  await dialog()
+    .getByLabel('Fingerprint or log line')
+    .fill(await ok(sshKeygen(['-lf', ssh.at('team_ca.pub')])));
+  for (const name of ['Continue', 'Continue']) await press(app, name);
+  await applyAndClose(app, 'Revoke');
+  expect(await whoGetsIn()).toEqual([]);
+  await app.goTo('Certificates');
+  await app.page.getByRole('row', { name: /^ben/ }).first().click();
+  await expect(app.page.getByRole('region', { name: 'Certificate detail' })).toContainText(
+    'Its CA is revoked',
+  );
 });

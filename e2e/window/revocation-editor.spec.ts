@@ -59,7 +59,7 @@ test('edits are staged, reviewed by name, saved beside another admin’s change,
   await openList(app, krl);
   await expect(page.getByRole('grid', { name: 'Entries' }).getByRole('row')).toHaveText([
     /^Keys/,
-    /^Hash SHA1:.*bob$/,
+    /^bobHash SHA1:/,
     /^Hash SHA256:/,
     /^Certificates of staff-ca/,
     'Identity mallory',

@@ -80,7 +80,7 @@ test('a moduli job resumes after a kill, and its file can be checked and thinned
   expect(files.read('mixed')).toBe(`# sizes\n${group}\n`);
 
   await app.drop([files.at('moduli')], page.getByRole('heading', { name: 'Server' }));
-  await expect(dialog().getByText(`${count} groups`)).toBeVisible();
+  await expect(dialog().getByText(`${count} primes`)).toBeVisible();
   await dialog().getByRole('button', { name: 'Close' }).click();
   await page.getByRole('button', { name: 'Clear' }).click();
   await dialog().getByRole('button', { name: 'Clear' }).click();

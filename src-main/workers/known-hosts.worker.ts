@@ -52,7 +52,11 @@ async function indexOf(path: string): Promise<HostIndex> {
   const stats = await atPath(path, () => stat(path)).catch(ignoreMissing);
   // Reading a pipe or a device might never end.
   if (stats && !stats.isFile())
-    throw new KeywrightError('bad-input', `${path}: It is not a regular file.`, 'Choose another one.');
+    throw new KeywrightError(
+      'bad-input',
+      `${path}: It is not a regular file.`,
+      'Move it out of the way, or choose another file.',
+    );
   const [stamp, size] = [stats ? stampOf(stats) : '', stats?.size ?? 0];
   const kept = openFiles.get(path);
   if (kept?.stamp === stamp) return kept.index;

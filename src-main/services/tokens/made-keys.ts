@@ -112,7 +112,7 @@ export async function enrolOnce<T>(
     if (!(error instanceof KeywrightError) || error.code === 'cancelled') throw error;
     const kept = made.savedAt
       ? 'The key itself is made and saved, and another try carries on from there.'
-      : 'The key is made, and isn’t lost: go back and choose another folder or name. It won’t be made again.';
+      : 'The key is made, and isn’t lost. Go back, and the next try saves that same key.';
     throw new KeywrightError(error.code, error.message, `${error.hint ?? ''} ${kept}`.trim());
   }
 }

@@ -2,6 +2,7 @@ import { ClipboardPaste } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Diagnosis, LoginResult } from '../../../src-shared/contract/access.ts';
 import { Button } from '../../ui/button.tsx';
+import { CopyValue } from '../../ui/copy.tsx';
 import { Facts, Item, Items, Section } from '../../ui/layout.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { inspectClipboard } from '../inspector/inspector.tsx';
@@ -25,7 +26,9 @@ export function LoginResultView({ result, fix }: LoginResultProps): ReactNode {
         ) : (
           <p>It went by {method}, and not by a key.</p>
         )}
-        {key?.fingerprint && key.fingerprint !== key.name && <code>{key.fingerprint}</code>}
+        {key?.fingerprint && key.fingerprint !== key.name && (
+          <CopyValue label="Fingerprint" text={key.fingerprint} />
+        )}
       </Callout>
     );
   }

@@ -45,7 +45,7 @@ function TestKey({ detail, onClose }: Closable & { detail: KeyDetail }): ReactNo
 
   return (
     <FormDialog
-      title={`Test ${detail.name}`}
+      title={`Test “${detail.name}”`}
       action="Test"
       leave="Close"
       valid={!destinationProblem(destination)}

@@ -123,7 +123,7 @@ function ReplaceWizard({
   const replacement = existing ? { key: existing } : { name, passphrase: secret.passphrase };
   return (
     <Wizard
-      title={`Replace ${detail.name}`}
+      title={`Replace “${detail.name}”`}
       steps={[
         {
           title: 'New key',

@@ -52,7 +52,7 @@ function AddToAgent({ detail, onClose }: Closable & { detail: KeyDetail }): Reac
   );
   return (
     <Wizard
-      title={`Add ${detail.name} to the agent`}
+      title={`Add “${detail.name}” to the agent`}
       steps={[{ title: 'Limits', content, valid: !problem }]}
       plan={() => call('agent.planAdd', { key: detail.id, lifetimeSeconds, confirm: draft.confirm })}
       action="Add to the agent"

@@ -116,7 +116,7 @@ function QuestionFields({
         <TextField
           type="datetime-local"
           label="When"
-          note="If empty, now."
+          note="Empty means now."
           value={question.at}
           onChange={(at) => update({ at })}
         />

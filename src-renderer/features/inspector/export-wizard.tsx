@@ -126,7 +126,7 @@ function ExportWizard({ source, choices, start, onClose }: ExportWizardProps): R
     : { title: 'Public key', content: <PublicText source={source} format={format} /> };
   return (
     <Wizard
-      title={`Export ${visibleText(choices.name)}`}
+      title={`Export “${visibleText(choices.name)}”`}
       steps={[purposeStep(choices, { draft, update }), second]}
       plan={async () => {
         const destination = await call('files.pickDestination', {

@@ -54,9 +54,11 @@ function KeyView({ inspected, file }: { inspected: InspectedKey; file: FileRef }
         facts={[
           ['Comment', comment ? visibleText(comment) : undefined],
           [
-            'Passphrase',
+            'Protection',
             isPrivate &&
-              (protection ? `Yes (${protection})` : 'None: anyone who has this file can use the key'),
+              (protection
+                ? `Passphrase (${protection})`
+                : 'None: anyone who can read the file can use the key'),
           ],
           ['Subject', x509 && visibleText(x509.subject)],
           ['Issuer', x509 && visibleText(x509.issuer)],

@@ -36,7 +36,7 @@ function ChangePassphrase({ detail, onClose }: KeyDialogProps): ReactNode {
   );
   return (
     <Wizard
-      title={`${detail.protection ? 'Change the passphrase of' : 'Add a passphrase to'} ${detail.name}`}
+      title={`${detail.protection ? 'Change the passphrase of' : 'Add a passphrase to'} “${detail.name}”`}
       steps={[
         {
           title: 'Passphrase',
@@ -59,7 +59,7 @@ function ChangeComment({ detail, onClose }: KeyDialogProps): ReactNode {
   const note = 'It tells this key from others in a server’s list. Changing it doesn’t change the key.';
   return (
     <Wizard
-      title={`Change the comment of ${detail.name}`}
+      title={`Change the comment of “${detail.name}”`}
       steps={[
         {
           title: 'Comment',
@@ -83,7 +83,7 @@ function Rename({ detail, onClose }: KeyDialogProps): ReactNode {
   const note = 'Its public key and certificate are renamed with it.';
   return (
     <Wizard
-      title={`Rename ${detail.name}`}
+      title={`Rename “${detail.name}”`}
       steps={[
         {
           title: 'Name',
@@ -121,7 +121,7 @@ function Delete({ detail, onClose }: KeyDialogProps): ReactNode {
   ] as const;
   return (
     <Wizard
-      title={`Delete ${detail.name}`}
+      title={`Delete “${detail.name}”`}
       steps={[
         {
           title: 'How',
@@ -146,7 +146,7 @@ function Delete({ detail, onClose }: KeyDialogProps): ReactNode {
 
 export function openRebuildPublic(detail: KeyDetail): void {
   openReview({
-    title: `Rebuild the public key of ${detail.name}`,
+    title: `Rebuild the public key of “${detail.name}”`,
     plan: () => call('keys.planPublicFile', { key: detail.id }),
     action: 'Rebuild',
     onApplied: (result) => toastDone('Public key rebuilt.', result),

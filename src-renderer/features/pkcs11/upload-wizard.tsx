@@ -29,7 +29,7 @@ export function UploadWizard({ detail, onClose }: Closable & { detail: KeyDetail
   );
   return (
     <Wizard
-      title={`Copy ${detail.name} to a token`}
+      title={`Copy “${detail.name}” to a token`}
       steps={[{ title: 'Token', content, valid: token !== undefined }]}
       plan={() =>
         call('pkcs11.planUpload', { library: library?.file.id ?? '', token: token ?? '', key: detail.id })

@@ -27,14 +27,13 @@ function RowView(row: Row): ReactNode {
       </>
     );
   }
+  const [entry, owners] = [rowTitle(row), visibleText(row.note)];
+  // A name tells keys apart better than the start of a fingerprint does.
+  const [title, note] =
+    owners && row.entry.kind !== 'serials' && row.entry.kind !== 'id' ? [owners, entry] : [entry, owners];
   return (
     <div className="list-entry">
-      <ListRow
-        icon={KINDS[row.entry.kind].icon}
-        tone="neutral"
-        title={rowTitle(row)}
-        note={visibleText(row.note)}
-      >
+      <ListRow icon={KINDS[row.entry.kind].icon} tone="neutral" title={title} note={note}>
         {row.staged && <Badge tone="warning">Unsaved</Badge>}
       </ListRow>
     </div>

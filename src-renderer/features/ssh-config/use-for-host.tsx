@@ -61,7 +61,7 @@ function UseForHost({
   );
   return (
     <Wizard
-      title={`Use ${detail.name} for a host`}
+      title={`Use “${detail.name}” for a host`}
       steps={[{ title: 'Host', content, valid: !Object.values(problems).some(Boolean) }]}
       plan={() => call('sshConfig.planHost', { key: detail.id, ...draft, port })}
       action="Add to config"

@@ -22,7 +22,7 @@ function FlagsWizard({ detail, start, onClose }: Closable & { detail: KeyDetail;
   const [use, update] = useDraft(start);
   return (
     <Wizard
-      title={`Touch and PIN for ${detail.name}`}
+      title={`Touch and PIN for “${detail.name}”`}
       steps={[{ title: 'Flags', content: <UseFields value={use} onChange={update} /> }]}
       plan={() => call('tokens.planFlags', { key: detail.id, ...use })}
       action="Save"

@@ -29,7 +29,7 @@ export function PinDialog({ token, onClose }: TokenDialogProps): ReactNode {
   };
   return (
     <FormDialog
-      title={`${changing ? 'Change' : 'Set'} the PIN of ${visibleText(token.name)}`}
+      title={`${changing ? 'Change' : 'Set'} the PIN of “${visibleText(token.name)}”`}
       action="Save PIN"
       valid={isPinValid(draft, token)}
       run={run}
@@ -59,7 +59,7 @@ export function ResetDialog({ token, onClose }: TokenDialogProps): ReactNode {
   };
   return (
     <FormDialog
-      title={`Reset ${visibleText(token.name)}`}
+      title={`Reset “${visibleText(token.name)}”`}
       action="Erase everything"
       danger
       valid={typed.trim().toLowerCase() === RESET_WORD}
@@ -126,7 +126,7 @@ export function TestDialog({ token, onClose }: TokenDialogProps): ReactNode {
   };
   return (
     <FormDialog
-      title={`Test a key file on ${visibleText(token.name)}`}
+      title={`Test a key file on “${visibleText(token.name)}”`}
       action="Test"
       leave="Close"
       valid={key !== ''}

@@ -60,7 +60,7 @@ function MoveWizard({ authority, hasPassphrase, onClose }: MoveWizardProps): Rea
   const isLocked = hasPassphrase || (passphrase !== '' && isPassphraseSettled(secret));
   return (
     <Wizard
-      title={`Move ${authority.name} to another computer`}
+      title={`Move “${authority.name}” to another computer`}
       steps={[{ title: 'Folder', content, valid: folder !== undefined && isLocked }]}
       plan={() =>
         call(

@@ -95,7 +95,7 @@ function ReplaceWizard({ old, onClose }: Closable & { old: AuthorityView }): Rea
   );
   return (
     <Wizard
-      title={`Replace ${old.name}`}
+      title={`Replace “${old.name}”`}
       size="large"
       steps={[
         { title: 'New CA', content: choice, valid: successor !== undefined },

@@ -17,7 +17,10 @@ function NewKey({ warning, known }: { warning: HostWarning | undefined; known: H
       {warning?.fingerprint && (
         <Section title="The key that the host shows now">
           <Items>
-            <Item title={<code>{warning.fingerprint}</code>} note={warning.keyType}>
+            <Item
+              title={<code>{warning.fingerprint}</code>}
+              note={warning.keyType?.replace('ED25519', 'Ed25519')}
+            >
               <Badge tone="warning">New</Badge>
             </Item>
           </Items>
