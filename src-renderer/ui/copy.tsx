@@ -45,11 +45,11 @@ export function CopyButton({ label, text }: CopyProps): ReactNode {
   );
 }
 
-/** A fingerprint or the like, in running text. */
+/** A fingerprint or the like, in running text. One with hyphens wraps at those. */
 export function CopyValue({ label, text }: CopyProps): ReactNode {
   return (
     <span className="copy-value">
-      <code>{text}</code>
+      <code className={text.includes('-') ? undefined : 'unbroken'}>{text}</code>
       <CopyIcon label={label} text={text} />
     </span>
   );
