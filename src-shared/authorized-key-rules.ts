@@ -1,4 +1,5 @@
 // The options of an authorized_keys line as the editor's fields, and what sshd accepts in each.
+import { listTitles } from './text.ts';
 
 /** What `restrict` takes away. Each is also an option, as is each with `no-` before it. */
 export const KEY_PERMISSIONS = [
@@ -17,6 +18,10 @@ export const PERMISSION_TITLES: Record<KeyPermission, string> = {
   'X11-forwarding': 'X11 forwarding',
   'user-rc': '~/.ssh/rc',
 };
+
+export function describePermissions(permitted: readonly KeyPermission[]): string {
+  return listTitles(permitted.map((name) => PERMISSION_TITLES[name])) || 'No terminal, and no forwarding';
+}
 
 /** An absent text is no option. An empty one is an option too: `from=""` lets nobody in. */
 export interface KeyOptions {

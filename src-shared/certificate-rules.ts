@@ -1,8 +1,10 @@
-// What the signing wizard accepts. The window checks it as it is typed, and main checks it again.
-import { type KeyPermission, PERMISSION_TITLES } from './authorized-key-rules.ts';
+// What the signing wizard accepts, and its words for it. The window checks it as it is typed, and main checks it again.
+import { describeMoment } from './absolute-time.ts';
+import { describePermissions, type KeyPermission, PERMISSION_TITLES } from './authorized-key-rules.ts';
 import type { Profile } from './contract/certificate-profile.ts';
 import { hasControls, listTitles, visibleText } from './text.ts';
 
+export const FOREVER = 2n ** 64n - 1n;
 export const MAX_PRINCIPALS = 256;
 export const MAX_BATCH = 20_000;
 
@@ -16,8 +18,16 @@ export const PERMISSIONS = [
 ] as const;
 export type Permission = (typeof PERMISSIONS)[number];
 
+function asKeyPermission(permission: Permission): KeyPermission {
+  return permission.slice('permit-'.length) as KeyPermission;
+}
+
 export function permissionTitle(permission: Permission): string {
-  return PERMISSION_TITLES[permission.slice('permit-'.length) as KeyPermission];
+  return PERMISSION_TITLES[asKeyPermission(permission)];
+}
+
+export function describeGranted(granted: readonly Permission[]): string {
+  return describePermissions(granted.map(asKeyPermission));
 }
 
 /** What a user certificate allows, in words. A host certificate has no limits of this kind. */
@@ -29,12 +39,23 @@ export function limitFacts(profile: Profile): [label: string, value: string][] {
     profile.noTouchRequired && 'Needs no touch',
   ];
   const facts: [string, string][] = [
-    ['May use', listTitles(granted.map(permissionTitle)) || 'No terminal, and no forwarding'],
+    ['May use', describeGranted(granted)],
     ['Only this command', profile.forceCommand],
     ['Only from', profile.sourceAddress],
     ['Security key', listTitles(onToken.filter((each) => each !== false))],
   ];
   return facts.filter(([, value]) => value !== '');
+}
+
+export function describeEnd(validBefore: bigint): string {
+  return validBefore === FOREVER ? 'Forever' : describeMoment(validBefore);
+}
+
+export function periodFacts(validAfter: bigint, validBefore: bigint): [label: string, value: string][] {
+  return [
+    ['Valid from', validAfter === 0n ? 'Always' : describeMoment(validAfter)],
+    ['Valid until', describeEnd(validBefore)],
+  ];
 }
 
 export const PRINCIPALS_TITLES = { user: 'May log in as', host: 'Host names' };

@@ -1,7 +1,7 @@
 // -s: signs keys with a CA's key file, or with its key in the agent (-U) or on a PKCS#11 token (-D).
-import { MAX_PRINCIPALS } from '../../../src-shared/certificate-rules.ts';
+import { FOREVER, MAX_PRINCIPALS } from '../../../src-shared/certificate-rules.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
-import { type Certificate, FOREVER } from '../../core/certificates/certificate.ts';
+import type { Certificate } from '../../core/certificates/certificate.ts';
 import { parseOptionWords } from '../../core/certificates/options.ts';
 import { type CertificateBody, signCertificates } from '../../core/certificates/sign.ts';
 import { describeValidity, parseValidity } from '../../core/certificates/validity.ts';

@@ -7,8 +7,6 @@ import { algorithmOfCertificate, unknownAlgorithm } from '../keys/algorithms.ts'
 import { makePublicKey, parsePublicKey, verifySignature } from '../keys/public-key.ts';
 import { Reader } from '../wire/reader.ts';
 
-export const FOREVER = 2n ** 64n - 1n;
-
 export interface CertificateOption {
   name: string;
   /** Empty for a flag; otherwise a string inside this string. */

@@ -1,7 +1,8 @@
 // The period of a certificate, as `ssh-keygen -V` takes it and `-L` prints it.
+import { FOREVER } from '../../../src-shared/certificate-rules.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { formatLocalTime, parseAbsoluteTime, parseInterval } from '../time.ts';
-import { type Certificate, FOREVER } from './certificate.ts';
+import type { Certificate } from './certificate.ts';
 
 export type Validity = Pick<Certificate, 'validAfter' | 'validBefore'>;
 

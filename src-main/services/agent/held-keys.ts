@@ -1,8 +1,8 @@
 // What the ssh-agent holds, as the window sees it.
+import { FOREVER } from '../../../src-shared/certificate-rules.ts';
 import type { AgentIdentityView, AgentView } from '../../../src-shared/contract/agent.ts';
 import { KeywrightError, toFailure } from '../../../src-shared/errors.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
-import { FOREVER } from '../../core/certificates/certificate.ts';
 import { digest } from '../../core/digest.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
 import { keyTitle } from '../../core/keys/public-key.ts';

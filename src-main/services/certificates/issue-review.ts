@@ -1,12 +1,10 @@
 // The words of the signing wizard's review.
 
-import { describeMoment } from '../../../src-shared/absolute-time.ts';
-import { limitFacts, principalsTitle } from '../../../src-shared/certificate-rules.ts';
+import { limitFacts, periodFacts, principalsTitle } from '../../../src-shared/certificate-rules.ts';
 import type { Profile } from '../../../src-shared/contract/certificate-profile.ts';
 import type { Fact } from '../../../src-shared/contract/plans.ts';
 import { shellCommand } from '../../../src-shared/shell-quote.ts';
 import { plural } from '../../../src-shared/text.ts';
-import { FOREVER } from '../../core/certificates/certificate.ts';
 import { customWords, profileWords } from '../../core/certificates/options.ts';
 import { type Validity, withEarlyStart } from '../../core/certificates/validity.ts';
 import { hasWildcard } from '../../core/patterns.ts';
@@ -39,8 +37,7 @@ export function issueFacts({ authority, items }: Batch): Fact[] {
 export function termFacts(profile: Profile, { validAfter, validBefore }: Validity): Fact[] {
   const custom = customWords(profile).join(', ');
   return [
-    ['Valid from', validAfter === 0n ? 'Always' : describeMoment(validAfter)],
-    ['Valid until', validBefore === FOREVER ? 'Forever' : describeMoment(validBefore)],
+    ...periodFacts(validAfter, validBefore),
     ...limitFacts(profile),
     ...(custom ? [['Custom options', custom] satisfies Fact] : []),
   ];

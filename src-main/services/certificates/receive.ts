@@ -1,11 +1,10 @@
 // Putting a certificate where ssh finds it: beside its key, and in the agent.
 
-import { describeMoment } from '../../../src-shared/absolute-time.ts';
-import { PRINCIPALS_TITLES } from '../../../src-shared/certificate-rules.ts';
+import { describeEnd, PRINCIPALS_TITLES } from '../../../src-shared/certificate-rules.ts';
 import type { Received } from '../../../src-shared/contract/certificate-views.ts';
 import type { Subject } from '../../../src-shared/contract/certificates.ts';
 import { KeywrightError, settle } from '../../../src-shared/errors.ts';
-import { type Certificate, FOREVER, hasGoodSignature } from '../../core/certificates/certificate.ts';
+import { type Certificate, hasGoodSignature } from '../../core/certificates/certificate.ts';
 import { certificateFaults, FAULT_PHRASES } from '../../core/certificates/check.ts';
 import { formatPublicFile } from '../../core/key-files/public-line.ts';
 import { fingerprint } from '../../core/keys/fingerprint.ts';
@@ -63,7 +62,7 @@ export async function planReceive(context: AppContext, subject: Subject): Promis
     facts: [
       ['Key', displayPath(context, own.path)],
       [PRINCIPALS_TITLES[kind], summarise(certificate.principals) || 'None'],
-      ['Valid until', validBefore === FOREVER ? 'Forever' : describeMoment(validBefore)],
+      ['Valid until', describeEnd(validBefore)],
       ['Agent', forAgent ? 'It holds this key, and gets the certificate too' : 'Nothing to refresh'],
     ],
     files: changes.map(() => plannedFile(context, destination, 'ssh finds it here by itself.')),

@@ -1,11 +1,10 @@
 // A renewal has the key, identity, principals, options and lifetime of the old certificate, and a new serial.
 
-import { describeMoment } from '../../../src-shared/absolute-time.ts';
-import { MAX_BATCH, principalsTitle } from '../../../src-shared/certificate-rules.ts';
+import { describeEnd, FOREVER, MAX_BATCH, principalsTitle } from '../../../src-shared/certificate-rules.ts';
 import type { Selection } from '../../../src-shared/contract/certificates.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { plural } from '../../../src-shared/text.ts';
-import { type Certificate, FOREVER, parseCertificate } from '../../core/certificates/certificate.ts';
+import { type Certificate, parseCertificate } from '../../core/certificates/certificate.ts';
 import { CLOCK_SKEW, type Validity } from '../../core/certificates/validity.ts';
 import { firstOfEach } from '../../core/group-by.ts';
 import { sameKey, signatureName } from '../../core/keys/public-key.ts';
@@ -130,7 +129,7 @@ async function endOf(context: AppContext, items: readonly BatchItem[]): Promise<
   const now = toSeconds(context.now());
   const ends = await mapInSlices(items, ({ validity }) => validity(now).validBefore);
   const last = ends.reduce(max);
-  return `${last === FOREVER ? 'Forever' : describeMoment(last)}${ends.reduce(min) === last ? '' : ', at the latest'}`;
+  return `${describeEnd(last)}${ends.reduce(min) === last ? '' : ', at the latest'}`;
 }
 
 async function selected(context: AppContext, selection: Selection): Promise<CertificateRecord[]> {

@@ -1,11 +1,10 @@
 // Moving from one CA to another without locking anyone out.
 
 import { describeMoment } from '../../../src-shared/absolute-time.ts';
-import { MAX_BATCH } from '../../../src-shared/certificate-rules.ts';
+import { FOREVER, MAX_BATCH } from '../../../src-shared/certificate-rules.ts';
 import type { RetirementView } from '../../../src-shared/contract/certificates.ts';
 import { KeywrightError } from '../../../src-shared/errors.ts';
 import { plural, visibleText } from '../../../src-shared/text.ts';
-import { FOREVER } from '../../core/certificates/certificate.ts';
 import { toSeconds } from '../../core/time.ts';
 import type { AppContext } from '../app-context.ts';
 import { authorityName } from '../names.ts';

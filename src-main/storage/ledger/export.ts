@@ -1,4 +1,5 @@
-import { FOREVER, parseCertificate } from '../../core/certificates/certificate.ts';
+import { FOREVER } from '../../../src-shared/certificate-rules.ts';
+import { parseCertificate } from '../../core/certificates/certificate.ts';
 import { type Options, optionValue } from '../../core/certificates/options.ts';
 import { formatKey } from '../../core/key-files/public-line.ts';
 import { formatCsv } from '../../core/text/csv.ts';

@@ -1,16 +1,18 @@
 import { type LucideIcon, Server, UserRound } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { PERMISSIONS, PRINCIPALS_TITLES, permissionTitle } from '../../../src-shared/certificate-rules.ts';
+import {
+  describeGranted,
+  FOREVER,
+  PERMISSIONS,
+  PRINCIPALS_TITLES,
+} from '../../../src-shared/certificate-rules.ts';
 import type { CertificateView, OptionView } from '../../../src-shared/contract/certificate-views.ts';
 import type { CertificateState } from '../../../src-shared/contract/certificates.ts';
-import { listTitles } from '../../../src-shared/text.ts';
 import { CopyValue } from '../../ui/copy.tsx';
 import { Facts } from '../../ui/layout.tsx';
 import { Badge, Callout, type Tone } from '../../ui/status.tsx';
 import { relativeTime, Time } from '../../ui/time.tsx';
 import { KeyPrint } from '../links.tsx';
-
-export const FOREVER = 2n ** 64n - 1n;
 
 export const KIND_ICONS: Record<CertificateView['kind'], LucideIcon> = { user: UserRound, host: Server };
 
@@ -73,11 +75,7 @@ export function CertificateFacts({ view }: { view: CertificateView }): ReactNode
           ['Key', <KeyPrint key="key" label="Key fingerprint" {...key} />],
           ['Signed by', <KeyPrint key="authority" label="CA fingerprint" {...authority} />],
           ['Signature', view.signature && `Good (${view.signature})`],
-          [
-            'May use',
-            view.kind === 'user' &&
-              (listTitles(granted.map(permissionTitle)) || 'No terminal, and no forwarding'),
-          ],
+          ['May use', view.kind === 'user' && describeGranted(granted)],
           ['Critical options', <Options key="critical" options={view.criticalOptions} />],
           ['Extensions', others.length > 0 && <Options key="extensions" options={others} />],
         ]}

@@ -1,7 +1,9 @@
 // What the detail of a key says about certificates.
+
 import { CircleHelp, FileBadge } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { absoluteTime } from '../../../src-shared/absolute-time.ts';
+import { FOREVER } from '../../../src-shared/certificate-rules.ts';
 import type { CertificateView } from '../../../src-shared/contract/certificate-views.ts';
 import type { KeyDetail } from '../../../src-shared/contract/keys.ts';
 import { useQuery } from '../../bridge/use-query.ts';
@@ -11,7 +13,7 @@ import { DoneDialog } from '../../ui/done-dialog.tsx';
 import { Item, Items, Section } from '../../ui/layout.tsx';
 import { Callout } from '../../ui/status.tsx';
 import { useKnown } from '../links.tsx';
-import { CertificateFacts, FOREVER, StateBadge, timeLeft } from './certificate-facts.tsx';
+import { CertificateFacts, StateBadge, timeLeft } from './certificate-facts.tsx';
 import { openExplain } from './explain-dialog.tsx';
 import { showAuthority, showCertificate } from './store.ts';
 

@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
+import { FOREVER } from '../../../../src-shared/certificate-rules.ts';
 import { useQuery } from '../../../bridge/use-query.ts';
 import { Callout } from '../../../ui/status.tsx';
 import { Time } from '../../../ui/time.tsx';
-import { FOREVER } from '../certificate-facts.tsx';
 
 /** When servers and clients can stop trusting a CA that has been replaced. */
 export function Retirement({ authority }: { authority: string }): ReactNode {

@@ -1,12 +1,11 @@
 import { type ReactNode, useState } from 'react';
-import { describeMoment } from '../../../../src-shared/absolute-time.ts';
+import { periodFacts } from '../../../../src-shared/certificate-rules.ts';
 import type { Failure } from '../../../../src-shared/errors.ts';
 import { visibleText } from '../../../../src-shared/text.ts';
 import { SelectField, TextField } from '../../../ui/field.tsx';
 import { Facts } from '../../../ui/layout.tsx';
 import { failureText } from '../../../ui/status.tsx';
 import { pickerText } from '../../../ui/time.tsx';
-import { FOREVER } from '../certificate-facts.tsx';
 
 const PRESETS = [
   { value: '+15m', title: '15 minutes' },
@@ -112,14 +111,7 @@ export function ValidityField({
           problem={problem}
         />
       )}
-      {period && (
-        <Facts
-          facts={[
-            ['Valid from', period.validAfter === 0n ? 'Always' : describeMoment(period.validAfter)],
-            ['Valid until', period.validBefore === FOREVER ? 'Forever' : describeMoment(period.validBefore)],
-          ]}
-        />
-      )}
+      {period && <Facts facts={periodFacts(period.validAfter, period.validBefore)} />}
     </>
   );
 }

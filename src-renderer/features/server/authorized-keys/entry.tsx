@@ -1,13 +1,12 @@
 import { BadgeCheck, KeyRound, type LucideIcon, Pencil, Trash2, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { KeyOptions } from '../../../../src-shared/authorized-key-rules.ts';
-import { PERMISSION_TITLES } from '../../../../src-shared/authorized-key-rules.ts';
+import { describePermissions, type KeyOptions } from '../../../../src-shared/authorized-key-rules.ts';
 import type {
   AuthorizedDetail,
   AuthorizedRow,
   LineFinding,
 } from '../../../../src-shared/contract/authorized-keys.ts';
-import { listTitles, visibleText } from '../../../../src-shared/text.ts';
+import { visibleText } from '../../../../src-shared/text.ts';
 import { Button, IconButton } from '../../../ui/button.tsx';
 import { CopyBlock, CopyValue } from '../../../ui/copy.tsx';
 import { Detail, DetailHeader, Facts, Section } from '../../../ui/layout.tsx';
@@ -53,10 +52,7 @@ function optionFacts(options: KeyOptions, expires: bigint | undefined): [string,
     ['Comes from', code(options.from) || 'Anywhere'],
     ['Valid until', expires === undefined ? 'Forever' : <Time key="until" seconds={expires} />],
     ['Runs', code(options.command) || 'Any command'],
-    [
-      'May use',
-      listTitles(permitted.map((name) => PERMISSION_TITLES[name])) || 'No terminal, and no forwarding',
-    ],
+    ['May use', describePermissions(permitted)],
     ['Forwards to', code(options.permitOpen)],
     ['Listens on', code(options.permitListen)],
     ['Environment', code(options.environment)],
